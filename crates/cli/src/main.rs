@@ -1,0 +1,7 @@
+//! The `roed` command.
+
+mod choices;
+mod error;
+mod record;
+
+fn main() {}
