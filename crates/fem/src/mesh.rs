@@ -165,11 +165,7 @@ impl Mesh {
         number: Option<i64>,
         facets: Vec<usize>,
     ) -> Result<(), Error> {
-        check_multiple("the list of facets", self.dimension, facets.len())?;
-        check_indices("vertex", &facets, self.vertex_count())?;
-        if let Some(facet) = facets.chunks_exact(self.dimension).position(|facet| !self.has_facet(facet)) {
-            return Err(Error::StrayFacet { name: name.into(), facet });
-        }
+        self.check_facets(name, &facets)?;
         insert(&mut self.boundaries, "boundary", Group { name: name.into(), number, indices: facets })
     }
 
@@ -210,6 +206,15 @@ impl Mesh {
             .filter(|copies| copies.len() == 1)
             .flat_map(|copies| copies[0][..self.dimension].iter().map(|&vertex| vertex as usize))
             .collect()
+    }
+
+    pub(crate) fn check_facets(&self, name: &str, facets: &[usize]) -> Result<(), Error> {
+        check_multiple("the list of facets", self.dimension, facets.len())?;
+        check_indices("vertex", facets, self.vertex_count())?;
+        match facets.chunks_exact(self.dimension).position(|facet| !self.has_facet(facet)) {
+            Some(facet) => Err(Error::StrayFacet { name: name.into(), facet }),
+            None => Ok(()),
+        }
     }
 
     /// Whether these `dimension` vertices, all of which exist, form a side of some cell.

@@ -1,0 +1,109 @@
+//! Forward and back substitution with a supernodal factor, on interleaved right-hand sides.
+//!
+//! Most supernodes of a mesh are a few columns wide, too narrow for dense kernels to pay. Taking up to four columns at a
+//! time instead keeps their unknowns in registers and visits each row below once.
+
+use super::Cholesky;
+use super::cholesky::Supernode;
+use crate::block::{Lanes, add_scaled};
+
+const PANEL: usize = 4;
+
+/// `COLUMNS` adjacent columns of the factor, from their first diagonal entry down.
+struct Panel<'a, const COLUMNS: usize> {
+    first: usize,
+    reciprocals: [f64; COLUMNS],
+    /// `triangle[j][i]` is row `i` of column `j`.
+    triangle: [&'a [f64]; COLUMNS],
+    rows: &'a [u32],
+    below: [&'a [f64]; COLUMNS],
+}
+
+impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
+    #[inline(always)]
+    fn new(factor: &'a Cholesky, node: &Supernode, offset: usize) -> Self {
+        let first = node.columns.start + offset;
+        let rows = &factor.analysis.rows[node.rows.start + offset + COLUMNS..node.rows.end];
+        let mut panel =
+            Self { first, reciprocals: [0.0; COLUMNS], triangle: [&[]; COLUMNS], rows, below: [&[]; COLUMNS] };
+        for j in 0..COLUMNS {
+            let column = &factor.values[node.values.start + (offset + j) * node.rows.len() + offset..];
+            panel.reciprocals[j] = factor.reciprocals[first + j];
+            (panel.triangle[j], panel.below[j]) = column[..COLUMNS + rows.len()].split_at(COLUMNS);
+        }
+        panel
+    }
+
+    #[inline(always)]
+    fn forward<const WIDTH: usize>(&self, x: &mut [Lanes<WIDTH>]) {
+        let mut own = [[0.0; WIDTH]; COLUMNS];
+        for i in 0..COLUMNS {
+            let mut sum = x[self.first + i];
+            for j in 0..i {
+                add_scaled(&mut sum, -self.triangle[j][i], &own[j]);
+            }
+            own[i] = scaled(self.reciprocals[i], sum);
+            x[self.first + i] = own[i];
+        }
+        for (at, &row) in self.rows.iter().enumerate() {
+            let mut sum = x[row as usize];
+            for j in 0..COLUMNS {
+                add_scaled(&mut sum, -self.below[j][at], &own[j]);
+            }
+            x[row as usize] = sum;
+        }
+    }
+
+    #[inline(always)]
+    fn backward<const WIDTH: usize>(&self, x: &mut [Lanes<WIDTH>]) {
+        let mut own = [[0.0; WIDTH]; COLUMNS];
+        own.copy_from_slice(&x[self.first..][..COLUMNS]);
+        for (at, &row) in self.rows.iter().enumerate() {
+            let known = x[row as usize];
+            for j in 0..COLUMNS {
+                add_scaled(&mut own[j], -self.below[j][at], &known);
+            }
+        }
+        for j in (0..COLUMNS).rev() {
+            let mut sum = own[j];
+            for i in j + 1..COLUMNS {
+                add_scaled(&mut sum, -self.triangle[j][i], &own[i]);
+            }
+            own[j] = scaled(self.reciprocals[j], sum);
+            x[self.first + j] = own[j];
+        }
+    }
+}
+
+#[inline(always)]
+fn scaled<const WIDTH: usize>(scale: f64, mut lanes: Lanes<WIDTH>) -> Lanes<WIDTH> {
+    for lane in &mut lanes {
+        *lane *= scale;
+    }
+    lanes
+}
+
+/// `x ← L⁻ᵀ L⁻¹ x`, in the factor's ordering.
+#[inline(always)]
+pub(super) fn solve<const WIDTH: usize>(factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
+    for node in &factor.analysis.supernodes {
+        for offset in (0..node.columns.len()).step_by(PANEL) {
+            match node.columns.len() - offset {
+                1 => Panel::<1>::new(factor, node, offset).forward(x),
+                2 => Panel::<2>::new(factor, node, offset).forward(x),
+                3 => Panel::<3>::new(factor, node, offset).forward(x),
+                _ => Panel::<PANEL>::new(factor, node, offset).forward(x),
+            }
+        }
+    }
+    for node in factor.analysis.supernodes.iter().rev() {
+        for offset in (0..node.columns.len()).step_by(PANEL).rev() {
+            match node.columns.len() - offset {
+                1 => Panel::<1>::new(factor, node, offset).backward(x),
+                2 => Panel::<2>::new(factor, node, offset).backward(x),
+                3 => Panel::<3>::new(factor, node, offset).backward(x),
+                _ => Panel::<PANEL>::new(factor, node, offset).backward(x),
+            }
+        }
+    }
+}
