@@ -37,6 +37,8 @@ mod factor;
 mod forms;
 mod generate;
 mod locate;
+#[cfg(feature = "gmsh")]
+pub mod gmsh;
 mod mesh;
 mod simplex;
 mod space;
