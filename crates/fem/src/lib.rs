@@ -42,6 +42,8 @@ pub mod gmsh;
 mod mesh;
 mod simplex;
 mod space;
+#[cfg(feature = "vtu")]
+pub mod vtu;
 
 pub use block::{multiply, multiply_transpose};
 pub use dirichlet::Dirichlet;
