@@ -3,5 +3,6 @@
 mod choices;
 mod error;
 mod record;
+mod report;
 
 fn main() {}
