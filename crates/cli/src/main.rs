@@ -2,6 +2,7 @@
 
 mod choices;
 mod error;
+mod input;
 mod record;
 mod report;
 
