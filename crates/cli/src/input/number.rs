@@ -7,6 +7,8 @@ use super::problems::Quoted;
 const MARKS: [char; 2] = ['.', ','];
 const POINT: usize = 0;
 const COMMA: usize = 1;
+/// From ASCII to the wide forms that East Asian keyboards type.
+const FULL_WIDTH_OFFSET: u32 = 0xfee0;
 
 /// What the point or comma of a number means, as far as that number alone tells. Each holds an index of `MARKS`.
 #[derive(Clone, Copy)]
@@ -94,6 +96,7 @@ fn with_plain_characters(cell: &str) -> Cow<'_, str> {
     let plain = cell.chars().map(|c| match c {
         '\u{2010}'..='\u{2013}' | '\u{2212}' => '-',
         'd' | 'D' => 'e',
+        '\u{ff0b}'..='\u{ff19}' => char::from((c as u32 - FULL_WIDTH_OFFSET) as u8),
         '\'' | '\u{2019}' | '\u{a0}' | '\u{2009}' | '\u{202f}' => ' ',
         _ => c,
     });

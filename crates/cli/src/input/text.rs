@@ -12,6 +12,7 @@ const MAX_BYTES: u64 = 1 << 30;
 /// DOS programs end a file with it.
 const END_OF_FILE_MARK: char = '\x1a';
 
+const BINARY: &str = "is a binary file, not text; save it as UTF-8 text (a table as CSV)";
 const SIGNATURES: [(&[u8], &str); 8] = [
     (b"PK\x03\x04", "is a workbook (.xlsx, .ods) or a zip archive, not text; save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "is an Excel workbook (.xls), not text; save the sheet as CSV"),
@@ -65,10 +66,14 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
     }
     let text = match Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0))) {
         Some((encoding, mark)) => decode_as(encoding, &bytes[mark..])?,
-        None => utf8_or_windows_1252(bytes),
+        None if bytes.contains(&0) => return Err(BINARY.into()),
+        None => {
+            check_code_page(&bytes)?;
+            utf8_or_windows_1252(bytes)
+        }
     };
     if text.contains('\0') {
-        return Err("is a binary file, not text; save it as UTF-8 text (a table as CSV)".into());
+        return Err(BINARY.into());
     }
     let mut text = with_unix_line_ends(text);
     text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
@@ -80,10 +85,32 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, String
     if !damaged {
         return Ok(text.into_owned());
     }
-    let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-    let line = with_unix_line_ends(before.to_owned()).matches('\n').count() + 1;
+    let line = line_at(text.as_bytes(), text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default());
     let cause = if encoding == UTF_8 { "is in another encoding" } else { "is damaged or binary" };
     Err(format!("line {line}: the file starts as {} but this line {cause}; save it again as UTF-8", encoding.name()))
+}
+
+/// Refuses what is neither UTF-8 nor plausibly Windows-1252, whose names would come out garbled.
+fn check_code_page(bytes: &[u8]) -> Result<(), String> {
+    let Err(error) = str::from_utf8(bytes) else { return Ok(()) };
+    let valid: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    // Western words have no four accented letters in a row, while other scripts have little else.
+    let foreign = |run: &[u8]| run.iter().all(|&byte| byte > 0x7f && byte != 0xa0) && run[1..] != run[..3];
+    let (offset, cause) = match bytes.windows(4).position(foreign) {
+        _ if valid >= invalid => {
+            (error.valid_up_to(), "is not all UTF-8, though most of the file is; retype its accents")
+        }
+        Some(offset) => {
+            (offset, "is in neither UTF-8 nor Windows-1252; save the file as UTF-8 (\"CSV UTF-8\" in Excel)")
+        }
+        None => return Ok(()),
+    };
+    Err(format!("line {}: {cause}", line_at(bytes, offset)))
+}
+
+fn line_at(bytes: &[u8], offset: usize) -> usize {
+    with_unix_line_ends(String::from_utf8_lossy(&bytes[..offset]).into()).matches('\n').count() + 1
 }
 
 /// Digits and separators have a zero high byte in UTF-16, so zeros crowd on one side of each pair.

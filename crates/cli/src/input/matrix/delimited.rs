@@ -36,7 +36,7 @@ pub fn read(path: &Path, text: &str) -> Result<Matrix> {
             let found = row.filled().len() - first;
             let above = if header.is_some() { "the header names" } else { "the first row has" };
             let cure = "give every row one number for each column, with a decimal point";
-            problems.add(row.line, format!("has {found} values but {above} {columns}; {cure}"));
+            problems.add(row.line, format!("{above} {columns} columns but this row has {found}; {cure}"));
         } else {
             for (column, (cell, value)) in row.cells[first..].iter().zip(row_values).enumerate() {
                 match style.parse(cell) {
@@ -45,7 +45,7 @@ pub fn read(path: &Path, text: &str) -> Result<Matrix> {
                         let row_name = row_names.len().checked_sub(1).map(|last| label(Some(&row_names), last));
                         let row_name = row_name.map_or(String::new(), |name| format!("row {name}, "));
                         let column = label(column_names.as_deref(), column);
-                        problems.add(row.line, format!("{row_name}column {column} {cause}"));
+                        problems.add(row.line, format!("in {row_name}column {column}, the value {cause}"));
                     }
                 }
             }

@@ -99,7 +99,7 @@ fn best_split(text: &str) -> Option<Uncommented<'_>> {
         let (mut numbers, mut others) = (0, 0);
         for row in Uncommented(rows.clone()).take(SAMPLE_ROWS) {
             let count = row.filled().iter().filter(|cell| is_number(cell)).count();
-            let split = row.filled().iter().all(|cell| !cell.contains(' ')) || is_text(row.cell(0));
+            let split = !row.cells.iter().any(|cell| is_text(cell) && cell.split_whitespace().all(is_number));
             tabbed |= separator == '\t' && count > 0 && row.filled().len() > 1 && split;
             (numbers, others) = (numbers + count, others + row.filled().len() - count);
         }

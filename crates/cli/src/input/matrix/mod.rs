@@ -86,6 +86,8 @@ impl Matrix {
             let first = *first_places.entry(key).or_insert(place);
             if name.is_empty() {
                 problems.add_for_file(format_args!("{axis} {place} has no name; give it one"));
+            } else if name.contains(char::is_control) {
+                problems.add_for_file(format_args!("the name of {axis} {place} is not text; export the file again"));
             } else if first != place {
                 let name = Quoted(name);
                 problems.add_for_file(format_args!("{axis}s {first} and {place} are both named {name}; rename one"));

@@ -63,6 +63,7 @@ fn bad_pest_files_are_refused() {
         (pest(&["h"], &["a", "b"], &[([1, 0], 1.0)]), "entry 1 lies outside"),
         (pest::<1>(&["h", "H"], &["k"], &[]), "rows 1 and 2 are both named `H`"),
         (pest::<1>(&["h"], &[""], &[]), "column 1 has no name"),
+        (pest::<1>(&["h\x1b"], &["k"], &[]), "the name of row 1 is not text"),
         (pest::<1>(&vec!["h"; 50_000], &vec!["k"; 50_000], &[]), "50000 x 50000 entries are over the limit"),
     ] {
         assert_refused(read("j.jco", bytes), &[cause]);

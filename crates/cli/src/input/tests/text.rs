@@ -28,6 +28,8 @@ fn what_is_not_text_is_named() {
     for (bytes, cause) in [
         (&b"PK\x03\x04\x14\0"[..], "save the sheet as CSV"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "(.xls)"),
+        (b"name\n\xd1\xea\xe2\xe0\xe6\xe8\xed\xe0", "line 2: is in neither UTF-8 nor Windows-1252"),
+        (b"name\nM\xc3\xbchle\nH\xf6he", "line 3: is not all UTF-8"),
         (b"\xff\xfe\0\0n\0\0\0", "UTF-32"),
         (b"\x7fELF\x02\x01\0\0\0\0", "binary"),
         (b"\xef\xbb\xbfname\r\nM\xfchle", "line 2: the file starts as UTF-8"),
