@@ -3,7 +3,7 @@
 //! Solve `−Δu = 2` on the unit square with `u = 0` at the bottom and the top, and read `u = y(1 − y)` at a point:
 //!
 //! ```
-//! use fem::{Dirichlet, Locator, Mesh, Space, SymbolicCholesky};
+//! use fem::{Dirichlet, Locator, Mesh, Space};
 //!
 //! let space = Space::new(Mesh::rectangle([1.0, 1.0], [32, 32])?);
 //! let mesh = space.mesh();
@@ -15,9 +15,7 @@
 //! fixed.fix_boundary(mesh, "top", |_| 0.0)?;
 //! fixed.apply(&mut matrix, &mut u)?;
 //!
-//! // Every matrix of a space has one pattern, so this analysis serves them all.
-//! let analysis = SymbolicCholesky::new(&matrix)?;
-//! analysis.factor(&matrix)?.solve(&mut u)?;
+//! space.cholesky(&matrix)?.solve(&mut u)?;
 //!
 //! let mut centre = [0.0];
 //! fem::multiply(&Locator::new(mesh).interpolation(&[[0.5, 0.5]])?, &u, &mut centre)?;
@@ -36,9 +34,9 @@ mod error;
 mod factor;
 mod forms;
 mod generate;
-mod locate;
 #[cfg(feature = "gmsh")]
 pub mod gmsh;
+mod locate;
 mod mesh;
 mod simplex;
 mod space;

@@ -1,5 +1,7 @@
+use std::sync::OnceLock;
+
 use crate::simplex::{Simplex, dot};
-use crate::{Matrix, Mesh};
+use crate::{Cholesky, Error, Matrix, Mesh, SymbolicCholesky};
 
 /// The continuous piecewise-linear functions on a mesh: one unknown, and one hat function `φ_i`, for each vertex.
 ///
@@ -13,6 +15,7 @@ pub struct Space {
     scatter: Vec<u32>,
     volumes: Vec<f64>,
     laplacians: Vec<f64>,
+    analysis: OnceLock<Result<SymbolicCholesky, Error>>,
 }
 
 /// One cell, as an assembly kernel sees it.
@@ -75,7 +78,7 @@ impl Space {
                 }
             }
         }
-        Self { mesh, zero, scatter, volumes, laplacians }
+        Self { mesh, zero, scatter, volumes, laplacians, analysis: OnceLock::new() }
     }
 
     /// The mesh.
@@ -91,6 +94,11 @@ impl Space {
     /// The matrix of zeros with this space's pattern.
     pub fn pattern(&self) -> &Matrix {
         &self.zero
+    }
+
+    /// Factors a symmetric positive definite matrix of this space. The pattern is analysed on the first call only.
+    pub fn cholesky(&self, matrix: &Matrix) -> Result<Cholesky, Error> {
+        self.analysis.get_or_init(|| SymbolicCholesky::new(&self.zero)).as_ref().map_err(Error::clone)?.factor(matrix)
     }
 
     /// Every cell, in order.

@@ -1,0 +1,89 @@
+//! Dense algebra on plain slices. A block is a matrix with one column for each vector.
+
+use faer::linalg::matmul::{matmul, triangular};
+use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
+
+use crate::Error;
+
+pub(crate) fn columns(block: &[f64], length: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(block, length, block.len().checked_div(length).unwrap_or(0))
+}
+
+pub(crate) fn columns_mut(block: &mut [f64], length: usize) -> MatMut<'_, f64> {
+    let count = block.len().checked_div(length).unwrap_or(0);
+    MatMut::from_column_major_slice_mut(block, length, count)
+}
+
+/// `out ← matrix · block`.
+pub(crate) fn multiply(matrix: MatRef<'_, f64>, block: &[f64], out: &mut [f64]) {
+    matmul(columns_mut(out, matrix.nrows()), Accum::Replace, matrix, columns(block, matrix.ncols()), 1.0, Par::Seq);
+}
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    faer::RowRef::from_slice(a) * faer::ColRef::from_slice(b)
+}
+
+pub(crate) fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += scale * term;
+    }
+}
+
+/// The inner products of the vectors of two blocks, known to form a symmetric matrix.
+pub(crate) fn symmetric_products(left: &[f64], right: &[f64], length: usize) -> Vec<f64> {
+    use triangular::BlockStructure::{Rectangular, TriangularLower};
+    let (left, right) = (columns(left, length), columns(right, length));
+    let count = left.ncols();
+    let mut products = vec![0.0; count * count];
+    let lower = columns_mut(&mut products, count);
+    triangular::matmul(
+        lower,
+        TriangularLower,
+        Accum::Replace,
+        left.transpose(),
+        Rectangular,
+        right,
+        Rectangular,
+        1.0,
+        Par::Seq,
+    );
+    for j in 0..count {
+        for i in 0..j {
+            products[j * count + i] = products[i * count + j];
+        }
+    }
+    products
+}
+
+/// The lower Cholesky factor, from the lower triangle.
+pub(crate) fn cholesky(what: &'static str, matrix: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
+    use faer::dyn_stack::{MemBuffer, MemStack};
+    use faer::linalg::cholesky::llt::factor;
+    let size = matrix.nrows();
+    let mut lower = Mat::from_fn(size, size, |i, j| if i >= j { matrix[(i, j)] } else { 0.0 });
+    let mut memory = MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    factor::cholesky_in_place(
+        lower.as_mut(),
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut memory),
+        Default::default(),
+    )
+    .map_err(|_| Error::NotPositiveDefinite { what })?;
+    Ok(Mat::from_fn(size, size, |i, j| if i >= j { lower[(i, j)] } else { 0.0 }))
+}
+
+/// Rising eigenvalues, and their eigenvectors as columns.
+pub(crate) fn eigen(what: &'static str, matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let pairs = matrix.self_adjoint_eigen(Side::Lower).map_err(|_| Error::NotPositiveDefinite { what })?;
+    Ok((pairs.S().column_vector().iter().copied().collect(), pairs.U().to_owned()))
+}
+
+/// Whether the matrix equals its transpose to within what single precision would have lost.
+pub(crate) fn is_symmetric(matrix: MatRef<'_, f64>) -> bool {
+    let agrees = |i, j| {
+        let scale = f64::sqrt(matrix[(i, i)] * matrix[(j, j)]);
+        f64::abs(matrix[(i, j)] - matrix[(j, i)]) <= 1e-6 * scale
+    };
+    (0..matrix.nrows()).all(|i| (0..i).all(|j| agrees(i, j)))
+}

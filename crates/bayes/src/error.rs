@@ -1,0 +1,80 @@
+/// What can go wrong in setting up or solving an inverse problem.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    #[error(transparent)]
+    Fem(#[from] fem::Error),
+    #[error("{what} has {found} entries, but needs {expected}")]
+    Length { what: &'static str, expected: usize, found: usize },
+    #[error("{what} is {value}; it must be {requirement}")]
+    Value { what: &'static str, value: f64, requirement: &'static str },
+    #[error("the range from {min} to {max} is reversed; swap its ends")]
+    ReversedRange { min: f64, max: f64 },
+    #[error("reading {reading} does not exist: there are {count}, numbered from 0")]
+    Reading { reading: usize, count: usize },
+    #[error("{what} must be a symmetric positive definite matrix")]
+    NotPositiveDefinite { what: &'static str },
+    #[error(
+        "rho = {rho} makes the noise covariance of {readings} readings singular; keep rho above {least} and below 1"
+    )]
+    SingularCorrelation { rho: f64, readings: usize, least: f64 },
+    #[error(
+        "readings {first} and {second} are so close that a correlation length of {length} makes the noise covariance \
+         singular; move one, shorten the length or use another correlation"
+    )]
+    CoincidentReadings { first: usize, second: usize, length: f64 },
+    #[error("the model has no fixed value, so its solution is not unique; give a boundary a value")]
+    NoFixedValue,
+    #[error(
+        "the part of the mesh around {point:?} is not connected to any fixed value; give one of its boundaries a value"
+    )]
+    FloatingPart { point: Vec<f64> },
+    /// The model has no solution at this point, but may at others. A line search steps back from it.
+    #[error("the model cannot be solved at this parameter: {reason}")]
+    Unsolvable { reason: String },
+    /// A failure of the user's own model that no other point would cure.
+    #[error(transparent)]
+    Model(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// The recoverable failure of a model at one point.
+    pub fn unsolvable(reason: impl ToString) -> Self {
+        Self::Unsolvable { reason: reason.to_string() }
+    }
+}
+
+pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
+}
+
+/// How many vectors of `length` entries `block` holds.
+pub(crate) fn vectors_in(block: &[f64], length: usize) -> Result<usize, Error> {
+    let count = block.len().checked_div(length).unwrap_or(0);
+    check_length("the block", count * length, block.len()).map(|()| count)
+}
+
+pub(crate) fn check_finite(what: &'static str, values: &[f64]) -> Result<(), Error> {
+    match values.iter().find(|value| !value.is_finite()) {
+        Some(&value) => Err(Error::Value { what, value, requirement: "a finite number" }),
+        None => Ok(()),
+    }
+}
+
+/// Also refuses magnitudes whose squares would leave the range of `f64`.
+pub(crate) fn check_positive(what: &'static str, value: f64) -> Result<(), Error> {
+    let requirement = match value {
+        1e-100..=1e100 => return Ok(()),
+        _ if value > 0.0 && value.is_finite() => "between 1e-100 and 1e100",
+        _ => "a positive number",
+    };
+    Err(Error::Value { what, value, requirement })
+}
+
+pub(crate) fn check_readings(readings: &[usize], count: usize) -> Result<(), Error> {
+    match readings.iter().find(|&&reading| reading >= count) {
+        Some(&reading) => Err(Error::Reading { reading, count }),
+        None => Ok(()),
+    }
+}

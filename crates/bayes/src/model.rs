@@ -1,0 +1,69 @@
+use crate::Error;
+use crate::error::check_readings;
+
+/// A parameter-to-observable map `F`, from `parameters()` numbers to `readings()` numbers.
+///
+/// Return [`Error::Unsolvable`] at a point where the model fails but might succeed elsewhere.
+pub trait Model: Sync {
+    /// The length of `m`.
+    fn parameters(&self) -> usize;
+
+    /// The length of `F(m)`.
+    fn readings(&self) -> usize;
+
+    /// `F` and its derivatives at `m`.
+    fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error>;
+
+    /// `F(m)`. Override this where it is cheaper than a linearisation.
+    fn evaluate(&self, m: &[f64]) -> Result<Vec<f64>, Error> {
+        Ok(self.linearize(m)?.values().to_vec())
+    }
+}
+
+/// A model at one point `m`, where its Jacobian is `J`.
+pub trait Linearization: Send + Sync {
+    /// `F(m)`.
+    fn values(&self) -> &[f64];
+
+    /// Writes `J v` to `out` for each vector `v` of the block `directions`.
+    fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error>;
+
+    /// Writes `Jᵀ w` to `out` for each vector `w` of the block `weights`.
+    fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), Error>;
+
+    /// Second derivatives of `weights · F`, for a model that has them. Without them, MAP solves use Gauss-Newton.
+    fn hessian(&self, weights: &[f64]) -> Result<Option<Box<dyn Hessian + '_>>, Error> {
+        let _ = weights;
+        Ok(None)
+    }
+}
+
+/// A symmetric matrix `W` on the readings, applied in place to a block.
+pub type Metric<'a> = &'a dyn Fn(&mut [f64]) -> Result<(), Error>;
+
+/// The operator `Jᵀ W J + Σ_r w_r ∇²F_r`. Its two terms come together because a PDE shares their solves.
+pub trait Hessian {
+    /// Writes the operator's action to `out` for each vector of the block `directions`.
+    fn apply(&self, directions: &[f64], metric: Metric<'_>, out: &mut [f64]) -> Result<(), Error>;
+}
+
+/// The given rows of `J`, each of `parameters` entries, as a block: one adjoint solve for each.
+pub fn jacobian_rows(
+    linearization: &dyn Linearization,
+    parameters: usize,
+    readings: &[usize],
+) -> Result<Vec<f64>, Error> {
+    // Bounds the models' working memory, and keeps it in cache on small meshes.
+    const ROWS_AT_A_TIME: usize = 16;
+    let count = linearization.values().len();
+    check_readings(readings, count)?;
+    let mut rows = vec![0.0; readings.len() * parameters];
+    for (readings, rows) in readings.chunks(ROWS_AT_A_TIME).zip(rows.chunks_mut(ROWS_AT_A_TIME * parameters.max(1))) {
+        let mut units = vec![0.0; readings.len() * count];
+        for (unit, &reading) in units.chunks_exact_mut(count).zip(readings) {
+            unit[reading] = 1.0;
+        }
+        linearization.apply_transpose(&units, rows)?;
+    }
+    Ok(rows)
+}

@@ -1,0 +1,204 @@
+use super::correlation::{Correlation, MARGIN, distinct_positions};
+use super::{Interval, Noise, Slot};
+use crate::Error;
+use crate::error::{check_positive, check_readings};
+
+/// What one entry of a [`NoiseFamily`]'s `θ` stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoiseParameter {
+    /// The standard deviation of this sensor's readings.
+    Std(usize),
+    /// The factor on every standard deviation.
+    Scale,
+    /// The constant correlation.
+    Rho,
+    /// The correlation length.
+    Length,
+    /// The correlation length along this axis.
+    AxisLength(usize),
+}
+
+/// `Γ_ij = σ_i σ_j ρ_ij`, with the standard deviations and the correlation each known or uncertain.
+///
+/// `θ` holds the uncertain standard deviations or scale, then the uncertain numbers of the correlation.
+#[derive(Debug, Clone)]
+pub struct NoiseFamily {
+    /// Each reading's `σ` is the product of these two.
+    deviations: Vec<(f64, Slot)>,
+    correlation: Correlation,
+    bounds: Vec<(f64, f64)>,
+    parameters: Vec<NoiseParameter>,
+    deviation_parameters: usize,
+}
+
+impl NoiseFamily {
+    /// Independent readings whose standard deviations each vary on their own within `std`.
+    pub fn uniform(readings: usize, std: Interval) -> Result<Self, Error> {
+        Self::per_sensor(&(0..readings).collect::<Vec<_>>(), std)
+    }
+
+    /// As [`uniform`](Self::uniform), but readings with the same entry in `sensors` share one standard deviation.
+    pub fn per_sensor(sensors: &[usize], std: Interval) -> Result<Self, Error> {
+        std.check("the noise's standard deviation", check_positive)?;
+        check_readings(sensors, sensors.len())?;
+        let mut family = Self::empty();
+        let count = sensors.iter().max().map_or(0, |last| last + 1);
+        let slots: Vec<Slot> = (0..count).map(|sensor| family.slot(std, NoiseParameter::Std(sensor))).collect();
+        Ok(family.with_deviations(sensors.iter().map(|&sensor| (1.0, slots[sensor]))))
+    }
+
+    /// Independent readings with the given standard deviations, all multiplied by one `scale`.
+    pub fn scaled(std: &[f64], scale: Interval) -> Result<Self, Error> {
+        scale.check("the noise's scale", check_positive)?;
+        std.iter().try_for_each(|&std| check_positive("the noise's standard deviation", std))?;
+        let mut family = Self::empty();
+        let slot = family.slot(scale, NoiseParameter::Scale);
+        Ok(family.with_deviations(std.iter().map(|&std| (std, slot))))
+    }
+
+    /// Sets the correlation of any two readings to `rho`.
+    pub fn with_constant_correlation(mut self, rho: Interval) -> Result<Self, Error> {
+        let readings = self.deviations.len();
+        let least = -1.0 / (readings.max(2) - 1) as f64;
+        rho.check("rho", |_, rho| {
+            if rho > least + MARGIN && rho < 1.0 - MARGIN {
+                Ok(())
+            } else {
+                Err(Error::SingularCorrelation { rho, readings, least })
+            }
+        })?;
+        self.forget_correlation();
+        self.correlation = Correlation::Constant(self.slot(rho, NoiseParameter::Rho));
+        Ok(self)
+    }
+
+    /// Sets the correlation to `exp(−distance / length)`, given each reading's position.
+    pub fn with_exponential_correlation(
+        mut self,
+        positions: &[impl AsRef<[f64]>],
+        length: Interval,
+    ) -> Result<Self, Error> {
+        length.check("the noise's correlation length", check_positive)?;
+        let (positions, _) = distinct_positions(positions, self.deviations.len(), length.max)?;
+        self.forget_correlation();
+        self.correlation = Correlation::Exponential(positions, self.slot(length, NoiseParameter::Length));
+        Ok(self)
+    }
+
+    /// Sets the correlation to `exp(−Σ_d |Δx_d| / (2 ℓ_d))`, where each axis's `ℓ_d` varies on its own within `length`.
+    pub fn with_separable_correlation(
+        mut self,
+        positions: &[impl AsRef<[f64]>],
+        length: Interval,
+    ) -> Result<Self, Error> {
+        length.check("the noise's correlation length", check_positive)?;
+        let (positions, dimension) = distinct_positions(positions, self.deviations.len(), length.max)?;
+        self.forget_correlation();
+        let mut lengths = [Slot::Known(1.0); 3];
+        for axis in 0..dimension {
+            lengths[axis] = self.slot(length, NoiseParameter::AxisLength(axis));
+        }
+        self.correlation = Correlation::Separable(positions, lengths);
+        Ok(self)
+    }
+
+    /// What each entry of `θ` stands for.
+    pub fn parameters(&self) -> &[NoiseParameter] {
+        &self.parameters
+    }
+
+    fn empty() -> Self {
+        Self {
+            deviations: Vec::new(),
+            correlation: Correlation::None,
+            bounds: Vec::new(),
+            parameters: Vec::new(),
+            deviation_parameters: 0,
+        }
+    }
+
+    fn with_deviations(self, deviations: impl Iterator<Item = (f64, Slot)>) -> Self {
+        Self { deviations: deviations.collect(), deviation_parameters: self.bounds.len(), ..self }
+    }
+
+    fn forget_correlation(&mut self) {
+        self.bounds.truncate(self.deviation_parameters);
+        self.parameters.truncate(self.deviation_parameters);
+    }
+
+    fn slot(&mut self, interval: Interval, meaning: NoiseParameter) -> Slot {
+        if interval.min == interval.max {
+            return Slot::Known(interval.min);
+        }
+        self.bounds.push((interval.min, interval.max));
+        self.parameters.push(meaning);
+        Slot::Theta(self.bounds.len() - 1)
+    }
+
+    #[inline]
+    fn std(&self, theta: &[f64], reading: usize) -> f64 {
+        let (factor, slot) = self.deviations[reading];
+        factor * slot.get(theta)
+    }
+}
+
+impl Noise for NoiseFamily {
+    fn readings(&self) -> usize {
+        self.deviations.len()
+    }
+
+    fn bounds(&self) -> &[(f64, f64)] {
+        &self.bounds
+    }
+
+    fn covariances(&self, theta: &[f64], reading: usize, others: &[usize], out: &mut [f64]) {
+        self.correlation.row(theta, reading, others, out);
+        let std = self.std(theta, reading);
+        for (out, &other) in out.iter_mut().zip(others) {
+            *out = std * self.std(theta, other) * if other == reading { 1.0 } else { *out };
+        }
+    }
+
+    fn contract(&self, theta: &[f64], readings: &[usize], weights: &[f64], gradient: &mut [f64]) {
+        let add_std_derivative = |gradient: &mut [f64], reading: usize, derivative: f64| {
+            let (factor, slot) = self.deviations[reading];
+            slot.add_derivative(gradient, factor * derivative);
+        };
+        for (a, &i) in readings.iter().enumerate() {
+            let (row, std_i) = (&weights[a * readings.len()..], self.std(theta, i));
+            add_std_derivative(gradient, i, 2.0 * row[a] * std_i);
+            for (&j, weight) in readings[..a].iter().zip(row) {
+                let (mut rho, std_j, both_sides) = ([0.0], self.std(theta, j), 2.0 * weight);
+                self.correlation.row(theta, i, &[j], &mut rho);
+                add_std_derivative(gradient, i, both_sides * std_j * rho[0]);
+                add_std_derivative(gradient, j, both_sides * std_i * rho[0]);
+                self.correlation.add_derivative(theta, [i, j], rho[0], both_sides * std_i * std_j, gradient);
+            }
+        }
+    }
+
+    fn parameters_of(&self, readings: &[usize]) -> Vec<usize> {
+        let mut parameters: Vec<usize> =
+            readings.iter().filter_map(|&reading| self.deviations[reading].1.index()).collect();
+        parameters.sort_unstable();
+        parameters.dedup();
+        if readings.len() > 1 {
+            parameters.extend(self.deviation_parameters..self.bounds.len());
+        }
+        parameters
+    }
+
+    fn is_independent(&self) -> bool {
+        matches!(self.correlation, Correlation::None)
+    }
+
+    /// The largest standard deviations, and a mid-range correlation.
+    fn adverse_guess(&self) -> Vec<f64> {
+        let mut theta = self.mid_range();
+        for (entry, &(_, max)) in theta.iter_mut().zip(&self.bounds).take(self.deviation_parameters) {
+            *entry = max;
+        }
+        theta
+    }
+}

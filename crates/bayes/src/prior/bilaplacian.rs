@@ -1,0 +1,188 @@
+use std::f64::consts::PI;
+use std::sync::{Arc, OnceLock};
+
+use fem::{Cholesky, Matrix, Space};
+use rand::Rng;
+
+use crate::error::{check_finite, check_length, check_positive};
+use crate::{Error, Prior, dense, standard_normals};
+
+/// Bounds the working memory of an operation on a large block.
+const VECTORS_AT_A_TIME: usize = 16;
+
+/// The Gaussian field with covariance `C = A⁻¹ M A⁻¹`, where `M` is the mass matrix and
+///
+/// ```text
+/// A = γ ∫ K∇m·∇v + δ ∫ m v + β ∮ m v,    β = √(γδ/2).
+/// ```
+///
+/// The Robin term `β` keeps the variance near the boundary close to that inside. The mean is zero until it is set.
+#[derive(Debug, Clone)]
+pub struct BiLaplacian {
+    space: Arc<Space>,
+    gamma: f64,
+    delta: f64,
+    mean: Vec<f64>,
+    mass: Matrix,
+    operator: Matrix,
+    factor: Cholesky,
+    /// `C` within the pattern of the mesh.
+    near_covariance: OnceLock<Result<Matrix, fem::Error>>,
+}
+
+impl BiLaplacian {
+    /// From the coefficients of `A`. `anisotropy` is `K` row by row, the identity if `None`.
+    pub fn new(space: &Arc<Space>, gamma: f64, delta: f64, anisotropy: Option<&[f64]>) -> Result<Self, Error> {
+        check_positive("gamma", gamma)?;
+        check_positive("delta", delta)?;
+        let (tensor, _) = tensor_and_root_determinant(space.mesh().dimension(), anisotropy)?;
+        let mass = space.mass();
+        let mut operator = space.tensor_stiffness(&tensor)?;
+        operator.scale(gamma);
+        dense::add_scaled(operator.data_mut(), delta, mass.data());
+        let robin = space.boundary_mass(&space.mesh().exterior_facets())?;
+        dense::add_scaled(operator.data_mut(), (gamma * delta / 2.0).sqrt(), robin.data());
+        let factor = space.cholesky(&operator)?;
+        let mean = vec![0.0; space.unknowns()];
+        Ok(Self { space: space.clone(), gamma, delta, mean, mass, operator, factor, near_covariance: OnceLock::new() })
+    }
+
+    /// From the standard deviation `σ` and the distance `ρ` at which the correlation falls to about 0.14, both as they
+    /// would be far from any boundary. Along an eigenvector of `K`, `ρ` stretches by the root of the eigenvalue.
+    ///
+    /// The field is then Matérn with `ν = 2 − d/2` and `κ = √(δ/γ) = √(8ν)/ρ`, and
+    /// `σ² √(det K) = 1/(4π κ² γ²)` in 2D or `1/(8π κ γ²)` in 3D.
+    pub fn from_std(
+        space: &Arc<Space>,
+        std: f64,
+        correlation_length: f64,
+        anisotropy: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        check_positive("the prior's standard deviation", std)?;
+        check_positive("the prior's correlation length", correlation_length)?;
+        let dimension = space.mesh().dimension();
+        let (_, root_determinant) = tensor_and_root_determinant(dimension, anisotropy)?;
+        let kappa = (16.0 - 4.0 * dimension as f64).sqrt() / correlation_length;
+        let spread = if dimension == 2 { 4.0 * PI * kappa * kappa } else { 8.0 * PI * kappa };
+        let gamma = 1.0 / (std * (spread * root_determinant).sqrt());
+        Self::new(space, gamma, gamma * kappa * kappa, anisotropy)
+    }
+
+    /// Sets the mean at each vertex.
+    pub fn with_mean(mut self, mean: Vec<f64>) -> Result<Self, Error> {
+        check_length("the prior mean", self.mean.len(), mean.len())?;
+        check_finite("the prior mean", &mean)?;
+        self.mean = mean;
+        Ok(self)
+    }
+
+    /// The coefficient `γ`.
+    pub fn gamma(&self) -> f64 {
+        self.gamma
+    }
+
+    /// The coefficient `δ`.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+
+    /// `C` is the derivative of `(A − tM)⁻¹` at `t = 0`, so two selected inversions give it to about 1e-8, where its
+    /// diagonal alone would take a solve for each vertex.
+    fn near_covariance(&self) -> Result<&Matrix, Error> {
+        let compute = || {
+            let step = 1e-4 * self.least_eigenvalue()?;
+            let shifted_inverse = |shift: f64| {
+                let mut shifted = self.operator.clone();
+                dense::add_scaled(shifted.data_mut(), shift, self.mass.data());
+                self.space.cholesky(&shifted)?.selected_inverse()
+            };
+            let mut covariance = shifted_inverse(-step)?;
+            dense::add_scaled(covariance.data_mut(), -1.0, shifted_inverse(step)?.data());
+            covariance.scale(0.5 / step);
+            Ok(covariance)
+        };
+        self.near_covariance.get_or_init(compute).as_ref().map_err(|error| error.clone().into())
+    }
+
+    /// A close upper bound for the pencil `(A, M)`, from one inverse iteration on the constant field.
+    fn least_eigenvalue(&self) -> Result<f64, fem::Error> {
+        let [mut load, mut weighted] = [(); 2].map(|()| vec![0.0; self.mean.len()]);
+        fem::multiply(&self.mass, &vec![1.0; self.mean.len()], &mut load)?;
+        let mut mode = load.clone();
+        self.factor.solve(&mut mode)?;
+        fem::multiply(&self.mass, &mode, &mut weighted)?;
+        Ok(dense::dot(&mode, &load) / dense::dot(&mode, &weighted))
+    }
+}
+
+fn tensor_and_root_determinant(dimension: usize, anisotropy: Option<&[f64]>) -> Result<(Vec<f64>, f64), Error> {
+    const WHAT: &str = "the anisotropy";
+    let Some(tensor) = anisotropy else {
+        return Ok(((0..dimension * dimension).map(|at| f64::from(at % (dimension + 1) == 0)).collect(), 1.0));
+    };
+    check_length(WHAT, dimension * dimension, tensor.len())?;
+    check_finite("an entry of the anisotropy", tensor)?;
+    let matrix = dense::columns(tensor, dimension);
+    if !dense::is_symmetric(matrix) {
+        return Err(Error::NotPositiveDefinite { what: WHAT });
+    }
+    let root = dense::cholesky(WHAT, matrix)?;
+    Ok((tensor.to_vec(), (0..dimension).map(|axis| root[(axis, axis)]).product()))
+}
+
+impl Prior for BiLaplacian {
+    fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    fn apply_covariance(&self, block: &mut [f64]) -> Result<(), Error> {
+        for batch in block.chunks_mut(VECTORS_AT_A_TIME * self.mean.len()) {
+            let mut solved = batch.to_vec();
+            self.factor.solve(&mut solved)?;
+            fem::multiply(&self.mass, &solved, batch)?;
+            self.factor.solve(batch)?;
+        }
+        Ok(())
+    }
+
+    /// `A⁻¹ b` with `b ~ N(0, M)`. A cell's mass matrix is `c (I + 1 1ᵀ)`, so `b` needs no factorisation: each cell
+    /// adds one draw to all its corners, and each vertex has one of its own.
+    fn sample(&self, rng: &mut dyn Rng) -> Result<Vec<f64>, Error> {
+        let mut draw = standard_normals(rng, self.mean.len());
+        for (entry, (_, diagonal)) in draw.iter_mut().zip(self.mass.diag().iter()) {
+            *entry *= (diagonal / 2.0).sqrt();
+        }
+        for (element, normal) in self.space.elements().zip(standard_normals(rng, self.space.mesh().cell_count())) {
+            let corners = element.vertices().len();
+            let shared = normal * (element.volume() / (corners * (corners + 1)) as f64).sqrt();
+            element.vertices().iter().for_each(|&vertex| draw[vertex] += shared);
+        }
+        self.factor.solve(&mut draw)?;
+        dense::add_scaled(&mut draw, 1.0, &self.mean);
+        Ok(draw)
+    }
+
+    /// `(A⁻¹v_i)ᵀ M (A⁻¹v_j)`: one solve for each vector, not two.
+    fn gram(&self, block: &[f64]) -> Result<Vec<f64>, Error> {
+        let (mut solved, mut weighted) = (block.to_vec(), vec![0.0; block.len()]);
+        self.factor.solve(&mut solved)?;
+        fem::multiply(&self.mass, &solved, &mut weighted)?;
+        Ok(dense::symmetric_products(&solved, &weighted, self.mean.len()))
+    }
+
+    fn variances(&self) -> Result<Vec<f64>, Error> {
+        Ok(self.near_covariance()?.diag().data().to_vec())
+    }
+
+    fn apply_metric(&self, block: &mut [f64]) -> Result<(), Error> {
+        for batch in block.chunks_mut(VECTORS_AT_A_TIME * self.mean.len()) {
+            let original = batch.to_vec();
+            fem::multiply(&self.mass, &original, batch)?;
+        }
+        Ok(())
+    }
+
+    fn total_variance(&self) -> Result<f64, Error> {
+        Ok(dense::dot(self.near_covariance()?.data(), self.mass.data()))
+    }
+}

@@ -1,0 +1,53 @@
+mod bilaplacian;
+mod gaussian;
+
+pub use bilaplacian::BiLaplacian;
+pub use gaussian::GaussianPrior;
+use rand::Rng;
+
+use crate::error::vectors_in;
+use crate::{Error, dense};
+
+/// A Gaussian law `N(mean, C)` on the parameter. Nothing in this crate needs the precision `C⁻¹`.
+///
+/// The provided methods are right for any prior whose parameters carry the Euclidean norm. A prior on a field
+/// overrides [`apply_metric`](Self::apply_metric) and [`total_variance`](Self::total_variance) together.
+pub trait Prior: Sync {
+    /// The mean, whose length is the number of parameters.
+    fn mean(&self) -> &[f64];
+
+    /// Replaces each vector `v` of `block` by `C v`.
+    fn apply_covariance(&self, block: &mut [f64]) -> Result<(), Error>;
+
+    /// An exact draw.
+    fn sample(&self, rng: &mut dyn Rng) -> Result<Vec<f64>, Error>;
+
+    /// The matrix `v_iᵀ C v_j` of the vectors of `block`.
+    fn gram(&self, block: &[f64]) -> Result<Vec<f64>, Error> {
+        vectors_in(block, self.mean().len())?;
+        let mut images = block.to_vec();
+        self.apply_covariance(&mut images)?;
+        Ok(dense::symmetric_products(block, &images, self.mean().len()))
+    }
+
+    /// The diagonal of `C`.
+    fn variances(&self) -> Result<Vec<f64>, Error> {
+        let count = self.mean().len();
+        let variance = |index| {
+            let mut unit = vec![0.0; count];
+            unit[index] = 1.0;
+            self.apply_covariance(&mut unit).map(|()| unit[index])
+        };
+        (0..count).map(variance).collect()
+    }
+
+    /// Replaces each vector `v` of `block` by `M v`, where `vᵀ M v` is the squared size of a parameter.
+    fn apply_metric(&self, block: &mut [f64]) -> Result<(), Error> {
+        vectors_in(block, self.mean().len()).map(drop)
+    }
+
+    /// `tr(M C)`: the expected squared size of a draw less the mean.
+    fn total_variance(&self) -> Result<f64, Error> {
+        Ok(self.variances()?.iter().sum())
+    }
+}

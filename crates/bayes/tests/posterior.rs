@@ -1,0 +1,126 @@
+//! MAP points and Laplace posteriors.
+
+use std::sync::Arc;
+
+use approx::assert_relative_eq;
+use bayes::*;
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Mat, MatRef};
+use fem::{Mesh, Space};
+
+#[test]
+fn a_linear_problem_has_the_textbook_posterior() {
+    let mut rng = stream(1, 0);
+    let entries = standard_normals(&mut rng, 4 * 5);
+    let model = LinearModel::new(5, entries.clone()).unwrap();
+    let covariance = Mat::from_fn(5, 5, |i, j| 0.6_f64.powi(i.abs_diff(j) as i32));
+    let flat: Vec<f64> = (0..25).map(|at| covariance[(at / 5, at % 5)]).collect();
+    let prior = GaussianPrior::from_covariance(vec![1.0; 5], &flat).unwrap();
+    let noise =
+        NoiseFamily::uniform(4, Interval::known(0.5)).unwrap().with_constant_correlation(Interval::known(0.4)).unwrap();
+    let (readings, values) = ([3, 0, 2], [0.3, -1.0, 2.0]);
+    let data = Data::new(NoiseFactor::new(&noise, &[], &readings).unwrap(), values.to_vec()).unwrap();
+
+    let inverse = |matrix: &Mat<f64>| matrix.partial_piv_lu().inverse();
+    let j = Mat::from_fn(3, 5, |row, column| entries[readings[row] * 5 + column]);
+    let weighted = j.transpose() * inverse(&Mat::from_fn(3, 3, |i, j| if i == j { 0.25 } else { 0.1 }));
+    let exact = inverse(&(&weighted * &j + inverse(&covariance)));
+    let shift = &exact * &weighted * (MatRef::from_column_major_slice(&values, 3, 1) - &j * Mat::<f64>::ones(5, 1));
+    let ratio = inverse(&covariance) * &exact;
+    let distance = (shift.transpose() * inverse(&covariance) * &shift)[(0, 0)];
+    let divergence = (ratio.diagonal().column_vector().sum() - 5.0 + distance - ratio.determinant().ln()) / 2.0;
+
+    let mut options = MapOptions::default();
+    options.tolerance = 1e-12;
+    let map = find_map(&model, &prior, &data, &options).unwrap();
+    let posterior = Laplace::new(&model, &prior, data.noise(), &map.point).unwrap();
+    assert!(map.converged);
+    assert_relative_eq!(posterior.divergence(map.prior_term), divergence, epsilon = 1e-9);
+    let draws: Vec<Vec<f64>> = (0..20_000).map(|_| posterior.sample(&mut rng).unwrap()).collect();
+    for a in 0..5 {
+        assert_relative_eq!(map.point[a], 1.0 + shift[(a, 0)], epsilon = 1e-9);
+        assert_relative_eq!(posterior.variances().unwrap()[a], exact[(a, a)], epsilon = 1e-12);
+        for b in 0..5 {
+            let sampled = draws.iter().map(|m| (m[a] - map.point[a]) * (m[b] - map.point[b])).sum::<f64>() / 2e4;
+            assert_relative_eq!(
+                sampled,
+                exact[(a, b)],
+                epsilon = 4.0 * (2.0 * exact[(a, a)] * exact[(b, b)] / 2e4).sqrt()
+            );
+        }
+    }
+}
+
+fn diffusion_problem(cells: usize) -> (Diffusion, BiLaplacian, Data) {
+    let space = Arc::new(Space::new(Mesh::rectangle([1.0; 2], [cells; 2]).unwrap()));
+    let points: Vec<[f64; 2]> = (0..16).map(|at| [(at % 4 + 1) as f64 / 5.0, (at / 4 + 1) as f64 / 5.0]).collect();
+    let model =
+        Diffusion::new(&Forcing::new(&space).fix("bottom", 0.0).unwrap().fix("top", 1.0).unwrap(), &points).unwrap();
+    let noise = NoiseFamily::uniform(16, Interval::known(0.02)).unwrap();
+    let values = points.iter().map(|[x, y]| y.powf(0.5 + 2.0 * x)).collect();
+    let data = Data::new(NoiseFactor::new(&noise, &[], &(0..16).collect::<Vec<_>>()).unwrap(), values).unwrap();
+    (model, BiLaplacian::new(&space, 0.04, 0.2, None).unwrap(), data)
+}
+
+#[test]
+fn step_counts_do_not_grow_with_the_mesh() {
+    let solve = |cells, preconditioner| {
+        let (model, prior, data) = diffusion_problem(cells);
+        let mut options = MapOptions::default();
+        options.preconditioner = preconditioner;
+        find_map(&model, &prior, &data, &options).unwrap()
+    };
+    let ends = [Preconditioner::Prior, Preconditioner::Adaptive].map(|preconditioner| {
+        let (coarse, fine) = (solve(20, preconditioner), solve(80, preconditioner));
+        assert!(coarse.converged && fine.converged);
+        assert!(fine.newton_steps <= coarse.newton_steps + 1, "{} after {}", fine.newton_steps, coarse.newton_steps);
+        assert!(fine.cg_steps <= coarse.cg_steps * 5 / 4, "{} after {}", fine.cg_steps, coarse.cg_steps);
+        fine
+    });
+    assert_relative_eq!(ends[0].point[..], ends[1].point[..], epsilon = 1e-3);
+    assert!(ends[1].cg_steps < ends[0].cg_steps);
+}
+
+#[test]
+fn running_out_of_steps_is_reported() {
+    let (model, prior, data) = diffusion_problem(8);
+    let mut options = MapOptions::default();
+    options.max_newton_steps = 2;
+    let map = find_map(&model, &prior, &data, &options).unwrap();
+    assert_eq!((map.converged, map.newton_steps), (false, 2));
+}
+
+/// `F(m) = m`, but the first trial point fails.
+struct Stumbling {
+    identity: LinearModel,
+    calls: std::sync::atomic::AtomicUsize,
+    failure: fn() -> Error,
+}
+
+impl Model for Stumbling {
+    fn parameters(&self) -> usize {
+        1
+    }
+    fn readings(&self) -> usize {
+        1
+    }
+    fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
+        match self.calls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) {
+            1 => Err((self.failure)()),
+            _ => self.identity.linearize(m),
+        }
+    }
+}
+
+#[test]
+fn a_failed_trial_is_recoverable_and_a_fatal_error_is_not() {
+    let prior = GaussianPrior::from_std(vec![0.0], vec![1.0]).unwrap();
+    let noise = NoiseFactor::new(&NoiseFamily::uniform(1, Interval::known(1.0)).unwrap(), &[], &[0]).unwrap();
+    let data = Data::new(noise, vec![4.0]).unwrap();
+    let solve = |failure| {
+        let model = Stumbling { identity: LinearModel::new(1, vec![1.0]).unwrap(), calls: 0.into(), failure };
+        find_map(&model, &prior, &data, &MapOptions::default())
+    };
+    assert_relative_eq!(solve(|| Error::unsolvable("dry cell")).unwrap().point[0], 2.0, epsilon = 1e-9);
+    assert_eq!(solve(|| Error::Model("disk full".into())).unwrap_err().to_string(), "disk full");
+}
