@@ -1,0 +1,203 @@
+//! Values by a factorisation that grows one reading at a time.
+//!
+//! With `S = G + N = L D Lᵀ` and `N = L_N D_N L_Nᵀ`, reading `j` adds `log(d_j / d_N,j)` to `log det S − log det N`,
+//! and `(L⁻¹ H L⁻ᵀ)_jj / d_j` to `tr(S⁻¹ H)`. So trying one more sensor costs one more row, not a new factorisation.
+
+use super::scratch::Scratch;
+use super::{Form, Terms};
+use crate::lanes::{Kernel, Lanes};
+use crate::store::{View, packed};
+
+/// The sum over samples of the criterion for `base`, and for `base` with each of `pool`. NaN marks singular noise.
+pub(super) struct Extend<'a> {
+    pub terms: Terms<'a>,
+    pub theta: &'a [f64],
+    pub base: &'a [usize],
+    pub pool: &'a [usize],
+    /// The most readings that any of those designs has.
+    pub size: usize,
+    pub sums: &'a mut [f64],
+    pub scratch: &'a mut Scratch,
+}
+
+impl Kernel for Extend<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<const WIDTH: usize>(self) -> f64 {
+        let Self { terms, theta, base, pool, size, sums, scratch } = self;
+        sums.fill(0.0);
+        let mut base_sum = 0.0;
+        for group in 0..terms.gram.groups() {
+            let (mut lanes, mut scalars, readings) =
+                scratch.arenas::<WIDTH>(2 * packed(size) + size, packed(size) + 2 * size);
+            terms.list_readings(base, readings);
+            let known = readings.len();
+            let gram_rows = terms.gram.rows(group, readings, pool.len());
+            let target_rows = terms.target().rows(group, readings, pool.len());
+            let mut factor = Bordered {
+                terms,
+                theta,
+                gram: terms.gram.view(group, &gram_rows),
+                target: terms.target().view(group, &target_rows),
+                lower: lanes.take(packed(size)),
+                companion: lanes.take(packed(size)),
+                column: lanes.take(size),
+                noise_lower: scalars.take(packed(size)),
+                noise_pivots: scalars.take(size),
+                noise_column: scalars.take(size),
+            };
+            // The base comes first, as an addition to nothing; one loop keeps to one inlined copy of the arithmetic.
+            let mut group_sum = 0.0;
+            for turn in 0..=pool.len() {
+                if turn > 0 {
+                    readings.truncate(known);
+                    readings.extend_from_slice(terms.sensors.of(pool[turn - 1]));
+                }
+                let gain = factor.add(readings, if turn == 0 { 0 } else { known });
+                match turn {
+                    0 => group_sum = gain,
+                    _ => sums[turn - 1] += group_sum + gain,
+                }
+            }
+            base_sum += group_sum;
+        }
+        base_sum
+    }
+}
+
+/// Triangles are packed by rows. The unit diagonals of `lower` and `noise_lower` hold reciprocal pivots instead.
+struct Bordered<'a, const WIDTH: usize> {
+    terms: Terms<'a>,
+    theta: &'a [f64],
+    gram: View<'a, WIDTH>,
+    target: View<'a, WIDTH>,
+    lower: &'a mut [Lanes<WIDTH>],
+    /// `L⁻¹ L_N` for the fixed-MAP criterion, or `L⁻¹ H L⁻ᵀ` for a variance.
+    companion: &'a mut [Lanes<WIDTH>],
+    column: &'a mut [Lanes<WIDTH>],
+    noise_lower: &'a mut [f64],
+    noise_pivots: &'a mut [f64],
+    noise_column: &'a mut [f64],
+}
+
+impl<const WIDTH: usize> Bordered<'_, WIDTH> {
+    /// Factors the readings from `first` on, and returns what they add to the sum over samples.
+    #[inline(always)]
+    fn add(&mut self, readings: &[usize], first: usize) -> f64 {
+        // Few enough ratios that their product in one lane cannot overflow.
+        const RATIOS_IN_A_PRODUCT: usize = 8;
+        let (mut product, mut logs, mut trace) = (Lanes::ONE, 0.0, Lanes::ZERO);
+        for j in first..readings.len() {
+            let readings = &readings[..=j];
+            self.terms.noise.covariances(self.theta, readings[j], readings, &mut self.noise_column[..=j]);
+            let pivot = self.border_signal(readings);
+            if !self.border_noise(j) {
+                return f64::NAN;
+            }
+            // `S ⪰ N` holds exactly; rounding must not break it where `G` is huge and nearly singular.
+            let pivot = pivot.at_least(self.noise_pivots[j]);
+            let reciprocal = Lanes::ONE / pivot;
+            self.lower[packed(j) + j] = reciprocal;
+            match self.terms.form {
+                Form::InformationGain => {}
+                Form::FixedMap => trace += (self.border_noise_trace(j) * reciprocal - 1.0) * 0.5,
+                Form::Variance(_) => trace += self.border_target(readings) * reciprocal,
+            }
+            product = product * (pivot * self.noise_lower[packed(j) + j]);
+            if self.terms.log_weight() > 0.0 && (j + 1 - first).is_multiple_of(RATIOS_IN_A_PRODUCT) {
+                logs += product.sum_ln();
+                product = Lanes::ONE;
+            }
+        }
+        if self.terms.log_weight() > 0.0 && !(readings.len() - first).is_multiple_of(RATIOS_IN_A_PRODUCT) {
+            logs += product.sum_ln();
+        }
+        self.terms.log_weight() * logs + trace.sum()
+    }
+
+    /// Fills the last reading's row of `L`, and returns its pivot.
+    #[inline(always)]
+    fn border_signal(&mut self, readings: &[usize]) -> Lanes<WIDTH> {
+        let j = readings.len() - 1;
+        let (above, row) = self.lower.split_at_mut(packed(j));
+        let mut pivot = self.gram.entry(readings, j, readings[j]) + self.noise_column[j];
+        for i in 0..j {
+            let earlier = &above[packed(i)..][..=i];
+            let mut entry = self.gram.entry(readings, i, readings[j]) + self.noise_column[i];
+            for (&factor, &solved) in earlier[..i].iter().zip(&*self.column) {
+                entry -= factor * solved;
+            }
+            let scaled = entry * earlier[i];
+            (self.column[i], row[i]) = (entry, scaled);
+            pivot -= entry * scaled;
+        }
+        pivot
+    }
+
+    /// The same for `N`. False if it is singular.
+    #[inline(always)]
+    fn border_noise(&mut self, j: usize) -> bool {
+        let (above, row) = self.noise_lower.split_at_mut(packed(j));
+        let mut pivot = self.noise_column[j];
+        if self.terms.independent {
+            row[..j].fill(0.0);
+        } else {
+            for i in 0..j {
+                let earlier = &above[packed(i)..][..=i];
+                let entry = earlier[..i]
+                    .iter()
+                    .zip(&*self.noise_column)
+                    .fold(self.noise_column[i], |entry, (factor, solved)| entry - factor * solved);
+                (self.noise_column[i], row[i]) = (entry, entry * earlier[i]);
+                pivot -= entry * row[i];
+            }
+        }
+        (self.noise_pivots[j], row[j]) = (pivot, 1.0 / pivot);
+        pivot > 0.0
+    }
+
+    /// Fills row `j` of `Y = L⁻¹ L_N`, and returns `(Y D_N Yᵀ)_jj`.
+    #[inline(always)]
+    fn border_noise_trace(&mut self, j: usize) -> Lanes<WIDTH> {
+        let (above, row) = self.companion.split_at_mut(packed(j));
+        let factors = &self.lower[packed(j)..][..j];
+        let mut diagonal = Lanes::splat(self.noise_pivots[j]);
+        for t in 0..j {
+            let mut entry = Lanes::splat(self.noise_lower[packed(j) + t]) - factors[t];
+            for i in t + 1..j {
+                entry -= factors[i] * above[packed(i) + t];
+            }
+            row[t] = entry;
+            diagonal += entry * entry * self.noise_pivots[t];
+        }
+        diagonal
+    }
+
+    /// Fills the last reading's row of `L⁻¹ H L⁻ᵀ`, and returns its diagonal entry.
+    #[inline(always)]
+    fn border_target(&mut self, readings: &[usize]) -> Lanes<WIDTH> {
+        let j = readings.len() - 1;
+        let (above, row) = self.companion.split_at_mut(packed(j));
+        let factors = &self.lower[packed(j)..][..j];
+        let mut diagonal = self.target.entry(readings, j, readings[j]);
+        for i in 0..j {
+            let mut solved = self.target.entry(readings, i, readings[j]);
+            for (&factor, &earlier) in self.lower[packed(i)..][..i].iter().zip(&*self.column) {
+                solved -= factor * earlier;
+            }
+            self.column[i] = solved;
+            let mut entry = solved;
+            for (&factor, &known) in factors.iter().zip(&above[packed(i)..][..=i]) {
+                entry -= factor * known;
+            }
+            for t in i + 1..j {
+                entry -= factors[t] * above[packed(t) + i];
+            }
+            row[i] = entry;
+            diagonal -= factors[i] * (solved + entry);
+        }
+        row[j] = diagonal;
+        diagonal
+    }
+}

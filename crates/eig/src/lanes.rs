@@ -1,0 +1,187 @@
+//! One number from each of several samples, so that one SIMD operation serves them all.
+//!
+//! Only additions, multiplications and divisions in a fixed order are used, so every instruction set gives the same bits.
+
+use std::f64::consts::LN_2;
+use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
+
+use bytemuck::{Pod, Zeroable};
+
+const MANTISSA_BITS: u32 = 52;
+const ONE: u64 = 1.0_f64.to_bits();
+
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Lanes<const WIDTH: usize>(pub [f64; WIDTH]);
+
+impl<const WIDTH: usize> Lanes<WIDTH> {
+    pub const ZERO: Self = Self([0.0; WIDTH]);
+    pub const ONE: Self = Self([1.0; WIDTH]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn map(mut self, operation: impl Fn(f64) -> f64) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] = operation(self.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn zip(mut self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] = operation(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, least: f64) -> Self {
+        self.map(|x| if x > least { x } else { least })
+    }
+
+    /// Combines the lanes by halves, which keeps the steps in vector registers.
+    #[inline(always)]
+    fn fold(mut self, operation: impl Fn(f64, f64) -> f64) -> f64 {
+        for half in [16, 8, 4, 2, 1] {
+            if half < WIDTH {
+                for lane in 0..half {
+                    self.0[lane] = operation(self.0[lane], self.0[lane + half]);
+                }
+            }
+        }
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.fold(|a, b| a + b)
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> f64 {
+        self.fold(|a, b| if a < b { a } else { b })
+    }
+
+    /// `Σ log x` for `x ≥ 1`, by a single logarithm unless the product overflows.
+    #[inline(always)]
+    pub fn sum_ln(self) -> f64 {
+        let product = self.fold(|a, b| a * b);
+        if product.is_finite() { product.ln() } else { self.0.iter().map(|x| x.ln()).sum() }
+    }
+
+    /// At least `log x`, and at most 0.06 more, for `x ≥ 1`: a float's bits are a piecewise linear `log₂` (Mitchell).
+    #[inline(always)]
+    pub fn ln_upper_bound(self) -> Self {
+        const LARGEST_SHORTFALL: f64 = 0.0861;
+        // A 31-bit slice of the bits, read as the low end of a mantissa, converts without an integer instruction.
+        const TWO_TO_52: f64 = (1_u64 << MANTISSA_BITS) as f64;
+        const UNIT: f64 = LN_2 / (1 << (MANTISSA_BITS - 32)) as f64;
+        self.map(|x| {
+            let high = f64::from_bits(x.to_bits() >> 32 | TWO_TO_52.to_bits());
+            (high - (TWO_TO_52 + (ONE >> 32) as f64)) * UNIT + LARGEST_SHORTFALL * LN_2
+        })
+    }
+
+    /// `exp(x)` to about 1e-11 for `x ≤ 0`; anything below `e^−300` counts as that, whose square is still a normal number.
+    #[inline(always)]
+    pub fn exp(self) -> Self {
+        // Adding this rounds to a whole number, and leaves that number in the low bits.
+        const ROUNDER: f64 = 1.5 * (1_u64 << MANTISSA_BITS) as f64;
+        let x = self.at_least(-300.0);
+        let rounded = x * (1.0 / LN_2) + ROUNDER;
+        let remainder = x - (rounded + -ROUNDER) * LN_2;
+        let mut series = Self::ONE;
+        for term in (1..=9).rev() {
+            series = series * remainder * (1.0 / f64::from(term)) + 1.0;
+        }
+        series * rounded.map(|power| f64::from_bits((power.to_bits() << MANTISSA_BITS).wrapping_add(ONE)))
+    }
+}
+
+macro_rules! lane_wise {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<const WIDTH: usize> $trait for Lanes<WIDTH> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, |a, b| a.$method(b))
+            }
+        }
+
+        impl<const WIDTH: usize> $trait<f64> for Lanes<WIDTH> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.map(|a| a.$method(other))
+            }
+        }
+    )*};
+}
+
+lane_wise!(Add add, Sub sub, Mul mul, Div div);
+
+impl<const WIDTH: usize> AddAssign for Lanes<WIDTH> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<const WIDTH: usize> SubAssign for Lanes<WIDTH> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+/// Work that exists for each lane width. `run` and all that it calls must be `#[inline(always)]`, so as to be compiled
+/// for each instruction set.
+pub(crate) trait Kernel {
+    type Output;
+
+    fn run<const WIDTH: usize>(self) -> Self::Output;
+}
+
+/// Runs `kernel` with the widest instructions that this processor has.
+pub(crate) fn dispatch<K: Kernel>(width: usize, kernel: K) -> K::Output {
+    fn at_width<const WIDTH: usize, K: Kernel>(kernel: K) -> K::Output {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || kernel.run::<WIDTH>(),
+        )
+    }
+    match width {
+        1 => kernel.run::<1>(),
+        8 => at_width::<8, K>(kernel),
+        _ => at_width::<32, K>(kernel),
+    }
+}
+
+/// The lane width for this many samples: the widest whose padding wastes little.
+pub(crate) fn width_for(samples: usize) -> usize {
+    match samples {
+        0..=3 => 1,
+        _ if samples.next_multiple_of(32) == samples.next_multiple_of(8) => 32,
+        _ => 8,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn approximations_keep_their_bounds() {
+        for x in (0..70_000).map(|step| f64::from(step) * 0.00427) {
+            let excess = Lanes([x.exp()]).ln_upper_bound().0[0] - x;
+            assert!((0.0..0.06).contains(&excess), "{excess} at {x}");
+            approx::assert_relative_eq!(Lanes([-x]).exp().0[0], (-x).exp(), epsilon = 0.0, max_relative = 2e-11);
+        }
+        approx::assert_relative_eq!(Lanes([1e300; 8]).sum_ln(), 8.0 * 1e300_f64.ln(), max_relative = 1e-15);
+    }
+}

@@ -1,0 +1,178 @@
+//! A symmetric matrix on the readings for each sample, laid out sample-innermost in groups of one lane width.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::lanes::Lanes;
+use crate::sample::Symmetric;
+
+/// Memory for the rows of `F Fᵀ` that searches keep asking for.
+const ROW_CACHE_BYTES: usize = 256 << 20;
+
+/// From this rank on, an entry of `F Fᵀ` costs enough to be worth keeping.
+const COSTLY_RANK: usize = 32;
+
+/// Where row `row` of a packed lower triangle starts, and so also the size of a triangle of `row` rows.
+#[inline(always)]
+pub(crate) fn packed(row: usize) -> usize {
+    row * (row + 1) / 2
+}
+
+#[derive(Debug)]
+pub(crate) struct Store {
+    readings: usize,
+    width: usize,
+    /// `None` for packed lower triangles; else the number of columns of a factor `F` of `F Fᵀ`.
+    rank: Option<usize>,
+    groups: Vec<Group>,
+    rows: Mutex<VecDeque<((usize, usize), Row)>>,
+}
+
+pub(crate) type Row = Arc<Vec<f64>>;
+
+#[derive(Debug)]
+struct Group {
+    values: Vec<f64>,
+    /// Entries skipped to reach a cache line.
+    skip: usize,
+    /// For a costly factor.
+    diagonal: Vec<f64>,
+}
+
+impl Store {
+    pub fn new(readings: usize, width: usize, rank: Option<usize>) -> Self {
+        Self { readings, width, rank, groups: Vec::new(), rows: Mutex::default() }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn groups(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// Adds the next sample. Lanes left over stay zero: a sample that no reading informs, which adds nothing to a sum.
+    pub fn push(&mut self, sample: usize, matrix: Symmetric) {
+        let (readings, width) = (self.readings, self.width);
+        let entries = match matrix {
+            Symmetric::Factor { rank, rows } if width == 1 => {
+                let diagonal = rows.chunks_exact(rank).map(|row| dot(row, row)).collect();
+                self.groups.push(Group { values: rows, skip: 0, diagonal });
+                return;
+            }
+            Symmetric::Factor { rows, .. } => rows,
+            Symmetric::Dense(full) => (0..readings).flat_map(|row| &full[row * readings..][..=row]).copied().collect(),
+        };
+        if sample.is_multiple_of(width) {
+            let values = vec![0.0; entries.len() * width + 8];
+            self.groups.push(Group { skip: values.as_ptr().align_offset(64).min(8), values, diagonal: Vec::new() });
+        }
+        let group = &mut self.groups[sample / width];
+        for (slot, entry) in group.values[group.skip + sample % width..].iter_mut().step_by(width).zip(entries) {
+            *slot = entry;
+        }
+    }
+
+    #[inline(always)]
+    pub fn view<'a, const WIDTH: usize>(&'a self, group: usize, rows: &'a [Row]) -> View<'a, WIDTH> {
+        let Group { values, skip, diagonal } = &self.groups[group];
+        View { entries: bytemuck::cast_slice(values[*skip..].as_chunks::<WIDTH>().0), rank: self.rank, diagonal, rows }
+    }
+
+    /// The whole rows of a costly factor's product for `readings`, if meeting `partners` others makes them pay.
+    pub fn rows(&self, group: usize, readings: &[usize], partners: usize) -> Vec<Row> {
+        let capacity = ROW_CACHE_BYTES / (8 * self.readings);
+        let pays = |&rank: &usize| {
+            rank >= COSTLY_RANK && self.width == 1 && 4 * partners >= self.readings && readings.len() <= capacity
+        };
+        let Some(rank) = self.rank.filter(pays) else {
+            return Vec::new();
+        };
+        let lock = || self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        let take = |reading| {
+            let mut cache = lock();
+            let at = cache.iter().position(|(key, _)| *key == (group, reading))?;
+            cache.remove(at).map(|(_, row)| row)
+        };
+        let mut rows: Vec<Option<Row>> = readings.iter().map(|&reading| take(reading)).collect();
+        let missing: Vec<usize> =
+            readings.iter().zip(&rows).filter(|(_, row)| row.is_none()).map(|(&reading, _)| reading).collect();
+        let mut fresh = products(&self.groups[group].values, rank, &missing).into_iter().map(Arc::new);
+        let rows: Vec<Row> = rows.iter_mut().filter_map(|row| row.take().or_else(|| fresh.next())).collect();
+
+        let mut cache = lock();
+        for (&reading, row) in readings.iter().zip(&rows) {
+            cache.push_front(((group, reading), row.clone()));
+        }
+        cache.truncate(capacity);
+        rows
+    }
+}
+
+/// Rows of `F Fᵀ`, in one pass over `F`, since reading it is the cost.
+fn products(factor: &[f64], rank: usize, wanted: &[usize]) -> Vec<Vec<f64>> {
+    let mut rows = vec![vec![0.0; factor.len() / rank]; wanted.len()];
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (column, other) in factor.chunks_exact(rank).enumerate() {
+                for (row, &reading) in rows.iter_mut().zip(wanted) {
+                    row[column] = dot(&factor[reading * rank..][..rank], other);
+                }
+            }
+        },
+    );
+    rows
+}
+
+/// The same bits in either order and from any caller, so that a cached row never changes a result.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    if a_runs.is_empty() {
+        return rest;
+    }
+    let mut sums = Lanes::ZERO;
+    for (&a, &b) in a_runs.iter().zip(b_runs) {
+        sums += Lanes(a) * Lanes(b);
+    }
+    sums.sum() + rest
+}
+
+/// One group of samples.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a, const WIDTH: usize> {
+    entries: &'a [Lanes<WIDTH>],
+    rank: Option<usize>,
+    diagonal: &'a [f64],
+    /// Known rows, for the first readings of the design at hand.
+    rows: &'a [Row],
+}
+
+impl<const WIDTH: usize> View<'_, WIDTH> {
+    /// The entry of `readings[at]` and `other`.
+    #[inline(always)]
+    pub fn entry(&self, readings: &[usize], at: usize, other: usize) -> Lanes<WIDTH> {
+        let reading = readings[at];
+        let Some(rank) = self.rank else {
+            return self.entries[packed(reading.max(other)) + reading.min(other)];
+        };
+        if WIDTH == 1 && at < self.rows.len() {
+            return Lanes::splat(self.rows[at][other]);
+        }
+        if WIDTH == 1 && reading == other {
+            return Lanes::splat(self.diagonal[reading]);
+        }
+        let (a, b) = (&self.entries[reading * rank..][..rank], &self.entries[other * rank..][..rank]);
+        if WIDTH == 1 {
+            return Lanes::splat(dot(bytemuck::cast_slice(a), bytemuck::cast_slice(b)));
+        }
+        let mut sum = Lanes::ZERO;
+        for (&a, &b) in a.iter().zip(b) {
+            sum += a * b;
+        }
+        sum
+    }
+}

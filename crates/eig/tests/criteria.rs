@@ -1,0 +1,248 @@
+//! Every route to a utility, against dense posterior covariances and finite differences.
+
+mod common;
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use approx::assert_relative_eq;
+use bayes::{LinearModel, NoiseFactor};
+use common::{CRITERIA, Linear, differences, trace};
+use eig::*;
+
+const OWNERS: [usize; 14] = [0, 1, 1, 2, 3, 4, 2, 5, 6, 7, 7, 7, 8, 9];
+const DESIGN: [usize; 6] = [7, 0, 2, 9, 1, 4];
+
+/// Each lane width, with and without padding and further groups.
+const SAMPLES: [usize; 6] = [1, 3, 8, 11, 30, 64];
+
+fn problems() -> impl Iterator<Item = Linear> {
+    SAMPLES.into_iter().flat_map(|samples| {
+        [false, true].map(|correlated| Linear::new(samples as u64, samples, &OWNERS, 7, 1.0, correlated))
+    })
+}
+
+#[test]
+fn values_and_gradients_match_their_definitions() {
+    for problem in problems() {
+        for criterion in CRITERIA {
+            let (utility, theta) = (problem.utility(criterion), &problem.theta);
+            for design in [&DESIGN[..], &DESIGN[1..2], &[]] {
+                let mut gradient = vec![f64::NAN; theta.len()];
+                let value = utility.value_and_gradient(design, theta, &mut gradient).unwrap();
+                assert_relative_eq!(value, problem.by_definition(criterion, design), epsilon = 1e-11);
+                assert_relative_eq!(
+                    gradient[..],
+                    differences(theta, |theta| utility.value(design, theta).unwrap())[..],
+                    epsilon = 1e-7
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn extensions_match_whole_values() {
+    for problem in problems() {
+        for criterion in CRITERIA {
+            let (utility, pool, mut values) = (problem.utility(criterion), [1, 3, 7, 9], [0.0; 4]);
+            utility.extensions(&[2, 0, 5], &pool, &problem.theta, &mut values).unwrap();
+            assert_relative_eq!(
+                values[..],
+                pool.map(|sensor| problem.by_definition(criterion, &[2, 0, 5, sensor]))[..],
+                epsilon = 1e-11
+            );
+        }
+    }
+}
+
+/// For `G ≪ N` the criteria tend to `tr(C H)/2` and `tr((C H)²)/4`, far below what their printed forms can resolve.
+#[test]
+fn a_weak_signal_keeps_its_digits() {
+    let problem = Linear::new(1, 8, &OWNERS, 7, 1e-7, true);
+    let products: Vec<_> = problem.hessians(&DESIGN).map(|(_, hessian)| &problem.covariance * hessian).collect();
+    let first_order = products.iter().map(trace).sum::<f64>() / 16.0;
+    let second_order = products.iter().map(|product| trace(&(product * product))).sum::<f64>() / 32.0;
+    for (criterion, expected) in [(Criterion::InformationGain, first_order), (Criterion::FixedMap, second_order)] {
+        let (utility, theta) = (problem.utility(criterion), &problem.theta);
+        let (mut gradient, mut extended) = (vec![0.0; theta.len()], [0.0]);
+        assert_relative_eq!(
+            utility.value_and_gradient(&DESIGN, theta, &mut gradient).unwrap() / expected,
+            1.0,
+            epsilon = 1e-9
+        );
+        utility.extensions(&DESIGN[1..], &DESIGN[..1], theta, &mut extended).unwrap();
+        assert_relative_eq!(extended[0] / expected, 1.0, epsilon = 1e-9);
+        gradient.iter_mut().for_each(|entry| *entry /= expected);
+        assert_relative_eq!(
+            gradient[..],
+            differences(theta, |theta| utility.value(&DESIGN, theta).unwrap() / expected)[..],
+            epsilon = 1e-6
+        );
+    }
+}
+
+#[test]
+fn screening_misses_no_design_above_the_floor() {
+    let singles: Vec<usize> = (0..14).collect();
+    for (seed, samples) in SAMPLES.into_iter().enumerate() {
+        for (owners, strength, correlated) in
+            [(&singles[..], 0.2, true), (&singles, 5.0, true), (&singles, 0.5, false), (&OWNERS, 1.0, true)]
+        {
+            let problem = Linear::new(seed as u64, samples, owners, 7, strength, correlated);
+            let (base, pool) =
+                ([1, 4], (0..problem.sensors.count()).filter(|sensor| ![1, 4].contains(sensor)).collect::<Vec<_>>());
+            for (criterion, count) in
+                CRITERIA.into_iter().flat_map(|criterion| (1..=5).map(move |count| (criterion, count)))
+            {
+                let utility = problem.utility(criterion);
+                let subsets = (0..1_u32 << pool.len()).filter(|mask| mask.count_ones() == count);
+                let choices = subsets.map(|mask| {
+                    (0..pool.len()).filter(|at| mask >> at & 1 == 1).map(|at| pool[at]).collect::<Vec<_>>()
+                });
+                let mut ranked: Vec<_> = choices
+                    .map(|choice| (utility.value(&[&base, &choice[..]].concat(), &problem.theta).unwrap(), choice))
+                    .collect();
+                ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+                let floor = ranked[ranked.len() / 5].0 - 1e-12;
+
+                let mut visited = BTreeSet::new();
+                let mut visit = |choice: &[usize]| assert!(visited.insert(BTreeSet::from_iter(choice.to_vec())));
+                utility.screen(&base, &pool, count as usize, &problem.theta, floor, &mut visit).unwrap();
+                for (value, choice) in ranked {
+                    let seen = visited.contains(&BTreeSet::from_iter(choice));
+                    assert!(if seen {
+                        value > floor - 0.07 * (samples.next_multiple_of(8) as f64 / samples as f64)
+                    } else {
+                        value <= floor
+                    });
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_kept_factor_gives_the_same_values() {
+    let problem = Linear::new(1, 2, &(0..2100).collect::<Vec<_>>(), 40, 0.3, false);
+    let request = Request::new(0..2100);
+    assert!(Sample::from_jacobian(problem.jacobians[0].clone(), &problem.prior, &request).unwrap().gram().is_none());
+    let pool: Vec<usize> = (3..2100).collect();
+    for criterion in CRITERIA {
+        let (utility, mut values) = (problem.utility(criterion), vec![0.0; pool.len()]);
+        for base in [[0, 1], [2, 1]] {
+            utility.extensions(&base, &pool, &problem.theta, &mut values).unwrap();
+            let design = [base[0], base[1], pool[777]];
+            assert_relative_eq!(values[777], problem.by_definition(criterion, &design), epsilon = 1e-10);
+            assert_relative_eq!(values[777], utility.value(&design, &problem.theta).unwrap(), epsilon = 1e-13);
+        }
+    }
+}
+
+#[test]
+fn an_evaluation_allocates_nothing() {
+    let problem = Linear::new(1, 32, &OWNERS, 7, 1.0, true);
+    for criterion in CRITERIA {
+        let (utility, mut gradient) = (problem.utility(criterion), problem.theta.clone());
+        let mut evaluate =
+            || assert!(utility.value_and_gradient(&DESIGN, &problem.theta, &mut gradient).unwrap() > 0.0);
+        evaluate();
+        assert_eq!(allocation_counter::measure(evaluate).count_total, 0);
+    }
+}
+
+#[test]
+fn the_standard_error_is_the_scatter_between_ensembles() {
+    let problems: Vec<_> = (0..300).map(|seed| Linear::new(seed, 32, &OWNERS, 7, 0.5, false)).collect();
+    for criterion in CRITERIA {
+        let estimates: Vec<_> = problems
+            .iter()
+            .map(|problem| problem.utility(criterion).estimate(&[0, 2], &problems[0].theta).unwrap())
+            .collect();
+        let mean = estimates.iter().map(|estimate| estimate.value).sum::<f64>() / 300.0;
+        let scatter = estimates.iter().map(|estimate| (estimate.value - mean).powi(2)).sum::<f64>() / 299.0;
+        let claimed = estimates.iter().map(|estimate| estimate.standard_error.unwrap().powi(2)).sum::<f64>() / 300.0;
+        // A standard deviation from 300 draws is itself uncertain by 4%.
+        assert_relative_eq!(claimed.sqrt(), scatter.sqrt(), max_relative = 0.15);
+    }
+}
+
+#[test]
+fn the_matrix_free_route_agrees_and_can_truncate() {
+    let problem = Linear::new(1, 1, &OWNERS, 20, 1.0, true);
+    let (model, theta) = (LinearModel::new(20, problem.jacobians[0].clone()).unwrap(), &problem.theta);
+    let route = |criterion, rank| {
+        let mut options = EigenOptions::default();
+        options.rank = rank;
+        MatrixFree::new(
+            &model,
+            &problem.prior,
+            &[Point::new(vec![0.0; 20])],
+            &problem.noise,
+            problem.sensors.clone(),
+            criterion,
+            options,
+        )
+        .unwrap()
+    };
+    for criterion in [Criterion::FixedMap, Criterion::InformationGain] {
+        let [mut free, mut gram] = [theta.clone(), theta.clone()];
+        let value = route(criterion, None).value_and_gradient(&DESIGN, theta, &mut free).unwrap();
+        assert_relative_eq!(
+            value,
+            problem.utility(criterion).value_and_gradient(&DESIGN, theta, &mut gram).unwrap(),
+            epsilon = 1e-10
+        );
+        assert_relative_eq!(free[..], gram[..], epsilon = 1e-9);
+
+        let truncated = route(criterion, Some(3));
+        assert!(truncated.value_and_gradient(&DESIGN, theta, &mut free).unwrap() < value);
+        assert_relative_eq!(
+            free[..],
+            differences(theta, |theta| truncated.value(&DESIGN, theta).unwrap())[..],
+            epsilon = 1e-6
+        );
+        for (at, sensitivity) in truncated.sensitivities(0, &DESIGN, theta).unwrap().into_iter().enumerate() {
+            let expected = differences(theta, |theta| truncated.eigenpairs(0, &DESIGN, theta).unwrap().values[at]);
+            assert_relative_eq!(sensitivity.gradient[..], expected[..], epsilon = 1e-6 * sensitivity.eigenvalue);
+        }
+    }
+}
+
+#[test]
+fn sampled_estimates_of_a_linear_model_match_the_closed_form() {
+    let problem = Linear::new(1, 1, &OWNERS, 7, 0.4, true);
+    let model = LinearModel::new(7, problem.jacobians[0].clone()).unwrap();
+    let noise = |design: &[usize]| {
+        NoiseFactor::new(&problem.noise, &problem.theta, &problem.sensors.readings(design).unwrap()).unwrap()
+    };
+    let monte_carlo =
+        |inner| MonteCarlo::new(&model, &problem.prior, 2000, inner, 1, |_| ControlFlow::Continue(())).unwrap();
+    let double_loop = monte_carlo(10_001).estimate(&noise(&[0, 2])).unwrap();
+    let laplace = LowRankEig::new(&model, &problem.prior, 1000, 1).unwrap().estimate(&noise(&[0, 2])).unwrap();
+    for estimate in [double_loop.gain, laplace.gain] {
+        let error = estimate.standard_error.unwrap();
+        assert!(
+            error < 0.05
+                && (estimate.value - problem.by_definition(Criterion::InformationGain, &[0, 2])).abs() < 3.0 * error
+        );
+    }
+    assert!(!double_loop.inner_too_small && laplace.unconverged == 0);
+    assert!(monte_carlo(50).estimate(&noise(&DESIGN)).unwrap().inner_too_small);
+    assert!(matches!(
+        MonteCarlo::new(&model, &problem.prior, 1, 1, 1, |_| ControlFlow::Break(())),
+        Err(Error::Stopped)
+    ));
+}
+
+#[test]
+fn bad_arguments_are_errors() {
+    let problem = Linear::new(1, 8, &OWNERS, 7, 1.0, true);
+    let (utility, theta) = (problem.utility(Criterion::FixedMap), &problem.theta);
+    assert!(matches!(utility.value(&[10], theta), Err(Error::UnknownSensor { sensor: 10, count: 10 })));
+    assert!(matches!(utility.value(&[3, 1, 3], theta), Err(Error::RepeatedSensor { sensor: 3 })));
+    assert!(matches!(utility.value(&[3], &theta[1..]), Err(Error::Length { .. })));
+    assert!(matches!(utility.value(&[3], &vec![f64::NAN; theta.len()]), Err(Error::SingularNoise)));
+    assert!(matches!(Sample::from_gram(2, vec![1.0, 2.0, 2.0, 1.0]), Err(Error::NotGram { .. })));
+    assert!(matches!(Sensors::from_owners(&[0, 2]), Err(Error::SensorWithoutReading { sensor: 1 })));
+}
