@@ -1,0 +1,73 @@
+//! The criteria of `roed-eig` as utilities.
+
+use eig::{GramUtility, MatrixFree};
+
+use crate::{Utility, UtilityError};
+
+macro_rules! shared_methods {
+    () => {
+        fn candidates(&self) -> usize {
+            self.sensors().count()
+        }
+
+        fn bounds(&self) -> &[(f64, f64)] {
+            self.noise().bounds()
+        }
+
+        fn value_and_gradient(
+            &self,
+            design: &[usize],
+            theta: &[f64],
+            gradient: &mut [f64],
+        ) -> Result<f64, UtilityError> {
+            Ok(Self::value_and_gradient(self, design, theta, gradient)?)
+        }
+
+        fn value(&self, design: &[usize], theta: &[f64]) -> Result<f64, UtilityError> {
+            Ok(Self::value(self, design, theta)?)
+        }
+
+        fn offset(&self) -> f64 {
+            Self::offset(self)
+        }
+
+        fn parameters_of(&self, design: &[usize]) -> Vec<usize> {
+            // A design that is not valid fails as soon as it is evaluated.
+            self.noise().parameters_of(&self.sensors().readings(design).unwrap_or_default())
+        }
+
+        fn adverse_guess(&self) -> Vec<f64> {
+            self.noise().adverse_guess()
+        }
+    };
+}
+
+impl Utility for MatrixFree<'_> {
+    shared_methods!();
+}
+
+impl Utility for GramUtility<'_> {
+    shared_methods!();
+
+    fn extensions(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+        values: &mut [f64],
+    ) -> Result<(), UtilityError> {
+        Ok(Self::extensions(self, base, pool, theta, values)?)
+    }
+
+    fn screen(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+        theta: &[f64],
+        floor: f64,
+        visit: &mut dyn FnMut(&[usize]),
+    ) -> Result<(), UtilityError> {
+        Ok(Self::screen(self, base, pool, count, theta, floor, visit)?)
+    }
+}

@@ -1,0 +1,77 @@
+//! How much each part of a design matters.
+
+use crate::error::{check_length, sorted_sensors};
+use crate::parallel::{Purpose, map_in_parallel, stream};
+use crate::scenarios::{Scenarios, Scored};
+use crate::search::{Proposer, grow};
+use crate::{DesignSpace, Error, Objective, SearchOptions, WorstCaseOptions, unobserved, worst_case};
+
+/// What the failure of one sensor would mean.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SensorWorth {
+    /// The sensor.
+    pub sensor: usize,
+    /// How far the worst case falls without it.
+    pub loss: f64,
+    /// The best candidate to take its place, if the constraints allow any.
+    pub substitute: Option<Substitute>,
+}
+
+/// A sensor that takes another's place.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Substitute {
+    /// The sensor.
+    pub sensor: usize,
+    /// The worst case of the design with it.
+    pub worst_case: f64,
+}
+
+struct BestAddition<'a> {
+    base: &'a [usize],
+    pool: Vec<usize>,
+}
+
+impl Proposer for BestAddition<'_> {
+    fn propose(&mut self, scenarios: &Scenarios<'_>) -> Result<Scored, Error> {
+        Ok(scenarios.best_addition(self.base, self.pool.clone(), f64::NEG_INFINITY, 0)?.expect("the pool is not empty"))
+    }
+}
+
+/// The worth of each sensor of `design`, in rising order of sensors.
+pub fn sensor_worth(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    design: &[usize],
+    options: &WorstCaseOptions,
+) -> Result<Vec<SensorWorth>, Error> {
+    check_length("the design space's list of candidates", objective.candidates(), space.candidates())?;
+    let design = sorted_sensors(design, objective.candidates())?;
+    let whole = worst_case::thorough(objective, &design, options, None)?;
+    let search_options = SearchOptions { worst_case: options.clone(), ..SearchOptions::default() };
+    map_in_parallel(&design, |&sensor| {
+        let base: Vec<usize> = design.iter().copied().filter(|&other| other != sensor).collect();
+        let loss = whole.value - worst_case::thorough(objective, &base, options, Some(&whole.scenario()))?.value;
+        let mut pool = space.admissible(&base);
+        pool.retain(|&other| other != sensor);
+        if pool.is_empty() {
+            return Ok(SensorWorth { sensor, loss, substitute: None });
+        }
+        let scenarios = Scenarios { objective, list: vec![whole.scenario()] };
+        let best = grow(&mut BestAddition { base: &base, pool }, scenarios, &search_options, &mut unobserved)?;
+        let joining = best.design.into_iter().find(|other| !base.contains(other));
+        Ok(SensorWorth {
+            sensor,
+            loss,
+            substitute: joining.map(|sensor| Substitute { sensor, worst_case: best.worst_case.value }),
+        })
+    })
+}
+
+/// Random feasible designs to which no sensor can be added. Under a budget alone they are uniform.
+pub fn random_designs(space: &DesignSpace, count: usize, seed: u64) -> Vec<Vec<usize>> {
+    (0..count)
+        .map(|index| space.random_completion(space.installed(), &mut stream(seed, Purpose::RandomDesign, index)))
+        .collect()
+}

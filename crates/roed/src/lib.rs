@@ -1,0 +1,66 @@
+//! Robust optimal experimental design: the set of sensors whose worst case is best,
+//!
+//! ```text
+//! max over designs  min over θ in a box Θ  U(design, θ),
+//! ```
+//!
+//! for any [`Utility`] `U`. With the default feature `eig`, the criteria of `roed-eig` are utilities already.
+//!
+//! Here each sensor's worth tilts with `θ`. The best pair hedges, and is neither pair that wins at a fixed `θ`:
+//!
+//! ```
+//! use roed::{Constraints, DesignSpace, Objective, ProofOptions, SearchOptions, Utility, UtilityError, unobserved};
+//!
+//! struct Tilted([(f64, f64); 4]);
+//!
+//! impl Utility for Tilted {
+//!     fn candidates(&self) -> usize {
+//!         4
+//!     }
+//!     fn bounds(&self) -> &[(f64, f64)] {
+//!         &[(-1.0, 1.0)]
+//!     }
+//!     fn value_and_gradient(&self, design: &[usize], theta: &[f64], gradient: &mut [f64]) -> Result<f64, UtilityError> {
+//!         gradient[0] = design.iter().map(|&sensor| self.0[sensor].1).sum();
+//!         Ok(design.iter().map(|&sensor| self.0[sensor].0).sum::<f64>() + gradient[0] * theta[0])
+//!     }
+//! }
+//!
+//! let utility = Tilted([(3.0, 2.0), (2.9, 2.0), (2.5, -2.0), (1.0, -1.0)]);
+//! let objective = Objective::new(&utility)?;
+//! let space = DesignSpace::new(4, &Constraints::budget(2))?;
+//! let found = roed::search(&objective, &space, &SearchOptions::default(), &mut unobserved)?;
+//! assert_eq!((&found.design[..], found.worst_case.value), (&[0, 2][..], 5.5));
+//!
+//! let proof = roed::prove(&objective, &space, &found.design, &ProofOptions::default(), &mut unobserved)?;
+//! assert!(proof.proven && proof.design == found.design);
+//! # Ok::<(), roed::Error>(())
+//! ```
+//!
+//! A *design* lists the sensors that are on, numbered from 0, installed ones included. Results depend on the seed, and
+//! not on the number of threads.
+
+#[cfg(feature = "eig")]
+mod adapters;
+mod assess;
+mod complete;
+mod error;
+mod objective;
+mod observer;
+mod parallel;
+mod proof;
+mod scenarios;
+mod search;
+mod space;
+mod utility;
+mod worst_case;
+
+pub use assess::{SensorWorth, Substitute, random_designs, sensor_worth};
+pub use error::Error;
+pub use objective::Objective;
+pub use observer::{Event, Observer, unobserved};
+pub use proof::{Proof, ProofOptions, Team, prove, prove_in_team};
+pub use search::{Method, PolicyOptions, PolicyStep, Round, SearchOptions, Solution, search};
+pub use space::{Constraints, DesignSpace};
+pub use utility::{Utility, UtilityError};
+pub use worst_case::{WorstCase, WorstCaseOptions, worst_case};

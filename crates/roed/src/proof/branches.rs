@@ -1,0 +1,75 @@
+//! Cuts the feasible designs into branches, in an order that depends on nothing but the design space.
+
+use std::sync::Arc;
+
+use crate::DesignSpace;
+
+/// The designs made of `base` and any `count` sensors of the pool.
+pub(super) struct Branch {
+    pub base: Vec<usize>,
+    sensors: Arc<[usize]>,
+    first: usize,
+    pub count: usize,
+}
+
+impl Branch {
+    pub fn pool(&self) -> &[usize] {
+        &self.sensors[self.first..]
+    }
+
+    pub fn designs(&self) -> f64 {
+        binomial(self.pool().len(), self.count)
+    }
+}
+
+/// Exact while it is below 2⁵³ / `total`, and never infinite.
+fn binomial(total: usize, chosen: usize) -> f64 {
+    if chosen > total {
+        return 0.0;
+    }
+    (0..chosen.min(total - chosen))
+        .fold(1.0, |ways, taken| (ways * (total - taken) as f64 / (taken + 1) as f64).min(1e300))
+}
+
+pub(super) struct Branches<'a> {
+    space: &'a DesignSpace,
+    waiting: Vec<Branch>,
+    /// How many designs have an allowed size, feasible or not.
+    pub designs: f64,
+    /// How many of those have been dropped as infeasible.
+    pub dropped: f64,
+}
+
+impl<'a> Branches<'a> {
+    pub fn new(space: &'a DesignSpace) -> Self {
+        let base = space.installed();
+        let sensors: Arc<[usize]> = space.admissible(base).into();
+        let root =
+            |size: usize| Branch { base: base.to_vec(), sensors: sensors.clone(), first: 0, count: size - base.len() };
+        let waiting: Vec<Branch> = space.sizes().map(root).collect();
+        Self { space, designs: waiting.iter().map(Branch::designs).sum(), waiting, dropped: 0.0 }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// The next branch with at most `limit` designs, or with only one sensor left to choose.
+    pub fn next(&mut self, limit: f64) -> Option<Branch> {
+        loop {
+            let mut branch = self.waiting.pop()?;
+            if !self.space.may_hold(&branch.base, branch.pool(), branch.count) {
+                self.dropped += branch.designs();
+            } else if branch.designs() <= limit || branch.count <= 1 {
+                return Some(branch);
+            } else {
+                let base = [&branch.base[..], &branch.pool()[..1]].concat();
+                branch.first += 1;
+                let sensors = self.space.still_admissible(&base, branch.pool()).into();
+                let with_first = Branch { base, sensors, first: 0, count: branch.count - 1 };
+                self.dropped += binomial(branch.pool().len(), with_first.count) - with_first.designs();
+                self.waiting.extend([branch, with_first]);
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+use std::collections::VecDeque;
+
+use super::branches::Branch;
+use super::team::Survivor;
+use crate::objective::Scenario;
+use crate::{DesignSpace, Error, Objective, WorstCase, WorstCaseOptions, worst_case};
+
+/// Every survivor is tried on each remembered scenario, so only the newest are kept.
+const REMEMBERED_SCENARIOS: usize = 32;
+
+/// The best design so far, and the scenarios that rule others out.
+pub(super) struct Incumbent<'a> {
+    objective: &'a Objective<'a>,
+    pub design: Vec<usize>,
+    pub worst: WorstCase,
+    /// The incumbent's own worst case comes first.
+    scenarios: VecDeque<Scenario>,
+    pub searched: usize,
+}
+
+impl<'a> Incumbent<'a> {
+    pub fn new(objective: &'a Objective<'a>, design: Vec<usize>, options: &WorstCaseOptions) -> Result<Self, Error> {
+        let worst = worst_case::thorough(objective, &design, options, None)?;
+        Ok(Self { objective, design, scenarios: [worst.scenario()].into(), worst, searched: 0 })
+    }
+
+    /// A design with a value no higher than this, at any `θ`, is no better than the incumbent.
+    fn floor(&self) -> f64 {
+        self.worst.value + self.objective.tolerance(self.worst.value)
+    }
+
+    /// The design's least value on the scenarios and where, unless one of them rules it out.
+    fn bound(&self, design: &[usize]) -> Result<Option<(f64, &Scenario)>, Error> {
+        let mut least = (f64::INFINITY, &self.scenarios[0]);
+        for scenario in &self.scenarios {
+            let value = self.objective.value(design, scenario)?;
+            if value <= self.floor() {
+                return Ok(None);
+            }
+            if value < least.0 {
+                least = (value, scenario);
+            }
+        }
+        Ok(Some(least))
+    }
+
+    pub fn survivors(&self, space: &DesignSpace, branch: &Branch) -> Result<Vec<Survivor>, Error> {
+        let (case, mut found) = (&self.objective.cases[self.worst.case], Ok(Vec::new()));
+        let mut visit = |choice: &[usize]| {
+            let mut design = [&branch.base, choice].concat();
+            design.sort_unstable();
+            if let (Ok(survivors), true) = (&mut found, space.coupling().is_none() || space.check(&design).is_ok()) {
+                match self.bound(&design) {
+                    Ok(bound) => survivors.extend(bound.map(|(bound, _)| Survivor { design, bound })),
+                    Err(error) => found = Err(error),
+                }
+            }
+        };
+        let floor = case.utility_at(self.floor());
+        case.utility
+            .screen(&branch.base, branch.pool(), branch.count, &self.worst.theta, floor, &mut visit)
+            .map_err(Error::Utility)?;
+        found
+    }
+
+    /// Rules `design` out by its own worst case, or makes it the incumbent.
+    pub fn challenge(&mut self, design: Vec<usize>, options: &WorstCaseOptions) -> Result<(), Error> {
+        let Some((_, hint)) = self.bound(&design)? else {
+            return Ok(());
+        };
+        let mut worst = worst_case::quick(self.objective, &design, hint)?;
+        if worst.value > self.floor() {
+            worst = worst_case::thorough(self.objective, &design, options, Some(hint))?;
+        }
+        self.searched += 1;
+        if worst.value > self.floor() {
+            self.scenarios.push_front(worst.scenario());
+            (self.design, self.worst) = (design, worst);
+        } else {
+            self.scenarios.insert(1, worst.scenario());
+        }
+        self.scenarios.truncate(REMEMBERED_SCENARIOS);
+        Ok(())
+    }
+}

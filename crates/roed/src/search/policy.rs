@@ -1,0 +1,243 @@
+//! The paper's `policyOpt`: stochastic gradient ascent on the expected score of a random design.
+
+use std::collections::HashMap;
+
+use cbern::ConditionalBernoulli;
+use rand::RngExt;
+use rand::distr::Distribution;
+use rand_chacha::ChaCha8Rng;
+
+use super::{Proposer, SearchOptions};
+use crate::objective::Scenario;
+use crate::parallel::{Purpose, map_in_parallel, stream};
+use crate::scenarios::{Scenarios, Scored};
+use crate::{DesignSpace, Error};
+
+/// Settings of the policy gradient.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct PolicyOptions {
+    /// The most that one step changes a probability. Default 0.25.
+    pub learning_rate: f64,
+    /// Designs drawn at each step. Default 128.
+    pub designs_per_step: usize,
+    /// Steps before the next scenario is sought. Default 10.
+    pub steps_per_round: usize,
+    /// Steps in all. Default 300.
+    pub max_steps: usize,
+    /// Points drawn uniformly from `Θ` to start the set of scenarios. Default 64.
+    pub initial_scenarios: usize,
+}
+
+impl Default for PolicyOptions {
+    fn default() -> Self {
+        Self { learning_rate: 0.25, designs_per_step: 128, steps_per_round: 10, max_steps: 300, initial_scenarios: 64 }
+    }
+}
+
+/// The scores of the designs drawn at one step, and the update that they gave.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct PolicyStep {
+    /// The round of the search, from 0.
+    pub round: usize,
+    /// The least score.
+    pub min: f64,
+    /// The mean score.
+    pub mean: f64,
+    /// The greatest score.
+    pub max: f64,
+    /// The Euclidean norm of the change in the policy.
+    pub update: f64,
+}
+
+/// The paper's tolerance on the projected gradient.
+const STATIONARY: f64 = 1e-12;
+
+pub(super) struct Policy<'a> {
+    space: &'a DesignSpace,
+    options: &'a PolicyOptions,
+    rng: ChaCha8Rng,
+    /// For each open candidate.
+    policy: Vec<f64>,
+    cache: HashMap<Vec<bool>, Scored>,
+    round: usize,
+    pub steps: Vec<PolicyStep>,
+}
+
+impl<'a> Policy<'a> {
+    /// Also adds the initial random scenarios.
+    pub fn new(
+        space: &'a DesignSpace,
+        options: &'a SearchOptions,
+        scenarios: &mut Scenarios<'_>,
+    ) -> Result<Self, Error> {
+        if let Some(constraint) = space.coupling() {
+            return Err(Error::Unsupported { constraint });
+        }
+        let PolicyOptions { learning_rate, designs_per_step, initial_scenarios, .. } = options.policy;
+        if !(learning_rate > 0.0 && learning_rate <= 1.0) {
+            return Err(Error::Value {
+                what: "the learning rate",
+                value: learning_rate,
+                requirement: "above 0 and at most 1",
+            });
+        }
+        if designs_per_step < 2 {
+            return Err(Error::Value {
+                what: "the number of designs for each step",
+                value: designs_per_step as f64,
+                requirement: "at least 2",
+            });
+        }
+        let mut rng = stream(options.seed, Purpose::Policy, 0);
+        for (case, data) in scenarios
+            .objective
+            .cases
+            .iter()
+            .enumerate()
+            .filter(|(_, case)| case.bounds.iter().any(|(min, max)| min < max))
+        {
+            let draw = |_| Scenario {
+                case,
+                theta: data.bounds.iter().map(|&(min, max)| rng.random_range(min..=max)).collect(),
+            };
+            scenarios.list.extend((0..initial_scenarios).map(draw));
+        }
+        Ok(Self {
+            space,
+            options: &options.policy,
+            rng,
+            policy: vec![0.5; space.open().len()],
+            cache: HashMap::new(),
+            round: 0,
+            steps: Vec::new(),
+        })
+    }
+
+    /// For every candidate.
+    pub fn probabilities(&self) -> Vec<f64> {
+        let mut all = vec![0.0; self.space.candidates()];
+        self.space.installed().iter().for_each(|&sensor| all[sensor] = 1.0);
+        self.space.open().iter().zip(&self.policy).for_each(|(&sensor, &probability)| all[sensor] = probability);
+        all
+    }
+
+    fn law(&self, policy: &[f64]) -> Result<ConditionalBernoulli, cbern::Error> {
+        let (sizes, installed) = (self.space.sizes(), self.space.installed().len());
+        ConditionalBernoulli::with_sizes(policy, sizes.start() - installed..=sizes.end() - installed)
+    }
+
+    /// Draws designs, and brings their cached scores up to date.
+    fn draw(&mut self, law: &ConditionalBernoulli, scenarios: &Scenarios<'_>) -> Result<Vec<Vec<bool>>, Error> {
+        let draws: Vec<Vec<bool>> = law.sample_iter(&mut self.rng).take(self.options.designs_per_step).collect();
+        let mut distinct: Vec<&Vec<bool>> = draws.iter().collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let scored = map_in_parallel(&distinct, |&draw| {
+            let chosen = self.space.open().iter().zip(draw).filter(|(_, on)| **on).map(|(sensor, _)| sensor);
+            let fresh = || Scored::new(chosen.chain(self.space.installed()).copied().collect());
+            scenarios.update(self.cache.get(draw).cloned().unwrap_or_else(fresh))
+        })?;
+        self.cache.extend(distinct.into_iter().cloned().zip(scored));
+        Ok(draws)
+    }
+
+    fn step(&mut self, scenarios: &Scenarios<'_>) -> Result<(), Error> {
+        let law = self.law(&self.policy)?;
+        let draws = self.draw(&law, scenarios)?;
+        let values: Vec<f64> = draws.iter().map(|draw| self.cache[draw].score).collect();
+        let scores = draws.iter().map(|draw| law.score(draw)).collect::<Result<Vec<_>, _>>()?;
+        let (min, max) = values
+            .iter()
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(min, max), &value| (min.min(value), max.max(value)));
+        let mut update = 0.0;
+        if max > min {
+            let next = self.project(&gradient(&values, &scores));
+            update = next.iter().zip(&self.policy).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            self.policy = next;
+        }
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        self.steps.push(PolicyStep { round: self.round, min, mean, max, update });
+        Ok(())
+    }
+
+    /// The policy after a step whose largest entry is the learning rate, clipped into `[0, 1]`. The step is halved while
+    /// it would fix so many entries that no design of the budget's size is left.
+    fn project(&self, gradient: &[f64]) -> Vec<f64> {
+        let largest = gradient.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+        let moved = |halvings| {
+            let length = self.options.learning_rate * 0.5_f64.powi(halvings);
+            self.policy
+                .iter()
+                .zip(gradient)
+                .map(|(p, entry)| (p + length * (entry / largest)).clamp(0.0, 1.0))
+                .collect::<Vec<_>>()
+        };
+        (0..60).map(moved).find(|policy| self.law(policy).is_ok()).unwrap_or_else(|| self.policy.clone())
+    }
+
+    fn is_moving(&self) -> bool {
+        self.steps.len() < self.options.max_steps && self.steps.last().is_none_or(|step| step.update > STATIONARY)
+    }
+}
+
+/// `mean_k (U_k − b) ∇ log P(ξ_k)`, with the baseline of least variance, `b = E[U ‖∇ log P‖²] / E[‖∇ log P‖²]`.
+fn gradient(values: &[f64], scores: &[Vec<f64>]) -> Vec<f64> {
+    let weights: Vec<f64> = scores.iter().map(|score| score.iter().map(|entry| entry * entry).sum()).collect();
+    let baseline =
+        values.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>() / weights.iter().sum::<f64>();
+    let mut gradient = vec![0.0; scores[0].len()];
+    for (value, score) in values.iter().zip(scores) {
+        gradient
+            .iter_mut()
+            .zip(score)
+            .for_each(|(sum, entry)| *sum += (value - baseline) * entry / values.len() as f64);
+    }
+    gradient
+}
+
+impl Proposer for Policy<'_> {
+    fn propose(&mut self, scenarios: &Scenarios<'_>) -> Result<Scored, Error> {
+        for taken in 0..self.options.steps_per_round {
+            // A new scenario may set a stationary policy moving again, so each round tries one step.
+            if self.is_moving() || (taken == 0 && self.steps.len() < self.options.max_steps) {
+                self.step(scenarios)?;
+            }
+        }
+        self.round += 1;
+        let draws = self.draw(&self.law(&self.policy)?, scenarios)?;
+        Ok(Scored::best(draws.iter().map(|draw| &self.cache[draw])).expect("designs were drawn").clone())
+    }
+
+    fn try_harder(&mut self) -> bool {
+        self.options.steps_per_round > 0 && self.is_moving()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_estimate_tends_to_the_gradient_of_the_expected_value() {
+        let value = |draw: &[bool]| {
+            9.0 + draw.iter().zip([1.0, -2.0, 0.5, 3.0]).map(|(&on, worth)| f64::from(on) * worth).sum::<f64>().powi(2)
+        };
+        let expected = |policy: &[f64]| {
+            let law = ConditionalBernoulli::new(policy, 2).unwrap();
+            let outcomes = (0..16).map(|mask| [0, 1, 2, 3].map(|bit| mask >> bit & 1 == 1));
+            outcomes.map(|draw| law.pmf(&draw).unwrap() * value(&draw)).sum::<f64>()
+        };
+        let policy = [0.3, 0.5, 0.6, 0.8];
+        let law = ConditionalBernoulli::new(&policy, 2).unwrap();
+        let draws: Vec<Vec<bool>> = (&law).sample_iter(stream(1, Purpose::Policy, 0)).take(200_000).collect();
+        let (values, scores): (Vec<_>, Vec<_>) =
+            draws.iter().map(|draw| (value(draw), law.score(draw).unwrap())).unzip();
+        for (at, estimate) in gradient(&values, &scores).into_iter().enumerate() {
+            let shifted =
+                |step| expected(&std::array::from_fn::<_, 4, _>(|i| policy[i] + if i == at { step } else { 0.0 }));
+            approx::assert_relative_eq!(estimate, (shifted(1e-6) - shifted(-1e-6)) / 2e-6, epsilon = 0.15);
+        }
+    }
+}

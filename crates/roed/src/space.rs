@@ -1,0 +1,208 @@
+use std::ops::RangeInclusive;
+
+use crate::Error;
+use crate::complete::Completion;
+use crate::error::{check_length, check_not_negative, sorted_sensors};
+
+/// Lets a sum of costs, or a distance, meet its limit in spite of rounding.
+const SLACK: f64 = 1e-9;
+
+/// The rules that a design must keep.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Constraints {
+    budget: RangeInclusive<usize>,
+    installed: Vec<usize>,
+    excluded: Vec<usize>,
+    costs: Option<(Vec<f64>, f64)>,
+    spacing: Option<(Vec<Vec<f64>>, f64)>,
+}
+
+impl Constraints {
+    /// Exactly this many new sensors.
+    pub fn budget(sensors: usize) -> Self {
+        Self::budget_range(sensors..=sensors)
+    }
+
+    /// Any number of new sensors in this range. Its upper end may exceed the number of candidates.
+    pub fn budget_range(budget: RangeInclusive<usize>) -> Self {
+        Self { budget, installed: Vec::new(), excluded: Vec::new(), costs: None, spacing: None }
+    }
+
+    /// Sensors that are always on. They count against neither the budget nor the cost.
+    pub fn with_installed(self, installed: Vec<usize>) -> Self {
+        Self { installed, ..self }
+    }
+
+    /// Sensors that are never on.
+    pub fn with_excluded(self, excluded: Vec<usize>) -> Self {
+        Self { excluded, ..self }
+    }
+
+    /// A cost for each candidate, and the most that the new sensors may cost together.
+    pub fn with_costs(self, costs: Vec<f64>, limit: f64) -> Self {
+        Self { costs: Some((costs, limit)), ..self }
+    }
+
+    /// A position for each candidate, and the least distance from a new sensor to any other, new or installed.
+    pub fn with_spacing(self, positions: Vec<Vec<f64>>, distance: f64) -> Self {
+        Self { spacing: Some((positions, distance)), ..self }
+    }
+}
+
+/// The designs that keep some [`Constraints`]. There is at least one.
+#[derive(Debug, Clone)]
+pub struct DesignSpace {
+    candidates: usize,
+    rules: Constraints,
+    /// Neither installed nor excluded, rising.
+    open: Vec<usize>,
+    /// The most new sensors that the budget and the cost could allow.
+    most: usize,
+    witness: Vec<usize>,
+}
+
+impl DesignSpace {
+    /// Checks the constraints, and says why if no design keeps them.
+    pub fn new(candidates: usize, constraints: &Constraints) -> Result<Self, Error> {
+        let mut rules = constraints.clone();
+        let (least, most) = (*rules.budget.start(), *rules.budget.end());
+        if least > most {
+            return Err(Error::Range { what: "the budget", min: least as f64, max: most as f64 });
+        }
+        let closed = sorted_sensors(&[&rules.installed[..], &rules.excluded].concat(), candidates)?;
+        let open: Vec<usize> = (0..candidates).filter(|sensor| closed.binary_search(sensor).is_err()).collect();
+        if least > open.len() {
+            return Err(Error::BudgetTooLarge { budget: least, available: open.len() });
+        }
+        rules.installed.sort_unstable();
+        let mut most = most.min(open.len());
+        if let Some((costs, limit)) = &mut rules.costs {
+            check_length("the list of costs", candidates, costs.len())?;
+            costs.iter().try_for_each(|&cost| check_not_negative("a sensor's cost", cost))?;
+            check_not_negative("the cost limit", *limit)?;
+            rules.installed.iter().for_each(|&sensor| costs[sensor] = 0.0);
+            let mut rising: Vec<f64> = open.iter().map(|&sensor| costs[sensor]).collect();
+            rising.sort_by(f64::total_cmp);
+            let totals = rising.iter().scan(0.0, |total, cost| Some(std::mem::replace(total, *total + cost) + cost));
+            most = most.min(totals.take_while(|&total| total <= *limit * (1.0 + SLACK)).count());
+            if most < least {
+                return Err(Error::TooCostly { budget: least, cheapest: rising[..least].iter().sum(), limit: *limit });
+            }
+        }
+        if let Some((positions, distance)) = &rules.spacing {
+            check_length("the list of positions", candidates, positions.len())?;
+            check_not_negative("the least distance", *distance)?;
+            for position in positions {
+                check_length("a position", positions[0].len(), position.len())?;
+                position
+                    .iter()
+                    .try_for_each(|coordinate| check_not_negative("the size of a coordinate", coordinate.abs()))?;
+            }
+        }
+        let mut space = Self { candidates, rules, open, most, witness: Vec::new() };
+        space.witness = space.find_witness()?;
+        Ok(space)
+    }
+
+    fn find_witness(&self) -> Result<Vec<usize>, Error> {
+        let (installed, budget) = (&self.rules.installed, *self.rules.budget.start());
+        let mut pool = self.admissible(installed);
+        // Sweeping across the map packs sensors tightly.
+        if let Some((positions, _)) = &self.rules.spacing {
+            pool.sort_by(|&a, &b| positions[a].partial_cmp(&positions[b]).expect("coordinates are finite"));
+        }
+        let distance = self.rules.spacing.as_ref().map_or(0.0, |spacing| spacing.1);
+        match self.complete(installed, &pool, 200_000_000) {
+            Completion::Found(design) => Ok(design),
+            Completion::Impossible => {
+                Err(Error::TooCrowded { budget, distance, within_cost: self.rules.costs.is_some() })
+            }
+            Completion::GaveUp => Err(Error::NoDesignFound { budget, distance }),
+        }
+    }
+
+    /// The number of candidate sensors.
+    pub fn candidates(&self) -> usize {
+        self.candidates
+    }
+
+    /// The installed sensors, rising.
+    pub fn installed(&self) -> &[usize] {
+        &self.rules.installed
+    }
+
+    /// Says which constraint `design` breaks, if any.
+    pub fn check(&self, design: &[usize]) -> Result<(), Error> {
+        let design = sorted_sensors(design, self.candidates)?;
+        let added = self.added(&design);
+        let crowded = |&a: &usize| design.iter().any(|&b| a != b && self.too_close(a, b));
+        let broken = [
+            ("installed sensors", added.len() + self.installed().len() != design.len()),
+            ("excluded sensors", added.iter().any(|sensor| self.open.binary_search(sensor).is_err())),
+            ("the budget", !self.rules.budget.contains(&added.len())),
+            ("the total cost", self.money_left(&design) < 0.0),
+            ("the least distance", added.iter().any(crowded)),
+        ];
+        broken.into_iter().find(|rule| rule.1).map_or(Ok(()), |(constraint, _)| Err(Error::Infeasible { constraint }))
+    }
+
+    /// The fewest and the most sensors in a design, installed ones included.
+    pub(crate) fn sizes(&self) -> RangeInclusive<usize> {
+        self.installed().len() + self.rules.budget.start()..=self.installed().len() + self.most
+    }
+
+    pub(crate) fn witness(&self) -> &[usize] {
+        &self.witness
+    }
+
+    pub(crate) fn open(&self) -> &[usize] {
+        &self.open
+    }
+
+    pub(crate) fn added(&self, design: &[usize]) -> Vec<usize> {
+        design.iter().copied().filter(|sensor| self.installed().binary_search(sensor).is_err()).collect()
+    }
+
+    /// The name of a constraint that ties the choice of one sensor to that of others, beyond their number.
+    pub(crate) fn coupling(&self) -> Option<&'static str> {
+        self.rules.costs.as_ref().map(|_| "a cost limit").or(self.has_spacing().then_some("a least distance"))
+    }
+
+    pub(crate) fn has_spacing(&self) -> bool {
+        self.rules.spacing.as_ref().is_some_and(|spacing| spacing.1 > 0.0)
+    }
+
+    pub(crate) fn cost(&self, sensor: usize) -> f64 {
+        self.rules.costs.as_ref().map_or(0.0, |(costs, _)| costs[sensor])
+    }
+
+    pub(crate) fn money_left(&self, design: &[usize]) -> f64 {
+        let limit = self.rules.costs.as_ref().map_or(f64::INFINITY, |(_, limit)| limit * (1.0 + SLACK));
+        limit - design.iter().map(|&sensor| self.cost(sensor)).sum::<f64>()
+    }
+
+    pub(crate) fn too_close(&self, a: usize, b: usize) -> bool {
+        self.rules.spacing.as_ref().is_some_and(|(positions, distance)| {
+            let squared: f64 = positions[a].iter().zip(&positions[b]).map(|(a, b)| (a - b).powi(2)).sum();
+            squared < distance * distance * (1.0 - SLACK)
+        })
+    }
+
+    /// The sensors that could join `design` as far as cost and spacing go.
+    pub(crate) fn admissible(&self, design: &[usize]) -> Vec<usize> {
+        let money = self.money_left(design);
+        let fits = |&sensor: &usize| {
+            self.cost(sensor) <= money && design.iter().all(|&on| on != sensor && !self.too_close(on, sensor))
+        };
+        self.open.iter().copied().filter(fits).collect()
+    }
+
+    /// Those of `pool`, all admissible before the last of `design` joined it, that still are.
+    pub(crate) fn still_admissible(&self, design: &[usize], pool: &[usize]) -> Vec<usize> {
+        let (money, last) = (self.money_left(design), design[design.len() - 1]);
+        pool.iter()
+            .copied()
+            .filter(|&sensor| sensor != last && self.cost(sensor) <= money && !self.too_close(last, sensor))
+            .collect()
+    }
+}
