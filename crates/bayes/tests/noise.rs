@@ -23,6 +23,7 @@ fn correlations_follow_their_formulas() {
     assert_relative_eq!(entry(&constant, &[], 0, 1), 0.5 * 0.3);
     assert_relative_eq!(entry(&exponential, &[0.25], 0, 1), 0.5 * (-2.0_f64).exp());
     assert_relative_eq!(entry(&separable, &[0.15, 0.1], 0, 1), 0.5 * (-3.0_f64).exp());
+    assert_eq!(entry(&separable.subset(&[3, 1]).unwrap(), &[0.15, 0.1], 0, 1), entry(&separable, &[0.15, 0.1], 3, 1));
 }
 
 #[test]

@@ -34,3 +34,17 @@ impl Failure {
         }
     }
 }
+
+// Input has been checked by the time that the libraries compute, so what they refuse then is a failed computation.
+
+impl From<bayes::Error> for Failure {
+    fn from(error: bayes::Error) -> Self {
+        Self::computation(error)
+    }
+}
+
+impl From<roed::Error> for Failure {
+    fn from(error: roed::Error) -> Self {
+        Self::computation(error)
+    }
+}

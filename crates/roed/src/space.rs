@@ -146,8 +146,8 @@ impl DesignSpace {
         broken.into_iter().find(|rule| rule.1).map_or(Ok(()), |(constraint, _)| Err(Error::Infeasible { constraint }))
     }
 
-    /// The fewest and the most sensors in a design, installed ones included.
-    pub(crate) fn sizes(&self) -> RangeInclusive<usize> {
+    /// The fewest and the most sensors that the budget and the cost allow in a design, installed ones included.
+    pub fn sizes(&self) -> RangeInclusive<usize> {
         self.installed().len() + self.rules.budget.start()..=self.installed().len() + self.most
     }
 

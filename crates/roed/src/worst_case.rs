@@ -2,7 +2,10 @@
 
 use std::cell::RefCell;
 
-use basin::{BoxBounds, ConstraintDescription, ConstraintSet, ConstraintSolveError, Constraints, CostFunction, Executor, FirstOrderState, Gradient, Lbfgsb};
+use basin::{
+    BoxBounds, ConstraintDescription, ConstraintSet, ConstraintSolveError, Constraints, CostFunction, Executor,
+    FirstOrderState, Gradient, Lbfgsb,
+};
 use rand::RngExt;
 
 use crate::error::sorted_sensors;

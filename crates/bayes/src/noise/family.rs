@@ -103,6 +103,17 @@ impl NoiseFamily {
         Ok(self)
     }
 
+    /// The same family, with the same `θ`, on these readings alone and in this order.
+    pub fn subset(&self, readings: &[usize]) -> Result<Self, Error> {
+        check_readings(readings, self.deviations.len())?;
+        let mut subset =
+            Self { deviations: readings.iter().map(|&reading| self.deviations[reading]).collect(), ..self.clone() };
+        if let Correlation::Exponential(positions, _) | Correlation::Separable(positions, _) = &mut subset.correlation {
+            *positions = readings.iter().map(|&reading| positions[reading]).collect();
+        }
+        Ok(subset)
+    }
+
     /// What each entry of `θ` stands for.
     pub fn parameters(&self) -> &[NoiseParameter] {
         &self.parameters

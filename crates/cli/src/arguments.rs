@@ -1,0 +1,97 @@
+//! The command line. Scripts use these names: add, never change.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::examples::Example;
+
+/// Finds where to put a few sensors so that they say most about an unknown field, even under the worst noise.
+#[derive(Parser)]
+#[command(
+    name = "roed",
+    version,
+    after_help = "Try: roed run --example paper\nExit status: 0, 2 for bad input, 1 for a failed computation."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a commented problem file and its data
+    Init {
+        /// The problem to start from
+        #[arg(long, value_name = "NAME", default_value = "paper")]
+        example: Example,
+        /// The folder to write to
+        #[arg(default_value = ".")]
+        dir: PathBuf,
+    },
+    /// Validate a problem, and say what was read and what a run will need
+    Check {
+        /// The problem file, or its folder
+        problem: PathBuf,
+    },
+    /// Find the design with the best worst case
+    Run {
+        #[command(flatten)]
+        work: Work,
+        /// Also cover every feasible design, to prove that this one is best
+        #[arg(long)]
+        prove: bool,
+        /// The longest that the proof may take
+        #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds, requires = "prove")]
+        time_limit: Duration,
+        /// Also find the worst case for each smaller budget
+        #[arg(long)]
+        budget_curve: bool,
+    },
+    /// Find the worst case of a given design
+    Evaluate {
+        #[command(flatten)]
+        work: Work,
+        /// The sensors, separated by commas; installed ones are added
+        #[arg(long, value_name = "NAMES", required = true)]
+        sensors: Vec<String>,
+    },
+    /// Find the MAP field and its uncertainty from measured readings
+    Invert {
+        #[command(flatten)]
+        work: Work,
+        /// A table with the columns `name` and `value`
+        #[arg(long, value_name = "FILE")]
+        data: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Work {
+    /// The problem file, or its folder
+    #[arg(required_unless_present = "example", conflicts_with = "example")]
+    pub problem: Option<PathBuf>,
+    /// Use a built-in problem
+    #[arg(long, value_name = "NAME")]
+    pub example: Option<Example>,
+    /// The folder for results and the cache; without it, no file is written
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Replaces the problem file's seed
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("give a number of seconds, from 0")
+}
