@@ -1,6 +1,8 @@
 //! Work on many vectors at once. They are interleaved in batches, so that one SIMD operation serves a whole batch and
 //! the sparse structure is read once for it. Each vector gets the same arithmetic in a batch as it would alone.
 
+use std::cell::Cell;
+
 use sprs::CsMatView;
 
 use crate::error::check_length;
@@ -21,6 +23,19 @@ pub(crate) fn vectors_in(block: &[f64], length: usize) -> Result<usize, Error> {
     Ok(block.len() / length)
 }
 
+/// Lends `work` some storage that this thread keeps if it is small: on a small mesh, fresh pages for every call would
+/// cost a tenth of the time.
+pub(crate) fn with_storage<T>(work: impl FnOnce(&mut Vec<f64>) -> T) -> T {
+    const MOST_KEPT: usize = 1 << 20;
+    thread_local!(static STORAGE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) });
+    let mut storage = STORAGE.take();
+    let result = work(&mut storage);
+    if storage.len() <= MOST_KEPT {
+        STORAGE.set(storage);
+    }
+    result
+}
+
 /// `count` entries within `storage`, aligned to a cache line.
 pub(crate) fn aligned<const WIDTH: usize>(storage: &mut Vec<f64>, count: usize) -> &mut [Lanes<WIDTH>] {
     storage.resize(storage.len().max(count * WIDTH + 8), 0.0);
@@ -33,6 +48,14 @@ pub(crate) fn add_scaled<const WIDTH: usize>(sum: &mut Lanes<WIDTH>, scale: f64,
     for lane in 0..WIDTH {
         sum[lane] += scale * term[lane];
     }
+}
+
+#[inline(always)]
+pub(crate) fn scaled<const WIDTH: usize>(scale: f64, mut lanes: Lanes<WIDTH>) -> Lanes<WIDTH> {
+    for lane in &mut lanes {
+        *lane *= scale;
+    }
+    lanes
 }
 
 /// Writes `matrix · x` to `products` for each vector `x` of `block`.
@@ -51,23 +74,36 @@ fn product(matrix: CsMatView<'_, f64>, block: &[f64], products: &mut [f64]) -> R
     if rows == 0 {
         return Ok(());
     }
-    let (mut input, mut output) = (Vec::new(), Vec::new());
-    for (batch, results) in block.chunks(BATCH * columns).zip(products.chunks_mut(BATCH * rows)) {
-        if batch.len() < SMALLEST_BATCH * columns {
-            for (x, y) in batch.chunks_exact(columns).zip(results.chunks_exact_mut(rows)) {
-                sweep::<1>(matrix, x.as_chunks().0, y.as_chunks_mut().0);
+    with_storage(|storage| {
+        for (batch, results) in block.chunks(BATCH * columns).zip(products.chunks_mut(BATCH * rows)) {
+            if batch.len() < SMALLEST_BATCH * columns {
+                for (x, y) in batch.chunks_exact(columns).zip(results.chunks_exact_mut(rows)) {
+                    sweep::<1>(matrix, x.as_chunks().0, y.as_chunks_mut().0);
+                }
+                continue;
             }
-            continue;
+            let (x, y) = aligned::<BATCH>(storage, columns + rows).split_at_mut(columns);
+            interleave(batch, x, |index| index);
+            pulp::Arch::new().dispatch(Sweep { matrix, x, y });
+            separate(y, results, |index| index);
         }
-        let (x, y) = (aligned::<BATCH>(&mut input, columns), aligned::<BATCH>(&mut output, rows));
-        interleave(batch, x, |index| index);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || sweep(matrix, x, y),
-        );
-        separate(y, results, |index| index);
-    }
+    });
     Ok(())
+}
+
+struct Sweep<'a> {
+    matrix: CsMatView<'a, f64>,
+    x: &'a [Lanes<BATCH>],
+    y: &'a mut [Lanes<BATCH>],
+}
+
+impl pulp::WithSimd for Sweep<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        sweep(self.matrix, self.x, self.y);
+    }
 }
 
 #[inline(always)]
@@ -96,13 +132,16 @@ fn sweep<const WIDTH: usize>(matrix: CsMatView<'_, f64>, x: &[Lanes<WIDTH>], y: 
 /// Rows moved at a time between the two layouts: few enough to stay in the first-level cache.
 const TILE: usize = 64;
 
-/// Copies entry `i` of each vector of `batch` to `lanes[place(i)]`. Lanes beyond the batch keep what they held.
+/// Copies entry `i` of each vector of `batch` to `lanes[place(i)]`. Lanes beyond the batch become zero.
 pub(crate) fn interleave<const WIDTH: usize>(
     batch: &[f64],
     lanes: &mut [Lanes<WIDTH>],
     place: impl Fn(usize) -> usize,
 ) {
     let length = lanes.len();
+    if batch.len() < WIDTH * length {
+        lanes.fill([0.0; WIDTH]);
+    }
     for start in (0..length).step_by(TILE) {
         for (lane, vector) in batch.chunks_exact(length).enumerate().take(WIDTH) {
             for (index, &value) in (start..).zip(&vector[start..length.min(start + TILE)]) {

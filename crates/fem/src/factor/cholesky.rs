@@ -8,8 +8,10 @@ use faer::sparse::linalg::cholesky::{self as sparse, CholeskySymbolicParams, Sym
 use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::{Par, Side};
 
-use super::{Pattern, scratch, triangular, zeros};
-use crate::block::{BATCH, SMALLEST_BATCH, aligned, interleave, separate, vectors_in};
+use super::narrow::{Factorise, OVERHANG, Plan};
+use super::triangular::Substitution;
+use super::{Pattern, scratch, zeros};
+use crate::block::{BATCH, SMALLEST_BATCH, aligned, interleave, separate, vectors_in, with_storage};
 use crate::{Error, Matrix};
 
 /// Supernodes merge up to each size while the fraction of stored zeros stays below its figure. Solves read those
@@ -34,6 +36,36 @@ pub(super) struct Analysis {
     pub supernodes: Vec<Supernode>,
     /// The rows of each supernode in turn: its own columns first, then those below, rising.
     pub rows: Vec<u32>,
+    /// The supernode of each column.
+    owners: Vec<u32>,
+    narrow: Option<Plan>,
+}
+
+impl Analysis {
+    /// The row and the column in the factor's ordering of each entry of the matrix.
+    pub fn entries(&self) -> impl Iterator<Item = (u32, u32)> {
+        let row = move |(unknown, &i)| self.pattern.0.row_idx_of_col(unknown).map(move |other| (i, self.places[other]));
+        self.places.iter().enumerate().flat_map(row)
+    }
+
+    /// Where some rows of one column lie in a factor's values. They must rise, and be in the column's structure.
+    pub fn addresses(&self, column: u32, wanted: &[u32]) -> impl Iterator<Item = usize> {
+        let node = &self.supernodes[self.owners[column as usize] as usize];
+        let rows = &self.rows[node.rows.clone()];
+        let top = node.values.start + (column as usize - node.columns.start) * rows.len();
+        let mut at = wanted.first().map_or(0, |&first| rows.partition_point(|&row| row < first));
+        wanted.iter().map(move |&row| {
+            while rows[at] < row {
+                at += 1;
+            }
+            top + at
+        })
+    }
+
+    /// Where an entry, or its mirror image, lies in a factor's values.
+    pub fn address(&self, i: u32, j: u32) -> usize {
+        self.addresses(i.min(j), &[i.max(j)]).sum()
+    }
 }
 
 /// Adjacent columns of the factor with one structure, stored as a dense matrix by columns.
@@ -78,7 +110,11 @@ impl SymbolicCholesky {
             unreachable!("supernodes were asked for");
         };
         let (supernodes, rows) = supernodes(structure);
-        Ok(Self(Arc::new(Analysis { pattern, symbolic, places, supernodes, rows })))
+        let owners =
+            (0..).zip(&supernodes).flat_map(|(index, node)| node.columns.clone().map(move |_| index)).collect();
+        let mut analysis = Analysis { pattern, symbolic, places, supernodes, rows, owners, narrow: None };
+        analysis.narrow = Plan::new(&analysis);
+        Ok(Self(Arc::new(analysis)))
     }
 
     /// How many numbers each factor holds.
@@ -88,22 +124,32 @@ impl SymbolicCholesky {
 
     /// Factors a symmetric positive definite matrix with the analysed pattern. Only one triangle is read.
     pub fn factor(&self, matrix: &Matrix) -> Result<Cholesky, Error> {
-        let Analysis { pattern, symbolic, supernodes, .. } = &*self.0;
-        let matrix = pattern.transpose_of(matrix)?;
-        let mut values = zeros(symbolic.len_val())?;
-        let mut memory = scratch(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()))?;
-        let stack = MemStack::new(&mut memory);
-        symbolic
-            .factorize_numeric_llt(
-                &mut values,
-                matrix,
-                Side::Lower,
-                Default::default(),
-                Par::Seq,
-                stack,
-                Default::default(),
-            )
-            .map_err(|_| Error::NotPositiveDefinite)?;
+        let analysis @ Analysis { pattern, symbolic, supernodes, .. } = &*self.0;
+        let transpose = pattern.transpose_of(matrix)?;
+        let mut values = zeros(symbolic.len_val() + OVERHANG)?;
+        let definite = match &analysis.narrow {
+            Some(plan) => {
+                pulp::Arch::new().dispatch(Factorise { analysis, plan, matrix: matrix.data(), values: &mut values })
+            }
+            None => {
+                let mut memory = scratch(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()))?;
+                let (values, stack) = (&mut values[..symbolic.len_val()], MemStack::new(&mut memory));
+                symbolic
+                    .factorize_numeric_llt(
+                        values,
+                        transpose,
+                        Side::Lower,
+                        Default::default(),
+                        Par::Seq,
+                        stack,
+                        Default::default(),
+                    )
+                    .is_ok()
+            }
+        };
+        if !definite {
+            return Err(Error::NotPositiveDefinite);
+        }
         let diagonals =
             supernodes.iter().flat_map(|node| values[node.values.clone()].iter().step_by(node.rows.len() + 1));
         let reciprocals = diagonals.map(|diagonal| diagonal.recip()).collect();
@@ -116,14 +162,15 @@ impl Cholesky {
     pub fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
         let size = self.analysis.pattern.size();
         vectors_in(block, size)?;
-        let mut storage = Vec::new();
-        for batch in block.chunks_mut(BATCH * size) {
-            if batch.len() < SMALLEST_BATCH * size {
-                batch.chunks_exact_mut(size).for_each(|vector| self.solve_batch::<1>(vector, &mut storage));
-            } else {
-                self.solve_batch::<BATCH>(batch, &mut storage);
+        with_storage(|storage| {
+            for batch in block.chunks_mut(BATCH * size) {
+                if batch.len() < SMALLEST_BATCH * size {
+                    batch.chunks_exact_mut(size).for_each(|vector| self.solve_batch::<1>(vector, storage));
+                } else {
+                    self.solve_batch::<BATCH>(batch, storage);
+                }
             }
-        }
+        });
         Ok(())
     }
 
@@ -131,10 +178,7 @@ impl Cholesky {
         let places = &self.analysis.places;
         let lanes = aligned::<WIDTH>(storage, places.len());
         interleave(batch, lanes, |unknown| places[unknown] as usize);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || triangular::solve(self, lanes),
-        );
+        pulp::Arch::new().dispatch(Substitution { factor: self, x: lanes });
         separate(lanes, batch, |unknown| places[unknown] as usize);
     }
 }

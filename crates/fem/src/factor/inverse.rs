@@ -13,18 +13,12 @@ impl Cholesky {
     /// The entries of the inverse matrix that lie in the matrix's own pattern, its diagonal among them.
     pub fn selected_inverse(&self) -> Result<Matrix, Error> {
         let analysis = &*self.analysis;
-        let owners: Vec<usize> = analysis
-            .supernodes
-            .iter()
-            .enumerate()
-            .flat_map(|(index, node)| node.columns.clone().map(move |_| index))
-            .collect();
         let mut inverse = zeros(self.values.len())?;
         for node in analysis.supernodes.iter().rev() {
             let (height, width) = (node.rows.len(), node.columns.len());
             let (top, bottom) =
                 MatRef::from_column_major_slice(&self.values[node.values.clone()], height, width).split_at_row(width);
-            let known = gather(analysis, &owners, &inverse, &analysis.rows[node.rows.clone()][width..]);
+            let known = gather(analysis, &inverse, &analysis.rows[node.rows.clone()][width..]);
 
             // With Y = L_bottom L_top⁻¹: Z_bottom = −Z_known Y, and Z_top = L_top⁻ᵀ L_top⁻¹ − Yᵀ Z_bottom.
             let mut top_inverse = Mat::<f64>::identity(width, width);
@@ -40,35 +34,17 @@ impl Cholesky {
         }
 
         let pattern = &analysis.pattern.0;
-        let mut values = Vec::with_capacity(pattern.row_idx().len());
-        for (unknown, &i) in analysis.places.iter().enumerate() {
-            for j in pattern.row_idx_of_col(unknown).map(|other| analysis.places[other]) {
-                let (rows, column) = column(analysis, &owners, &inverse, i.min(j) as usize);
-                values.push(column[rows.partition_point(|&row| row < i.max(j))]);
-            }
-        }
+        let values = analysis.entries().map(|(i, j)| inverse[analysis.address(i, j)]).collect();
         Ok(Matrix::new(pattern.shape(), pattern.col_ptr().to_vec(), pattern.row_idx().to_vec(), values))
     }
 }
 
-/// The rows and values of one column, from its diagonal down.
-fn column<'a>(analysis: &'a Analysis, owners: &[usize], values: &'a [f64], column: usize) -> (&'a [u32], &'a [f64]) {
-    let node = &analysis.supernodes[owners[column]];
-    let (offset, height) = (column - node.columns.start, node.rows.len());
-    (&analysis.rows[node.rows.clone()][offset..], &values[node.values.start + offset * height..][offset..height])
-}
-
 /// The inverse on `wanted × wanted`. Each of those rows is in the structure of each earlier one's column.
-fn gather(analysis: &Analysis, owners: &[usize], inverse: &[f64], wanted: &[u32]) -> Mat<f64> {
+fn gather(analysis: &Analysis, inverse: &[f64], wanted: &[u32]) -> Mat<f64> {
     let mut known = Mat::zeros(wanted.len(), wanted.len());
     for (j, &place) in wanted.iter().enumerate() {
-        let (rows, values) = column(analysis, owners, inverse, place as usize);
-        let mut at = 0;
-        for i in j..wanted.len() {
-            while rows[at] < wanted[i] {
-                at += 1;
-            }
-            (known[(i, j)], known[(j, i)]) = (values[at], values[at]);
+        for (i, address) in (j..).zip(analysis.addresses(place, &wanted[j..])) {
+            (known[(i, j)], known[(j, i)]) = (inverse[address], inverse[address]);
         }
     }
     known

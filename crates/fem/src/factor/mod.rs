@@ -3,6 +3,7 @@
 mod cholesky;
 mod inverse;
 mod lu;
+mod narrow;
 mod triangular;
 
 pub use cholesky::{Cholesky, SymbolicCholesky};

@@ -5,7 +5,7 @@
 
 use super::Cholesky;
 use super::cholesky::Supernode;
-use crate::block::{Lanes, add_scaled};
+use crate::block::{Lanes, add_scaled, scaled};
 
 const PANEL: usize = 4;
 
@@ -75,17 +75,24 @@ impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
     }
 }
 
-#[inline(always)]
-fn scaled<const WIDTH: usize>(scale: f64, mut lanes: Lanes<WIDTH>) -> Lanes<WIDTH> {
-    for lane in &mut lanes {
-        *lane *= scale;
-    }
-    lanes
+/// `x ← L⁻ᵀ L⁻¹ x`, in the factor's ordering.
+pub(super) struct Substitution<'a, const WIDTH: usize> {
+    pub factor: &'a Cholesky,
+    pub x: &'a mut [Lanes<WIDTH>],
 }
 
-/// `x ← L⁻ᵀ L⁻¹ x`, in the factor's ordering.
+// A closure would be called through a shim that is compiled without the processor's wider instructions.
+impl<const WIDTH: usize> pulp::WithSimd for Substitution<'_, WIDTH> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        solve(self.factor, self.x);
+    }
+}
+
 #[inline(always)]
-pub(super) fn solve<const WIDTH: usize>(factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
+fn solve<const WIDTH: usize>(factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
     for node in &factor.analysis.supernodes {
         for offset in (0..node.columns.len()).step_by(PANEL) {
             match node.columns.len() - offset {
