@@ -1,6 +1,6 @@
 //! Dense algebra on plain slices. A block is a matrix with one column for each vector.
 
-use faer::linalg::matmul::{matmul, triangular};
+use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
 use crate::Error;
@@ -29,30 +29,35 @@ pub(crate) fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
     }
 }
 
-/// The inner products of the vectors of two blocks, known to form a symmetric matrix.
-pub(crate) fn symmetric_products(left: &[f64], right: &[f64], length: usize) -> Vec<f64> {
-    use triangular::BlockStructure::{Rectangular, TriangularLower};
-    let (left, right) = (columns(left, length), columns(right, length));
-    let count = left.ncols();
-    let mut products = vec![0.0; count * count];
-    let lower = columns_mut(&mut products, count);
-    triangular::matmul(
-        lower,
-        TriangularLower,
-        Accum::Replace,
-        left.transpose(),
-        Rectangular,
-        right,
-        Rectangular,
-        1.0,
-        Par::Seq,
-    );
+/// The matrix `v_iᵀ A v_j` of a block's vectors, for the symmetric `A` that `apply` multiplies by. Going a batch at a
+/// time needs no second block, and only half the products.
+pub(crate) fn symmetric_products(
+    block: &[f64],
+    length: usize,
+    apply: impl Fn(&[f64], &mut [f64]) -> Result<(), Error>,
+) -> Result<Vec<f64>, Error> {
+    let count = crate::error::vectors_in(block, length)?;
+    let batch = count.div_ceil(128).max(1) * 16;
+    let (mut products, mut images) = (vec![0.0; count * count], vec![0.0; batch.min(count) * length]);
+    for first in (0..count).step_by(batch) {
+        let (end, images) = (count.min(first + batch), &mut images[..batch.min(count - first) * length]);
+        apply(&block[first * length..end * length], images)?;
+        let rows = columns_mut(&mut products, count).submatrix_mut(first, 0, end - first, end);
+        matmul(
+            rows,
+            Accum::Replace,
+            columns(images, length).transpose(),
+            columns(&block[..end * length], length),
+            1.0,
+            Par::Seq,
+        );
+    }
     for j in 0..count {
         for i in 0..j {
             products[j * count + i] = products[i * count + j];
         }
     }
-    products
+    Ok(products)
 }
 
 /// The lower Cholesky factor, from the lower triangle.

@@ -3,16 +3,18 @@ use crate::Error;
 use crate::dense::{add_scaled, dot};
 
 /// Solves `(H + C⁻¹) step = −gradient` until the preconditioned residual has fallen by `forcing`, stopping early at a
-/// direction of negative curvature (Steihaug). Returns the step's pair and the number of actions of `H`.
+/// direction of negative curvature (Steihaug). `direction` is the preconditioned `−gradient`.
+///
+/// Returns the step's pair and the number of actions of `H`.
 pub(super) fn newton_step(
     misfit_hessian: impl Fn(&[f64], &mut [f64]) -> Result<(), Error>,
     precondition: impl Fn(&[f64]) -> Result<Pair, Error>,
     gradient: &[f64],
+    mut direction: Pair,
     forcing: f64,
     max_steps: usize,
 ) -> Result<(Pair, usize), Error> {
     let mut residual: Vec<f64> = gradient.iter().map(|entry| -entry).collect();
-    let mut direction = precondition(&residual)?;
     let mut size = dot(&residual, halves(&direction).0);
     let target = forcing * forcing * size;
     let (mut step, mut action) = (vec![0.0; direction.len()], vec![0.0; residual.len()]);

@@ -6,7 +6,7 @@ use argmin::solver::linesearch::condition::ArmijoCondition;
 
 use super::cg::newton_step;
 use super::objective::{Objective, Pair, halves};
-use super::precondition::{RecentJacobian, precondition};
+use super::precondition::{RecentJacobian, correct, through_prior};
 use super::{MapOptions, Preconditioner};
 use crate::Error;
 use crate::dense::{add_scaled, dot};
@@ -30,6 +30,8 @@ pub(super) struct NewtonCg<'a, 'b> {
     options: &'a MapOptions,
     jacobian: Option<RecentJacobian>,
     steps_since_jacobian: usize,
+    /// The pair of `−C · gradient`.
+    descent: Pair,
     first_gradient_norm: f64,
     stalled: bool,
     pub gradient_norm: f64,
@@ -43,6 +45,7 @@ impl<'a, 'b> NewtonCg<'a, 'b> {
             options,
             jacobian: None,
             steps_since_jacobian: 0,
+            descent: Vec::new(),
             first_gradient_norm: 0.0,
             stalled: false,
             gradient_norm: 0.0,
@@ -57,10 +60,9 @@ impl<'a, 'b> NewtonCg<'a, 'b> {
 
     fn arrive(&mut self, state: Iterate, point: Pair) -> Outcome<Iterate> {
         let (cost, padded) = (self.objective.value(&point)?, self.objective.gradient(&point)?);
-        let gradient = halves(&padded).0;
-        let mut image = gradient.to_vec();
-        self.objective.prior.apply_covariance(&mut image)?;
-        self.gradient_norm = dot(gradient, &image).abs().sqrt();
+        let downhill: Vec<f64> = halves(&padded).0.iter().map(|entry| -entry).collect();
+        self.descent = through_prior(self.objective.prior, &downhill)?;
+        self.gradient_norm = dot(&downhill, halves(&self.descent).0).abs().sqrt();
         Ok(state.param(point).cost(cost).gradient(padded))
     }
 
@@ -82,8 +84,9 @@ impl<'a, 'b> NewtonCg<'a, 'b> {
         let forcing = (self.gradient_norm / self.first_gradient_norm).sqrt().min(0.5);
         let (step, taken) = newton_step(
             misfit_hessian,
-            |residual| precondition(prior, self.jacobian.as_ref(), residual),
+            |residual| correct(prior, self.jacobian.as_ref(), through_prior(prior, residual)?),
             gradient,
+            correct(prior, self.jacobian.as_ref(), std::mem::take(&mut self.descent))?,
             forcing,
             self.options.max_cg_steps,
         )?;

@@ -33,17 +33,18 @@ impl RecentJacobian {
     }
 }
 
-/// The pair of `C r` or, given a Jacobian, of `C (r − Jᵀ (J C Jᵀ + Γ)⁻¹ J C r)`.
-pub(super) fn precondition(
-    prior: &dyn Prior,
-    jacobian: Option<&RecentJacobian>,
-    residual: &[f64],
-) -> Result<Pair, Error> {
+/// The pair of `C r`.
+pub(super) fn through_prior(prior: &dyn Prior, residual: &[f64]) -> Result<Pair, Error> {
     let mut pair = residual.repeat(2);
-    let (image, source) = pair.split_at_mut(residual.len());
-    prior.apply_covariance(image)?;
+    prior.apply_covariance(&mut pair[..residual.len()]).map(|()| pair)
+}
+
+/// Given a Jacobian, turns the pair of `C r` into that of `C (r − Jᵀ (J C Jᵀ + Γ)⁻¹ J C r)`.
+pub(super) fn correct(prior: &dyn Prior, jacobian: Option<&RecentJacobian>, mut pair: Pair) -> Result<Pair, Error> {
+    let length = pair.len() / 2;
+    let (image, source) = pair.split_at_mut(length);
     if let Some(RecentJacobian { rows, root }) = jacobian {
-        let transpose = dense::columns(rows, residual.len());
+        let transpose = dense::columns(rows, length);
         let mut weights = vec![0.0; root.nrows()];
         dense::multiply(transpose.transpose(), image, &mut weights);
         solve_lower_triangular_in_place(root.as_ref(), dense::columns_mut(&mut weights, root.nrows()), Par::Seq);

@@ -164,10 +164,11 @@ impl Prior for BiLaplacian {
 
     /// `(A⁻¹v_i)ᵀ M (A⁻¹v_j)`: one solve for each vector, not two.
     fn gram(&self, block: &[f64]) -> Result<Vec<f64>, Error> {
-        let (mut solved, mut weighted) = (block.to_vec(), vec![0.0; block.len()]);
+        let mut solved = block.to_vec();
         self.factor.solve(&mut solved)?;
-        fem::multiply(&self.mass, &solved, &mut weighted)?;
-        Ok(dense::symmetric_products(&solved, &weighted, self.mean.len()))
+        dense::symmetric_products(&solved, self.mean.len(), |batch, weighted| {
+            Ok(fem::multiply(&self.mass, batch, weighted)?)
+        })
     }
 
     fn variances(&self) -> Result<Vec<f64>, Error> {

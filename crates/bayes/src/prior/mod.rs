@@ -24,10 +24,10 @@ pub trait Prior: Sync {
 
     /// The matrix `v_iᵀ C v_j` of the vectors of `block`.
     fn gram(&self, block: &[f64]) -> Result<Vec<f64>, Error> {
-        vectors_in(block, self.mean().len())?;
-        let mut images = block.to_vec();
-        self.apply_covariance(&mut images)?;
-        Ok(dense::symmetric_products(block, &images, self.mean().len()))
+        dense::symmetric_products(block, self.mean().len(), |batch, images| {
+            images.copy_from_slice(batch);
+            self.apply_covariance(images)
+        })
     }
 
     /// The diagonal of `C`.
