@@ -21,9 +21,9 @@ pub struct PolicyOptions {
     pub learning_rate: f64,
     /// Designs drawn at each step. Default 128.
     pub designs_per_step: usize,
-    /// Steps before the next scenario is sought. Default 10.
+    /// Steps before the next scenario is sought. Default 5.
     pub steps_per_round: usize,
-    /// Steps in all. Default 300.
+    /// Steps in all. Default 200.
     pub max_steps: usize,
     /// Points drawn uniformly from `Θ` to start the set of scenarios. Default 64.
     pub initial_scenarios: usize,
@@ -31,7 +31,7 @@ pub struct PolicyOptions {
 
 impl Default for PolicyOptions {
     fn default() -> Self {
-        Self { learning_rate: 0.25, designs_per_step: 128, steps_per_round: 10, max_steps: 300, initial_scenarios: 64 }
+        Self { learning_rate: 0.25, designs_per_step: 128, steps_per_round: 5, max_steps: 200, initial_scenarios: 64 }
     }
 }
 
@@ -53,6 +53,8 @@ pub struct PolicyStep {
 
 /// The paper's tolerance on the projected gradient.
 const STATIONARY: f64 = 1e-12;
+
+const NEAREST_TO_AN_END: f64 = 1e-12;
 
 pub(super) struct Policy<'a> {
     space: &'a DesignSpace,
@@ -123,9 +125,9 @@ impl<'a> Policy<'a> {
         all
     }
 
-    fn law(&self, policy: &[f64]) -> Result<ConditionalBernoulli, cbern::Error> {
+    fn law(&self) -> Result<ConditionalBernoulli, cbern::Error> {
         let (sizes, installed) = (self.space.sizes(), self.space.installed().len());
-        ConditionalBernoulli::with_sizes(policy, sizes.start() - installed..=sizes.end() - installed)
+        ConditionalBernoulli::with_sizes(&self.policy, sizes.start() - installed..=sizes.end() - installed)
     }
 
     /// Draws designs, and brings their cached scores up to date.
@@ -144,7 +146,7 @@ impl<'a> Policy<'a> {
     }
 
     fn step(&mut self, scenarios: &Scenarios<'_>) -> Result<(), Error> {
-        let law = self.law(&self.policy)?;
+        let law = self.law()?;
         let draws = self.draw(&law, scenarios)?;
         let values: Vec<f64> = draws.iter().map(|draw| self.cache[draw].score).collect();
         let scores = draws.iter().map(|draw| law.score(draw)).collect::<Result<Vec<_>, _>>()?;
@@ -162,19 +164,15 @@ impl<'a> Policy<'a> {
         Ok(())
     }
 
-    /// The policy after a step whose largest entry is the learning rate, clipped into `[0, 1]`. The step is halved while
-    /// it would fix so many entries that no design of the budget's size is left.
+    /// The paper's projector. The step is scaled to the learning rate, so that the utility's units do not matter, and
+    /// each probability goes at most half way to 0 or 1: there it would stay for good, on the word of one noisy step.
     fn project(&self, gradient: &[f64]) -> Vec<f64> {
         let largest = gradient.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
-        let moved = |halvings| {
-            let length = self.options.learning_rate * 0.5_f64.powi(halvings);
-            self.policy
-                .iter()
-                .zip(gradient)
-                .map(|(p, entry)| (p + length * (entry / largest)).clamp(0.0, 1.0))
-                .collect::<Vec<_>>()
+        let moved = |(p, entry): (&f64, &f64)| {
+            let step = (self.options.learning_rate * (entry / largest)).clamp(-p / 2.0, (1.0 - p) / 2.0);
+            (p + step).clamp(NEAREST_TO_AN_END, 1.0 - NEAREST_TO_AN_END)
         };
-        (0..60).map(moved).find(|policy| self.law(policy).is_ok()).unwrap_or_else(|| self.policy.clone())
+        self.policy.iter().zip(gradient).map(moved).collect()
     }
 
     fn is_moving(&self) -> bool {
@@ -206,7 +204,7 @@ impl Proposer for Policy<'_> {
             }
         }
         self.round += 1;
-        let draws = self.draw(&self.law(&self.policy)?, scenarios)?;
+        let draws = self.draw(&self.law()?, scenarios)?;
         Ok(Scored::best(draws.iter().map(|draw| &self.cache[draw])).expect("designs were drawn").clone())
     }
 
