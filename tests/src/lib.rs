@@ -2,6 +2,7 @@
 
 mod paper;
 mod reference;
+pub mod shell;
 
 use std::path::{Path, PathBuf};
 

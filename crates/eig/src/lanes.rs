@@ -147,18 +147,24 @@ pub(crate) trait Kernel {
     fn run<const WIDTH: usize>(self) -> Self::Output;
 }
 
+struct AtWidth<K, const WIDTH: usize>(K);
+
+// A closure would be called through a shim that is compiled without the processor's wider instructions.
+impl<K: Kernel, const WIDTH: usize> pulp::WithSimd for AtWidth<K, WIDTH> {
+    type Output = K::Output;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> K::Output {
+        self.0.run::<WIDTH>()
+    }
+}
+
 /// Runs `kernel` with the widest instructions that this processor has.
 pub(crate) fn dispatch<K: Kernel>(width: usize, kernel: K) -> K::Output {
-    fn at_width<const WIDTH: usize, K: Kernel>(kernel: K) -> K::Output {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || kernel.run::<WIDTH>(),
-        )
-    }
     match width {
         1 => kernel.run::<1>(),
-        8 => at_width::<8, K>(kernel),
-        _ => at_width::<32, K>(kernel),
+        8 => pulp::Arch::new().dispatch(AtWidth::<K, 8>(kernel)),
+        _ => pulp::Arch::new().dispatch(AtWidth::<K, 32>(kernel)),
     }
 }
 

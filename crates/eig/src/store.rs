@@ -113,16 +113,11 @@ impl Store {
 /// Rows of `F Fᵀ`, in one pass over `F`, since reading it is the cost.
 fn products(factor: &[f64], rank: usize, wanted: &[usize]) -> Vec<Vec<f64>> {
     let mut rows = vec![vec![0.0; factor.len() / rank]; wanted.len()];
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (column, other) in factor.chunks_exact(rank).enumerate() {
-                for (row, &reading) in rows.iter_mut().zip(wanted) {
-                    row[column] = dot(&factor[reading * rank..][..rank], other);
-                }
-            }
-        },
-    );
+    for (column, other) in factor.chunks_exact(rank).enumerate() {
+        for (row, &reading) in rows.iter_mut().zip(wanted) {
+            row[column] = dot(&factor[reading * rank..][..rank], other);
+        }
+    }
     rows
 }
 

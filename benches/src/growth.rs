@@ -1,0 +1,106 @@
+//! Whole runs of the binary on large problems, with their peak memory.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use fixtures::Result;
+use serde_json::Value;
+use wait4::Wait4;
+
+use crate::{time, write_npy};
+
+const PAPER: &str = include_str!("../../crates/cli/problems/paper/problem.toml");
+
+const JACOBIAN: &str = r#"
+model = { kind = "sensitivities", jacobians = ["jacobian.npy"] }
+prior = { std = 0.5 }
+sensors = { budget = 20 }
+noise = { std = { min = 0.5, max = 1.5 } }
+utility = { criterion = "forecast", forecasts = [{ name = "last", row = 100000 }] }
+"#;
+
+/// Changes to the paper's problem file.
+type Edits = &'static [(&'static str, &'static str)];
+
+const EXCHANGE: (&str, &str) = (r#""policy-gradient""#, r#""exchange""#);
+const AT_PRIOR: (&str, &str) = (r#"linearize = "map""#, r#"linearize = "prior""#);
+const BOX: Edits = &[
+    ("size = [1.0, 1.0]", "size = [1.0, 1.0, 1.0]"),
+    ("[64, 64]", "[40, 40, 40]"),
+    ("anisotropy =", "# anisotropy ="),
+    ("delta = 0.2", "delta = 1.0"),
+    ("[8, 8]", "[4, 4, 4]"),
+    AT_PRIOR,
+    EXCHANGE,
+];
+
+const CASES: [(&str, Edits, &[&str]); 7] = [
+    ("the paper's example", &[], &[]),
+    ("the same by exchange, with the proof", &[EXCHANGE], &["--prove"]),
+    ("202 × 202, MAP linearisation", &[("[64, 64]", "[202, 202]")], &[]),
+    ("512 × 512, prior linearisation", &[("[64, 64]", "[512, 512]"), AT_PRIOR, EXCHANGE], &[]),
+    ("3D, 40 × 40 × 40, prior linearisation", BOX, &[]),
+    (
+        "2,000 candidates, budget 30, prior linearisation",
+        &[("[8, 8]", "[50, 40]"), ("budget = 8", "budget = 30"), AT_PRIOR, EXCHANGE],
+        &[],
+    ),
+    (
+        "2,000 candidates, budget 30, MAP linearisation",
+        &[("[8, 8]", "[50, 40]"), ("budget = 8", "budget = 30"), EXCHANGE],
+        &[],
+    ),
+];
+
+/// Prints a row for each problem whose name holds `filter`, run on two threads with every output written.
+pub fn growth(roed: &Path, filter: &str) -> Result<()> {
+    println!("| problem | whole run | samples | search | Newton, CG steps | peak memory |\n|---|---|---|---|---|---|");
+    for (name, edits, flags) in CASES.into_iter().filter(|case| case.0.contains(filter)) {
+        let problem = edits.iter().try_fold(PAPER.to_owned(), |text, (old, new)| {
+            text.contains(old).then(|| text.replace(old, new)).ok_or("the example changed")
+        })?;
+        measure(roed, name, &problem, flags, tempfile::tempdir()?.path())?;
+    }
+    let name = "a Jacobian of 100,000 × 800, budget 20, `forecast`";
+    if name.contains(filter) {
+        let folder = tempfile::tempdir()?;
+        let mut rng = bayes::stream(1, 0);
+        // Columns fall off in strength, as those of a smoothing model do.
+        let row = |_| {
+            bayes::standard_normals(&mut rng, 800)
+                .into_iter()
+                .enumerate()
+                .map(|(column, entry)| entry / (1.0 + column as f64 / 20.0))
+        };
+        write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], (0..100_001).flat_map(row))?;
+        measure(roed, name, JACOBIAN, &[], folder.path())?;
+    }
+    Ok(())
+}
+
+fn measure(roed: &Path, name: &str, problem: &str, flags: &[&str], folder: &Path) -> Result<()> {
+    std::fs::write(folder.join("problem.toml"), problem)?;
+    let start = Instant::now();
+    let usage = Command::new(roed)
+        .args(["run", ".", "--out", "out", "--threads", "2"])
+        .args(flags)
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .spawn()?
+        .wait4()?;
+    let whole = start.elapsed().as_secs_f64();
+    if !usage.status.success() {
+        return Err(format!("{name}: roed ended with {}", usage.status).into());
+    }
+    let result: Value = serde_json::from_slice(&std::fs::read(folder.join("out/result.json"))?)?;
+    if result["optimality"]["proven"] == false {
+        return Err(format!("{name}: the proof did not finish").into());
+    }
+    let [samples, search] =
+        ["ensemble", "search"].map(|stage| time(result["seconds"][stage].as_f64().unwrap_or(f64::NAN)));
+    let steps = result["ensemble"]["mean_newton_steps"].as_f64().zip(result["ensemble"]["mean_cg_steps"].as_f64());
+    let steps = steps.map_or(String::new(), |(newton, cg)| format!("{newton:.1}, {cg:.1}"));
+    println!("| {name} | {} | {samples} | {search} | {steps} | {} MiB |", time(whole), usage.rusage.maxrss >> 20);
+    Ok(())
+}
