@@ -10,6 +10,7 @@ use bytemuck::{Pod, Zeroable};
 const MANTISSA_BITS: u32 = 52;
 const ONE: u64 = 1.0_f64.to_bits();
 
+/// `WIDTH` is 1, 8 or 32.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Lanes<const WIDTH: usize>(pub [f64; WIDTH]);
@@ -44,17 +45,48 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         self.map(|x| if x > least { x } else { least })
     }
 
-    /// Combines the lanes by halves, which keeps the steps in vector registers.
     #[inline(always)]
-    fn fold(mut self, operation: impl Fn(f64, f64) -> f64) -> f64 {
-        for half in [16, 8, 4, 2, 1] {
-            if half < WIDTH {
-                for lane in 0..half {
-                    self.0[lane] = operation(self.0[lane], self.0[lane + half]);
-                }
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    /// With zeros after the first `count` lanes.
+    #[inline(always)]
+    pub fn first(self, count: usize) -> Self {
+        let count = count as f64;
+        self.zip(Self(std::array::from_fn(|lane| lane as f64)), |value, lane| if lane < count { value } else { 0.0 })
+    }
+
+    /// Combines the lanes by halves.
+    #[inline(always)]
+    fn fold(self, operation: impl Fn(f64, f64) -> f64 + Copy) -> f64 {
+        let mut eight = Lanes::<8>::ZERO;
+        match WIDTH {
+            1 => return self.0[0],
+            32 => {
+                let [a, b, c, d] = self.quarters();
+                eight = a.zip(b, operation).zip(c.zip(d, operation), operation);
+            }
+            _ => eight.0.copy_from_slice(&self.0),
+        }
+        let mut lanes = eight.pinned().0;
+        for half in [4, 2, 1] {
+            for lane in 0..half {
+                lanes[lane] = operation(lanes[lane], lanes[lane + half]);
             }
         }
-        self.0[0]
+        lanes[0]
+    }
+
+    /// The same lanes, passed through memory. The compiler vectorises backwards from stores; without one here, it
+    /// would lay out everything that feeds a fold to suit the fold's last, narrow steps.
+    #[inline(always)]
+    fn pinned(self) -> Self {
+        #[repr(align(64))]
+        struct OnCacheLine<T>(T);
+        let mut stored = OnCacheLine(self);
+        std::hint::black_box(&mut stored);
+        stored.0
     }
 
     #[inline(always)]
@@ -74,9 +106,32 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         if product.is_finite() { product.ln() } else { self.0.iter().map(|x| x.ln()).sum() }
     }
 
-    /// At least `log x`, and at most 0.06 more, for `x ≥ 1`: a float's bits are a piecewise linear `log₂` (Mitchell).
+    /// An upper bound on `Σ log(scale · x)`, and `Σ numerator / x`, for `x` within 1e±70. Adding fractions as fractions
+    /// saves most of the divisions, and their common denominators are the products that the logarithms want.
     #[inline(always)]
-    pub fn ln_upper_bound(self) -> Self {
+    pub fn logs_and_shares(self, scale: f64, numerators: Self) -> (f64, f64) {
+        if WIDTH != 32 {
+            return ((self * scale).ln_upper_bound().sum(), (numerators / self).sum());
+        }
+        let ([a, b, c, d], [e, f, g, h]) = (self.quarters(), numerators.quarters());
+        let (left, right) = (a * b, c * d);
+        let (product, numerator) = (left * right, (e * b + f * a) * right + (g * d + h * c) * left);
+        ((product * scale.powi(4)).ln_upper_bound().sum(), (numerator / product).sum())
+    }
+
+    /// Of 32 lanes.
+    #[inline(always)]
+    fn quarters(self) -> [Lanes<8>; 4] {
+        let mut quarters = [Lanes::ZERO; 4];
+        for lane in 0..32 {
+            quarters[lane / 8].0[lane % 8] = self.0[lane % WIDTH];
+        }
+        quarters
+    }
+
+    /// At least `log x`, and at most 0.06 more: a float's bits are a piecewise linear `log₂` (Mitchell).
+    #[inline(always)]
+    fn ln_upper_bound(self) -> Self {
         const LARGEST_SHORTFALL: f64 = 0.0861;
         // A 31-bit slice of the bits, read as the low end of a mantissa, converts without an integer instruction.
         const TWO_TO_52: f64 = (1_u64 << MANTISSA_BITS) as f64;

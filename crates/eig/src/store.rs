@@ -124,7 +124,7 @@ fn products(factor: &[f64], rank: usize, wanted: &[usize]) -> Vec<Vec<f64>> {
 /// The same bits in either order and from any caller, so that a cached row never changes a result.
 #[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<32>(), b.as_chunks::<32>());
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     if a_runs.is_empty() {
         return rest;

@@ -171,7 +171,7 @@ impl<'a> GramUtility<'a> {
     }
 
     /// Calls `visit` with every choice of `count` sensors from `pool` that, with `base`, has a value above `floor`, and
-    /// with some that fall just short. It is far faster than evaluating them all.
+    /// with some that fall just short. It is far faster than evaluating them all, most of all if `pool` lists the best sensors first.
     pub fn screen(
         &self,
         base: &[usize],
@@ -185,6 +185,7 @@ impl<'a> GramUtility<'a> {
         let single_readings = self.most_readings(base, pool)? == 1;
         let lowered = floor - SCREEN_MARGIN * (1.0 + (floor - self.offset).abs());
         let store = &self.ensemble.gram;
+        let fits = || 8 * store.width() * store.groups() * Screen::room(size, count)[0] <= SCREEN_BYTES;
         if count > pool.len() {
             return Ok(());
         }
@@ -196,17 +197,14 @@ impl<'a> GramUtility<'a> {
             let mut values = vec![0.0; pool.len()];
             self.extensions(base, pool, theta, &mut values)?;
             pool.iter().zip(values).filter(|&(_, value)| value > lowered).for_each(|(&sensor, _)| visit(&[sensor]));
-        } else if count >= 3
+        } else if !(count >= 3
             && single_readings
-            && 8 * store.width() * store.groups() * Screen::lanes_needed(size, count) <= SCREEN_BYTES
-        {
-            let (terms, floor) = (self.terms(), (lowered - self.offset) / self.scale);
-            if !with_scratch(|scratch| {
+            && fits()
+            && with_scratch(|scratch| {
+                let (terms, floor) = (self.terms(), (lowered - self.offset) / self.scale);
                 dispatch(store.width(), Screen { terms, theta, base, pool, count, size, floor, visit, scratch })
-            }) {
-                return Err(Error::SingularNoise);
-            }
-        } else {
+            }))
+        {
             for (at, &first) in pool.iter().enumerate() {
                 let longer = [base, &[first]].concat();
                 self.screen(&longer, &pool[at + 1..], count - 1, theta, floor, &mut |rest| {

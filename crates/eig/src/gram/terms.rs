@@ -1,7 +1,6 @@
 use bayes::Noise;
 
 use crate::Sensors;
-use crate::lanes::Lanes;
 use crate::store::Store;
 
 #[derive(Clone, Copy)]
@@ -36,15 +35,15 @@ impl<'a> Terms<'a> {
         if let Form::Variance(_) = self.form { 0.0 } else { 0.5 }
     }
 
-    /// What a reading adds through the trace, given its share `H_jj / S_jj` of the conditional matrices.
+    /// What a reading adds to the sum over one group of samples, from the sums of `log(S_jj / N_jj)` and of
+    /// `H_jj / S_jj` in the conditional matrices.
     #[inline(always)]
-    pub fn trace_gain<const WIDTH: usize>(&self, share: Lanes<WIDTH>) -> Lanes<WIDTH> {
-        let (weight, shift) = match self.form {
-            Form::InformationGain => (0.0, 0.0),
-            Form::FixedMap => (0.5, -0.5),
-            Form::Variance(_) => (1.0, 0.0),
-        };
-        share * weight + shift
+    pub fn gain<const WIDTH: usize>(&self, logs: f64, shares: f64) -> f64 {
+        match self.form {
+            Form::InformationGain => 0.5 * logs,
+            Form::FixedMap => 0.5 * (logs + shares - WIDTH as f64),
+            Form::Variance(_) => shares,
+        }
     }
 
     #[inline(always)]

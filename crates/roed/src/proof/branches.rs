@@ -1,4 +1,4 @@
-//! Cuts the feasible designs into branches, in an order that depends on nothing but the design space.
+//! Cuts the feasible designs into branches, in an order that depends on neither threads nor ranks.
 
 use std::sync::Arc;
 
@@ -41,9 +41,9 @@ pub(super) struct Branches<'a> {
 }
 
 impl<'a> Branches<'a> {
-    pub fn new(space: &'a DesignSpace) -> Self {
+    /// `sensors` are those that may join the installed ones.
+    pub fn new(space: &'a DesignSpace, sensors: Arc<[usize]>) -> Self {
         let base = space.installed();
-        let sensors: Arc<[usize]> = space.admissible(base).into();
         let root =
             |size: usize| Branch { base: base.to_vec(), sensors: sensors.clone(), first: 0, count: size - base.len() };
         let waiting: Vec<Branch> = space.sizes().map(root).collect();

@@ -44,6 +44,16 @@ impl<'a> Incumbent<'a> {
         Ok(Some(least))
     }
 
+    /// The candidates by what each is worth alone. Good designs then come early, and the sensors chosen last, whose
+    /// worth a screen only bounds, are the weakest.
+    pub fn best_first(&self, space: &DesignSpace) -> Result<Vec<usize>, Error> {
+        let pool = space.admissible(space.installed());
+        let mut ranked: Vec<_> =
+            self.objective.extensions(space.installed(), &pool, &self.scenarios[0])?.into_iter().zip(pool).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(ranked.into_iter().map(|(_, sensor)| sensor).collect())
+    }
+
     pub fn survivors(&self, space: &DesignSpace, branch: &Branch) -> Result<Vec<Survivor>, Error> {
         let (case, mut found) = (&self.objective.cases[self.worst.case], Ok(Vec::new()));
         let mut visit = |choice: &[usize]| {

@@ -90,7 +90,11 @@ pub fn prove_in_team(
     let start = Instant::now();
     let out_of_time = || start.elapsed() >= options.time_limit;
     let mut incumbent = Incumbent::new(objective, sorted_sensors(design, space.candidates())?, &options.worst_case)?;
-    let mut branches = Branches::new(space);
+    let mut branches = {
+        // The leader's order, since another processor's rounding could swap two sensors and leave designs uncovered.
+        let order: Vec<u64> = incumbent.best_first(space)?.into_iter().map(|sensor| sensor as u64).collect();
+        Branches::new(space, team.all_gather(&order)[0].iter().map(|&sensor| sensor as usize).collect())
+    };
     let largest = if space.coupling().is_some() { DESIGNS_IN_A_CONSTRAINED_BRANCH } else { DESIGNS_IN_A_BRANCH };
     let (mut covered, mut screened, mut estimated_seconds, mut give_up) = (0.0, 0.0, 0.0, false);
 

@@ -1,0 +1,174 @@
+use super::last_three::RUN;
+use crate::gram::scratch::Arena;
+use crate::gram::{Form, Terms};
+use crate::lanes::Lanes;
+use crate::store::packed;
+
+/// Rounding in a Schur complement is about 1e-16 of the ratio of a reading's variance to its least possible
+/// conditional noise. Up to this ratio it stays well within the screen's margin.
+const WORST_CONDITION: f64 = 1e8;
+
+/// The conditional matrices on the first readings of a list, as packed lower triangles with one entry for each group of
+/// samples. Readings are chosen from the end of the list, so that those left are always a leading triangle.
+pub(super) struct Level<'a, const WIDTH: usize> {
+    groups: usize,
+    signal: &'a mut [Lanes<WIDTH>],
+    target: &'a mut [Lanes<WIDTH>],
+    pub noise: &'a mut [f64],
+    /// What the readings chosen so far are worth, summed over samples.
+    pub sum: f64,
+    /// The reading last chosen at this level.
+    pub cursor: usize,
+}
+
+pub(super) fn room(size: usize) -> [usize; 2] {
+    [2 * packed(size), packed(size) + RUN]
+}
+
+impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
+    pub fn new(size: usize, groups: usize, lanes: &mut Arena<'a, Lanes<WIDTH>>, scalars: &mut Arena<'a, f64>) -> Self {
+        let [signal, target] = [(); 2].map(|()| lanes.take(groups * packed(size)));
+        Self { groups, signal, target, noise: scalars.take(packed(size) + RUN), sum: 0.0, cursor: 0 }
+    }
+
+    /// `S_ij` and `H_ij`, for `i ≥ j`.
+    #[inline(always)]
+    pub fn entry(&self, i: usize, j: usize, group: usize) -> [Lanes<WIDTH>; 2] {
+        let at = (packed(i) + j) * self.groups + group;
+        [self.signal[at], self.target[at]]
+    }
+
+    /// Loads the matrices, in units of each reading's noise. False if they are too ill-conditioned.
+    #[inline(always)]
+    pub fn gather(&mut self, terms: Terms<'_>, theta: &[f64], readings: &[usize]) -> bool {
+        let (mut scales, mut largest) = (Vec::with_capacity(readings.len()), 1.0_f64);
+        for (i, &reading) in readings.iter().enumerate() {
+            let row = &mut self.noise[packed(i)..][..=i];
+            terms.noise.covariances(theta, reading, &readings[..=i], row);
+            scales.push(row[i].sqrt().recip());
+            row.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale * scales[i]);
+            for group in 0..self.groups {
+                let (gram, target) = (terms.gram.view(group, &[]), terms.target().view(group, &[]));
+                for j in 0..=i {
+                    let (at, scale) = ((packed(i) + j) * self.groups + group, scales[i] * scales[j]);
+                    self.signal[at] = gram.entry(readings, j, reading) * scale + row[j];
+                    self.target[at] = if let Form::Variance(_) = terms.form {
+                        target.entry(readings, j, reading) * scale
+                    } else {
+                        Lanes::splat(row[j])
+                    };
+                }
+                largest = self.signal[(packed(i) + i) * self.groups + group].0.into_iter().fold(largest, f64::max);
+            }
+        }
+        terms.independent && largest <= WORST_CONDITION
+            || pivots_exceed(&self.noise[..packed(readings.len())], readings.len(), largest / WORST_CONDITION)
+    }
+}
+
+/// Whether each reading's noise, given all the later ones, has more than this variance. Given any fewer it has more.
+fn pivots_exceed(noise: &[f64], size: usize, least: f64) -> bool {
+    let mut rest = noise.to_vec();
+    (0..size).rev().all(|pivot| {
+        let (earlier, row) = rest.split_at_mut(packed(pivot));
+        for i in 0..pivot {
+            let factor = row[i] / row[pivot];
+            earlier[packed(i)..][..=i].iter_mut().zip(&*row).for_each(|(entry, coupling)| *entry -= factor * coupling);
+        }
+        row[pivot] > least
+    })
+}
+
+/// What choosing reading `p` does to reading `j`, for one group of samples.
+#[derive(Clone, Copy)]
+pub(super) struct Coupling<const WIDTH: usize> {
+    /// `S_jp`, `S_jp / S_pp`, and `H_jp − ½ H_pp S_jp / S_pp`.
+    signal: Lanes<WIDTH>,
+    factor: Lanes<WIDTH>,
+    carry: Lanes<WIDTH>,
+}
+
+/// `1 / S_pp` and `½ H_pp`.
+#[derive(Clone, Copy)]
+pub(super) struct Pivot<const WIDTH: usize>(Lanes<WIDTH>, Lanes<WIDTH>);
+
+impl<const WIDTH: usize> Pivot<WIDTH> {
+    #[inline(always)]
+    pub fn new([signal, target]: [Lanes<WIDTH>; 2]) -> Self {
+        Self(Lanes::ONE / signal, target * 0.5)
+    }
+
+    #[inline(always)]
+    pub fn couple(&self, [signal, target]: [Lanes<WIDTH>; 2]) -> Coupling<WIDTH> {
+        let factor = signal * self.0;
+        Coupling { signal, factor, carry: target - factor * self.1 }
+    }
+}
+
+impl<const WIDTH: usize> Coupling<WIDTH> {
+    /// An entry of `S` and `H` between this reading and `other`, once the pivot is chosen.
+    #[inline(always)]
+    pub fn update(&self, other: &Self, [signal, target]: [Lanes<WIDTH>; 2]) -> [Lanes<WIDTH>; 2] {
+        [signal - self.factor * other.signal, target - self.factor * other.carry - other.factor * self.carry]
+    }
+
+    /// The same for its own diagonal entry.
+    #[inline(always)]
+    pub fn update_own(&self, [signal, target]: [Lanes<WIDTH>; 2]) -> [Lanes<WIDTH>; 2] {
+        [signal - self.factor * self.signal, target - self.factor * (self.carry + self.carry)]
+    }
+}
+
+/// Makes the next level.
+pub(super) struct Elimination<'a, const WIDTH: usize> {
+    terms: Terms<'a>,
+    factors: &'a mut [Lanes<WIDTH>],
+    carries: &'a mut [Lanes<WIDTH>],
+    noise_factors: &'a mut [f64],
+}
+
+pub(super) fn elimination_room(size: usize) -> [usize; 2] {
+    [2 * size, size]
+}
+
+impl<'a, const WIDTH: usize> Elimination<'a, WIDTH> {
+    pub fn new(
+        terms: Terms<'a>,
+        size: usize,
+        lanes: &mut Arena<'a, Lanes<WIDTH>>,
+        scalars: &mut Arena<'a, f64>,
+    ) -> Self {
+        Self { terms, factors: lanes.take(size), carries: lanes.take(size), noise_factors: scalars.take(size) }
+    }
+
+    #[inline(always)]
+    pub fn descend(&mut self, level: &Level<'_, WIDTH>, pivot: usize, child: &mut Level<'_, WIDTH>) {
+        let (groups, pivot_row) = (level.groups, &level.noise[packed(pivot)..][..=pivot]);
+        let noise_reciprocal = 1.0 / pivot_row[pivot];
+        for i in 0..pivot {
+            self.noise_factors[i] = pivot_row[i] * noise_reciprocal;
+            for j in 0..=i {
+                child.noise[packed(i) + j] = level.noise[packed(i) + j] - self.noise_factors[i] * pivot_row[j];
+            }
+        }
+        (child.sum, child.cursor) = (level.sum, pivot);
+        for group in 0..groups {
+            let [signal, target] = level.entry(pivot, pivot, group);
+            let chosen = Pivot::new([signal, target]);
+            child.sum += self.terms.gain::<WIDTH>((signal * noise_reciprocal).sum_ln(), (target * chosen.0).sum());
+            for i in 0..pivot {
+                let own = chosen.couple(level.entry(pivot, i, group));
+                (self.factors[i], self.carries[i]) = (own.factor, own.carry);
+                for j in 0..=i {
+                    let other = Coupling {
+                        signal: level.entry(pivot, j, group)[0],
+                        factor: self.factors[j],
+                        carry: self.carries[j],
+                    };
+                    let at = (packed(i) + j) * groups + group;
+                    [child.signal[at], child.target[at]] = own.update(&other, level.entry(i, j, group));
+                }
+            }
+        }
+    }
+}
