@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 
+use pulp::Simd;
 use sprs::CsMatView;
 
 use crate::error::check_length;
@@ -43,10 +44,12 @@ pub(crate) fn aligned<const WIDTH: usize>(storage: &mut Vec<f64>, count: usize) 
     storage[offset..][..count * WIDTH].as_chunks_mut().0
 }
 
+/// Fuses the multiplication and the addition wherever `S` is a real instruction set, all of which can.
 #[inline(always)]
-pub(crate) fn add_scaled<const WIDTH: usize>(sum: &mut Lanes<WIDTH>, scale: f64, term: &Lanes<WIDTH>) {
+pub(crate) fn add_scaled<S: Simd, const WIDTH: usize>(_: S, sum: &mut Lanes<WIDTH>, scale: f64, term: &Lanes<WIDTH>) {
+    let fused = cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) && size_of::<S::f64s>() > size_of::<f64>();
     for lane in 0..WIDTH {
-        sum[lane] += scale * term[lane];
+        sum[lane] = if fused { scale.mul_add(term[lane], sum[lane]) } else { sum[lane] + scale * term[lane] };
     }
 }
 
@@ -78,7 +81,7 @@ fn product(matrix: CsMatView<'_, f64>, block: &[f64], products: &mut [f64]) -> R
         for (batch, results) in block.chunks(BATCH * columns).zip(products.chunks_mut(BATCH * rows)) {
             if batch.len() < SMALLEST_BATCH * columns {
                 for (x, y) in batch.chunks_exact(columns).zip(results.chunks_exact_mut(rows)) {
-                    sweep::<1>(matrix, x.as_chunks().0, y.as_chunks_mut().0);
+                    pulp::Arch::new().dispatch(Sweep::<1> { matrix, x: x.as_chunks().0, y: y.as_chunks_mut().0 });
                 }
                 continue;
             }
@@ -91,23 +94,23 @@ fn product(matrix: CsMatView<'_, f64>, block: &[f64], products: &mut [f64]) -> R
     Ok(())
 }
 
-struct Sweep<'a> {
+struct Sweep<'a, const WIDTH: usize> {
     matrix: CsMatView<'a, f64>,
-    x: &'a [Lanes<BATCH>],
-    y: &'a mut [Lanes<BATCH>],
+    x: &'a [Lanes<WIDTH>],
+    y: &'a mut [Lanes<WIDTH>],
 }
 
-impl pulp::WithSimd for Sweep<'_> {
+impl<const WIDTH: usize> pulp::WithSimd for Sweep<'_, WIDTH> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        sweep(self.matrix, self.x, self.y);
+    fn with_simd<S: Simd>(self, simd: S) {
+        sweep(simd, self.matrix, self.x, self.y);
     }
 }
 
 #[inline(always)]
-fn sweep<const WIDTH: usize>(matrix: CsMatView<'_, f64>, x: &[Lanes<WIDTH>], y: &mut [Lanes<WIDTH>]) {
+fn sweep<const WIDTH: usize>(simd: impl Simd, matrix: CsMatView<'_, f64>, x: &[Lanes<WIDTH>], y: &mut [Lanes<WIDTH>]) {
     let starts = matrix.proper_indptr();
     let lines =
         starts.windows(2).map(|ends| matrix.indices()[ends[0]..ends[1]].iter().zip(&matrix.data()[ends[0]..ends[1]]));
@@ -115,7 +118,7 @@ fn sweep<const WIDTH: usize>(matrix: CsMatView<'_, f64>, x: &[Lanes<WIDTH>], y: 
         for (row, result) in lines.zip(y) {
             let mut sum = [0.0; WIDTH];
             for (&column, &value) in row {
-                add_scaled(&mut sum, value, &x[column]);
+                add_scaled(simd, &mut sum, value, &x[column]);
             }
             *result = sum;
         }
@@ -123,14 +126,14 @@ fn sweep<const WIDTH: usize>(matrix: CsMatView<'_, f64>, x: &[Lanes<WIDTH>], y: 
         y.fill([0.0; WIDTH]);
         for (column, &entry) in lines.zip(x) {
             for (&row, &value) in column {
-                add_scaled(&mut y[row], value, &entry);
+                add_scaled(simd, &mut y[row], value, &entry);
             }
         }
     }
 }
 
-/// Rows moved at a time between the two layouts: few enough to stay in the first-level cache.
-const TILE: usize = 64;
+/// Vectors moved at a time between the two layouts: as many as fill a cache line of the interleaved one.
+const SIDE_BY_SIDE: usize = 8;
 
 /// Copies entry `i` of each vector of `batch` to `lanes[place(i)]`. Lanes beyond the batch become zero.
 pub(crate) fn interleave<const WIDTH: usize>(
@@ -142,23 +145,34 @@ pub(crate) fn interleave<const WIDTH: usize>(
     if batch.len() < WIDTH * length {
         lanes.fill([0.0; WIDTH]);
     }
-    for start in (0..length).step_by(TILE) {
-        for (lane, vector) in batch.chunks_exact(length).enumerate().take(WIDTH) {
-            for (index, &value) in (start..).zip(&vector[start..length.min(start + TILE)]) {
-                lanes[place(index)][lane] = value;
-            }
+    let mut runs = batch.chunks_exact(SIDE_BY_SIDE * length);
+    for (first, run) in (0..WIDTH).step_by(SIDE_BY_SIDE).zip(&mut runs) {
+        let vectors: [&[f64]; SIDE_BY_SIDE] = std::array::from_fn(|lane| &run[lane * length..][..length]);
+        for index in 0..length {
+            let line = &mut lanes[place(index)][first..][..SIDE_BY_SIDE];
+            (0..SIDE_BY_SIDE).for_each(|lane| line[lane] = vectors[lane][index]);
         }
+    }
+    let done = (batch.len() - runs.remainder().len()) / length;
+    for (lane, vector) in (done..WIDTH).zip(runs.remainder().chunks_exact(length)) {
+        vector.iter().enumerate().for_each(|(index, &value)| lanes[place(index)][lane] = value);
     }
 }
 
 /// The inverse of [`interleave`].
 pub(crate) fn separate<const WIDTH: usize>(lanes: &[Lanes<WIDTH>], batch: &mut [f64], place: impl Fn(usize) -> usize) {
     let length = lanes.len();
-    for start in (0..length).step_by(TILE) {
-        for (lane, vector) in batch.chunks_exact_mut(length).enumerate().take(WIDTH) {
-            for (index, value) in (start..).zip(&mut vector[start..length.min(start + TILE)]) {
-                *value = lanes[place(index)][lane];
-            }
+    let done = batch.len() / length / SIDE_BY_SIDE * SIDE_BY_SIDE;
+    let (runs, remainder) = batch.split_at_mut(done * length);
+    for (first, mut run) in (0..WIDTH).step_by(SIDE_BY_SIDE).zip(runs.chunks_exact_mut(SIDE_BY_SIDE * length)) {
+        let vectors: [&mut [f64]; SIDE_BY_SIDE] =
+            std::array::from_fn(|_| &mut run.split_off_mut(..length).unwrap_or_default()[..length]);
+        for index in 0..length {
+            let line = &lanes[place(index)][first..][..SIDE_BY_SIDE];
+            (0..SIDE_BY_SIDE).for_each(|lane| vectors[lane][index] = line[lane]);
         }
+    }
+    for (lane, vector) in (done..WIDTH).zip(remainder.chunks_exact_mut(length)) {
+        vector.iter_mut().enumerate().for_each(|(index, value)| *value = lanes[place(index)][lane]);
     }
 }

@@ -3,6 +3,8 @@
 //! There a general dense kernel spends longer on setting up than on arithmetic. So every address is worked out once for
 //! the pattern, and each supernode in turn is factored and subtracted from the later ones, in small SIMD tiles.
 
+use pulp::Simd;
+
 use super::cholesky::Analysis;
 use crate::block::{Lanes, add_scaled};
 
@@ -56,7 +58,7 @@ impl pulp::WithSimd for Factorise<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> bool {
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
         let Self { analysis, plan, matrix, values } = self;
         for &(entry, address) in &plan.entries {
             values[address as usize] = matrix[entry as usize];
@@ -69,17 +71,17 @@ impl pulp::WithSimd for Factorise<'_> {
             let (height, width) = (node.rows.len(), node.columns.len());
             let own = &mut values[node.values.start..];
             for first in (0..width).step_by(COLUMNS) {
-                let used = products(own, height, first, first, strips);
+                let used = products(simd, own, height, first, first, strips);
                 for c in 0..COLUMNS.min(width - first) {
                     let column = &mut own[(first + c) * height + first..];
-                    if !finish_column(column, c, used, strips) {
+                    if !finish_column(simd, column, c, used, strips) {
                         return false;
                     }
                     column[c..height - first].copy_from_slice(&strips[c * used..].as_flattened()[c..height - first]);
                 }
             }
             for first in (width..height).step_by(COLUMNS) {
-                let used = products(&values[node.values.start..], height, width, first, strips);
+                let used = products(simd, &values[node.values.start..], height, width, first, strips);
                 for c in 0..COLUMNS.min(height - first) {
                     let update = &strips[c * used..].as_flattened()[c..height - first];
                     let (addresses, rest) = targets.split_at(update.len());
@@ -100,14 +102,21 @@ fn chunk(values: &[f64], at: usize) -> &Lanes<ROWS> {
 /// Sets strip `c` to `Σ_k L[first.., k] L[first + c, k]` over a supernode's first `depth` columns, and returns the
 /// strips' length in chunks.
 #[inline(always)]
-fn products(node: &[f64], height: usize, depth: usize, first: usize, strips: &mut [Lanes<ROWS>]) -> usize {
+fn products(
+    simd: impl Simd,
+    node: &[f64],
+    height: usize,
+    depth: usize,
+    first: usize,
+    strips: &mut [Lanes<ROWS>],
+) -> usize {
     let used = (height - first).div_ceil(ROWS);
     for index in 0..used {
         let mut sums = [[0.0; ROWS]; COLUMNS];
         for k in 0..depth {
             let (weights, rows) = (chunk(node, k * height + first), chunk(node, k * height + first + index * ROWS));
             for c in 0..COLUMNS {
-                add_scaled(&mut sums[c], weights[c], rows);
+                add_scaled(simd, &mut sums[c], weights[c], rows);
             }
         }
         for c in 0..COLUMNS {
@@ -119,15 +128,15 @@ fn products(node: &[f64], height: usize, depth: usize, first: usize, strips: &mu
 
 /// Turns strip `c` from the earlier panels' products into the factor's column, given the strips before it.
 #[inline(always)]
-fn finish_column(column: &[f64], c: usize, used: usize, strips: &mut [Lanes<ROWS>]) -> bool {
+fn finish_column(simd: impl Simd, column: &[f64], c: usize, used: usize, strips: &mut [Lanes<ROWS>]) -> bool {
     let (done, own) = strips.split_at_mut(c * used);
     let pivot = (0..c).fold(column[c] - own[0][c], |pivot, earlier| pivot - done[earlier * used][c].powi(2));
     let scale = pivot.sqrt().recip();
     for index in 0..used {
         let mut sum = *chunk(column, index * ROWS);
-        add_scaled(&mut sum, -1.0, &own[index]);
+        add_scaled(simd, &mut sum, -1.0, &own[index]);
         for earlier in 0..c {
-            add_scaled(&mut sum, -done[earlier * used][c], &done[earlier * used + index]);
+            add_scaled(simd, &mut sum, -done[earlier * used][c], &done[earlier * used + index]);
         }
         own[index] = crate::block::scaled(scale, sum);
     }

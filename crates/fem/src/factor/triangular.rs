@@ -3,6 +3,8 @@
 //! Most supernodes of a mesh are a few columns wide, too narrow for dense kernels to pay. Taking up to four columns at a
 //! time instead keeps their unknowns in registers and visits each row below once.
 
+use pulp::Simd;
+
 use super::Cholesky;
 use super::cholesky::Supernode;
 use crate::block::{Lanes, add_scaled, scaled};
@@ -35,12 +37,12 @@ impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
     }
 
     #[inline(always)]
-    fn forward<const WIDTH: usize>(&self, x: &mut [Lanes<WIDTH>]) {
+    fn forward<const WIDTH: usize>(&self, simd: impl Simd, x: &mut [Lanes<WIDTH>]) {
         let mut own = [[0.0; WIDTH]; COLUMNS];
         for i in 0..COLUMNS {
             let mut sum = x[self.first + i];
             for j in 0..i {
-                add_scaled(&mut sum, -self.triangle[j][i], &own[j]);
+                add_scaled(simd, &mut sum, -self.triangle[j][i], &own[j]);
             }
             own[i] = scaled(self.reciprocals[i], sum);
             x[self.first + i] = own[i];
@@ -48,26 +50,26 @@ impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
         for (at, &row) in self.rows.iter().enumerate() {
             let mut sum = x[row as usize];
             for j in 0..COLUMNS {
-                add_scaled(&mut sum, -self.below[j][at], &own[j]);
+                add_scaled(simd, &mut sum, -self.below[j][at], &own[j]);
             }
             x[row as usize] = sum;
         }
     }
 
     #[inline(always)]
-    fn backward<const WIDTH: usize>(&self, x: &mut [Lanes<WIDTH>]) {
+    fn backward<const WIDTH: usize>(&self, simd: impl Simd, x: &mut [Lanes<WIDTH>]) {
         let mut own = [[0.0; WIDTH]; COLUMNS];
         own.copy_from_slice(&x[self.first..][..COLUMNS]);
         for (at, &row) in self.rows.iter().enumerate() {
             let known = x[row as usize];
             for j in 0..COLUMNS {
-                add_scaled(&mut own[j], -self.below[j][at], &known);
+                add_scaled(simd, &mut own[j], -self.below[j][at], &known);
             }
         }
         for j in (0..COLUMNS).rev() {
             let mut sum = own[j];
             for i in j + 1..COLUMNS {
-                add_scaled(&mut sum, -self.triangle[j][i], &own[i]);
+                add_scaled(simd, &mut sum, -self.triangle[j][i], &own[i]);
             }
             own[j] = scaled(self.reciprocals[j], sum);
             x[self.first + j] = own[j];
@@ -86,30 +88,30 @@ impl<const WIDTH: usize> pulp::WithSimd for Substitution<'_, WIDTH> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        solve(self.factor, self.x);
+    fn with_simd<S: Simd>(self, simd: S) {
+        solve(simd, self.factor, self.x);
     }
 }
 
 #[inline(always)]
-fn solve<const WIDTH: usize>(factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
+fn solve<const WIDTH: usize>(simd: impl Simd, factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
     for node in &factor.analysis.supernodes {
         for offset in (0..node.columns.len()).step_by(PANEL) {
             match node.columns.len() - offset {
-                1 => Panel::<1>::new(factor, node, offset).forward(x),
-                2 => Panel::<2>::new(factor, node, offset).forward(x),
-                3 => Panel::<3>::new(factor, node, offset).forward(x),
-                _ => Panel::<PANEL>::new(factor, node, offset).forward(x),
+                1 => Panel::<1>::new(factor, node, offset).forward(simd, x),
+                2 => Panel::<2>::new(factor, node, offset).forward(simd, x),
+                3 => Panel::<3>::new(factor, node, offset).forward(simd, x),
+                _ => Panel::<PANEL>::new(factor, node, offset).forward(simd, x),
             }
         }
     }
     for node in factor.analysis.supernodes.iter().rev() {
         for offset in (0..node.columns.len()).step_by(PANEL).rev() {
             match node.columns.len() - offset {
-                1 => Panel::<1>::new(factor, node, offset).backward(x),
-                2 => Panel::<2>::new(factor, node, offset).backward(x),
-                3 => Panel::<3>::new(factor, node, offset).backward(x),
-                _ => Panel::<PANEL>::new(factor, node, offset).backward(x),
+                1 => Panel::<1>::new(factor, node, offset).backward(simd, x),
+                2 => Panel::<2>::new(factor, node, offset).backward(simd, x),
+                3 => Panel::<3>::new(factor, node, offset).backward(simd, x),
+                _ => Panel::<PANEL>::new(factor, node, offset).backward(simd, x),
             }
         }
     }
