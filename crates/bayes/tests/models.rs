@@ -82,7 +82,8 @@ fn the_checker_tells_which_derivative_is_wrong() {
 /// `u = 1/(1 + y)` solves `−u″ + 2u³ = 0`, and `(e^{3y} − 1)/(e³ − 1)` solves `−u″ + 3u′ = 0`.
 #[test]
 fn the_reaction_model_converges_to_closed_forms_at_second_order() {
-    let cases: [(f64, f64, fn(f64) -> f64); 2] =
+    type Profile = fn(f64) -> f64;
+    let cases: [(f64, f64, Profile); 2] =
         [(0.0, 2.0, |y| 1.0 / (1.0 + y)), (3.0, 0.0, |y| (3.0 * y).exp_m1() / 3.0_f64.exp_m1())];
     for (speed, rate, exact) in cases {
         let error = |cells| {

@@ -84,24 +84,22 @@ impl Store {
     pub fn rows(&self, group: usize, readings: &[usize], partners: usize) -> Vec<Row> {
         let capacity = ROW_CACHE_BYTES / (8 * self.readings);
         let pays = |&rank: &usize| {
-            rank >= COSTLY_RANK && self.width == 1 && 4 * partners >= self.readings && readings.len() <= capacity
+            rank >= COSTLY_RANK && self.width == 1 && 8 * partners >= self.readings && readings.len() <= capacity
         };
         let Some(rank) = self.rank.filter(pays) else {
             return Vec::new();
         };
-        let lock = || self.rows.lock().unwrap_or_else(PoisonError::into_inner);
-        let take = |reading| {
-            let mut cache = lock();
+        // Held throughout, so that threads which share out one list of partners wait for a row and do not repeat it.
+        let mut cache = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut take = |reading| {
             let at = cache.iter().position(|(key, _)| *key == (group, reading))?;
             cache.remove(at).map(|(_, row)| row)
         };
-        let mut rows: Vec<Option<Row>> = readings.iter().map(|&reading| take(reading)).collect();
+        let known: Vec<Option<Row>> = readings.iter().map(|&reading| take(reading)).collect();
         let missing: Vec<usize> =
-            readings.iter().zip(&rows).filter(|(_, row)| row.is_none()).map(|(&reading, _)| reading).collect();
+            readings.iter().zip(&known).filter(|(_, row)| row.is_none()).map(|(&reading, _)| reading).collect();
         let mut fresh = products(&self.groups[group].values, rank, &missing).into_iter().map(Arc::new);
-        let rows: Vec<Row> = rows.iter_mut().filter_map(|row| row.take().or_else(|| fresh.next())).collect();
-
-        let mut cache = lock();
+        let rows: Vec<Row> = known.into_iter().filter_map(|row| row.or_else(|| fresh.next())).collect();
         for (&reading, row) in readings.iter().zip(&rows) {
             cache.push_front(((group, reading), row.clone()));
         }
@@ -113,7 +111,7 @@ impl Store {
 /// Rows of `F Fᵀ`, in one pass over `F`, since reading it is the cost.
 fn products(factor: &[f64], rank: usize, wanted: &[usize]) -> Vec<Vec<f64>> {
     let mut rows = vec![vec![0.0; factor.len() / rank]; wanted.len()];
-    for (column, other) in factor.chunks_exact(rank).enumerate() {
+    for (column, other) in factor.chunks_exact(rank).enumerate().filter(|_| !wanted.is_empty()) {
         for (row, &reading) in rows.iter_mut().zip(wanted) {
             row[column] = dot(&factor[reading * rank..][..rank], other);
         }

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::error::check_length;
+use crate::parallel::map_in_parallel;
 use crate::{Error, Utility};
 
 /// What is maximised: the least value over one or more *cases*, each a utility, and over each one's `Θ`.
@@ -89,6 +90,17 @@ impl<'a> Objective<'a> {
     }
 
     pub(crate) fn extensions(&self, base: &[usize], pool: &[usize], scenario: &Scenario) -> Result<Vec<f64>, Error> {
+        // A large problem has too few starts to keep the threads busy. The parts never depend on their number.
+        const SMALLEST_PART: usize = 256;
+        const MOST_PARTS: usize = 4;
+        if pool.len() < 2 * SMALLEST_PART {
+            return self.extend_part(base, pool, scenario);
+        }
+        let parts: Vec<&[usize]> = pool.chunks(pool.len().div_ceil(MOST_PARTS).max(SMALLEST_PART)).collect();
+        Ok(map_in_parallel(&parts, |part| self.extend_part(base, part, scenario))?.concat())
+    }
+
+    fn extend_part(&self, base: &[usize], pool: &[usize], scenario: &Scenario) -> Result<Vec<f64>, Error> {
         let (case, mut values) = (&self.cases[scenario.case], vec![0.0; pool.len()]);
         case.utility.extensions(base, pool, &scenario.theta, &mut values).map_err(Error::Utility)?;
         for (value, &sensor) in values.iter_mut().zip(pool) {

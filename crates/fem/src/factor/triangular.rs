@@ -11,6 +11,17 @@ use crate::block::{Lanes, add_scaled, scaled};
 
 const PANEL: usize = 4;
 
+/// Of a factor with more values than the first, the second are brought into cache at a time.
+const LARGEST_IN_CACHE: usize = 1 << 19;
+const AHEAD: usize = 8192;
+
+/// Reads one value from each cache line. Substitution runs along too many short columns for the processor to foresee,
+/// and waits on each miss; a straight pass does not.
+#[inline(always)]
+fn fetch(values: &[f64]) {
+    std::hint::black_box(values.iter().step_by(8).fold(0, |bits, value| bits | value.to_bits()));
+}
+
 /// `COLUMNS` adjacent columns of the factor, from their first diagonal entry down.
 struct Panel<'a, const COLUMNS: usize> {
     first: usize,
@@ -95,8 +106,15 @@ impl<const WIDTH: usize> pulp::WithSimd for Substitution<'_, WIDTH> {
 
 #[inline(always)]
 fn solve<const WIDTH: usize>(simd: impl Simd, factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
+    let outgrows_cache = factor.values.len() > LARGEST_IN_CACHE;
+    let mut fetched = 0;
     for node in &factor.analysis.supernodes {
         for offset in (0..node.columns.len()).step_by(PANEL) {
+            let at = node.values.start + offset * node.rows.len();
+            if outgrows_cache && at >= fetched {
+                fetched = (at + AHEAD).min(factor.values.len());
+                fetch(&factor.values[at..fetched]);
+            }
             match node.columns.len() - offset {
                 1 => Panel::<1>::new(factor, node, offset).forward(simd, x),
                 2 => Panel::<2>::new(factor, node, offset).forward(simd, x),
@@ -105,8 +123,15 @@ fn solve<const WIDTH: usize>(simd: impl Simd, factor: &Cholesky, x: &mut [Lanes<
             }
         }
     }
+    fetched = factor.values.len();
     for node in factor.analysis.supernodes.iter().rev() {
         for offset in (0..node.columns.len()).step_by(PANEL).rev() {
+            let at = node.values.start + offset * node.rows.len();
+            if outgrows_cache && at < fetched {
+                let start = at.saturating_sub(AHEAD);
+                fetch(&factor.values[start..fetched]);
+                fetched = start;
+            }
             match node.columns.len() - offset {
                 1 => Panel::<1>::new(factor, node, offset).backward(simd, x),
                 2 => Panel::<2>::new(factor, node, offset).backward(simd, x),

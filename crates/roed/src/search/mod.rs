@@ -36,7 +36,7 @@ pub struct SearchOptions {
     pub method: Method,
     /// Default 0.
     pub seed: u64,
-    /// Random starts of the exchange search. By default 32, and fewer, down to 2, once candidates × sensors³ passes 10⁷.
+    /// Random starts of the exchange search. By default 32, and fewer, down to none, once candidates × sensors³ passes 10⁷.
     pub starts: Option<usize>,
     /// The most rounds, each of which adds at most one scenario. Default 200.
     pub max_rounds: usize,

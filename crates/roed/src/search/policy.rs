@@ -19,7 +19,7 @@ use crate::{DesignSpace, Error};
 pub struct PolicyOptions {
     /// The most that one step changes a probability. Default 0.25.
     pub learning_rate: f64,
-    /// Designs drawn at each step. Default 128.
+    /// Designs drawn at each step. Default 64.
     pub designs_per_step: usize,
     /// Steps before the next scenario is sought. Default 5.
     pub steps_per_round: usize,
@@ -31,7 +31,7 @@ pub struct PolicyOptions {
 
 impl Default for PolicyOptions {
     fn default() -> Self {
-        Self { learning_rate: 0.25, designs_per_step: 128, steps_per_round: 5, max_steps: 200, initial_scenarios: 64 }
+        Self { learning_rate: 0.25, designs_per_step: 64, steps_per_round: 5, max_steps: 200, initial_scenarios: 64 }
     }
 }
 
