@@ -4,9 +4,8 @@ import math
 
 import dolfin as dl
 import hippylib as hp
-from hippylib.utils.warnings import ModelConvergenceError
-
 from driver import Floats, Problem
+from hippylib.utils.warnings import ModelConvergenceError
 
 Fields = list[dl.Vector]
 

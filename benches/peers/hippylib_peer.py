@@ -8,10 +8,9 @@ from time import perf_counter
 import dolfin as dl
 import hippylib as hp
 import numpy as np
-from petsc4py import PETSc
-
 from driver import Floats, Problem, Report, best_seconds, positive_integer, read_problem, read_samples, run
 from hippylib_model import Diffusion, Fields
+from petsc4py import PETSc
 
 GRADIENT_IS_SMALL = 1  # An index into ReducedSpaceNewtonCG.termination_reasons.
 

@@ -6,7 +6,6 @@ from time import perf_counter
 
 import numpy as np
 import scipy
-
 from driver import Problem, Report, best_seconds, positive_integer, read_problem, read_samples, run
 from numpy_search import Search
 from numpy_utility import DesignUtility, Utility

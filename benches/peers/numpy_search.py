@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-
 from driver import Floats, Indices, Noise, Problem
 from numpy_utility import DesignUtility, Utility
+from scipy.optimize import minimize
 
 MAX_ROUNDS = 50
 # The relative gap between the scenarios' value and the true worst case that ends the search.

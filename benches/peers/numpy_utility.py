@@ -6,7 +6,6 @@ N is the noise covariance of the k active sensors, and S = G + N for each sample
 import math
 
 import numpy as np
-
 from driver import Floats, Indices
 
 # Matrices factorised at once: enough to hide the interpreter, and few enough to stay in cache.

@@ -89,9 +89,7 @@ CASES = {
 
 
 def run(command: list[str]) -> str:
-    done = subprocess.run(
-        command, capture_output=True, encoding="utf-8", timeout=300, check=False
-    )
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, check=False)
     if done.returncode != 0:
         raise RuntimeError(f"{command[0]} ended with {done.returncode}: {done.stderr}")
     return done.stdout
@@ -207,7 +205,7 @@ def check_case(binary: str, case: Case) -> Iterator[Check]:
         for checks in (check_report, check_design, check_fields):
             try:
                 yield from checks(out, case)
-            except Exception as error:  # noqa: BLE001 - one bad file must not hide the rest
+            except Exception as error:  # One bad file must not hide the rest.
                 yield f"{checks.__name__} can read its file", False, repr(error)
 
 

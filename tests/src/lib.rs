@@ -17,8 +17,8 @@ pub fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("data").join(name)
 }
 
-fn read_json<T: serde::de::DeserializeOwned>(name: &str) -> Result<T> {
-    Ok(serde_json::from_slice(&std::fs::read(data(name))?)?)
+fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
+    Ok(serde_json::from_slice(&std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?)?)
 }
 
 /// The largest difference, as a fraction of the largest expected entry. Infinite if the lengths differ or one is NaN.

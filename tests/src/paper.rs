@@ -63,7 +63,7 @@ impl PaperGrams {
         Ok(Self {
             ensemble: Ensemble::new(samples)?,
             noise: paper_noise(&grid(8))?,
-            expected: read_json("paper64.json")?,
+            expected: read_json(&data("paper64.json"))?,
         })
     }
 

@@ -60,7 +60,12 @@ impl Reference {
 
     /// Reads one.
     pub fn load(name: &str) -> Result<Self> {
-        Ok(Self { name: name.into(), ..read_json(&format!("{name}.json"))? })
+        Self::load_from(&data(""), name)
+    }
+
+    /// The same from another folder. Meshes still come from `tests/data`.
+    pub fn load_from(folder: &std::path::Path, name: &str) -> Result<Self> {
+        Ok(Self { name: name.into(), ..read_json(&folder.join(format!("{name}.json")))? })
     }
 
     /// Twice what FEniCS itself moves the Gram matrix by with a degree-2 rule, which is given to one digit.

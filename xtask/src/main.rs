@@ -1,5 +1,8 @@
 //! Development tasks, run as `cargo xtask`.
 
+mod install;
+mod verify;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -9,6 +12,10 @@ use fixtures::{Result, shell};
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Check each claim of the paper, and draw its figures
+    Verify(verify::Options),
+    /// Check that the committed code installs from git and from its packages, and that single crates stand alone
+    Install,
     /// Time the paper's problem beside the peers, and check that the answers agree
     Bench {
         /// Leave out the peers
@@ -31,6 +38,8 @@ enum Task {
 
 fn run(task: Task) -> Result<()> {
     match task {
+        Task::Verify(options) => verify::verify(&options),
+        Task::Install => install::check(),
         Task::Bench { alone, hippylib_python, numpy_python } => {
             let ours = benches::Ours::measure()?;
             ours.print();

@@ -1,0 +1,99 @@
+//! The paper's table of PDE solves, by counting them.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use bayes::{Error, Linearization, Model, Noise};
+use eig::{Criterion, EigenOptions, GramUtility, MatrixFree, Request, Sampler, Sensors};
+use fixtures::{Paper, Result, grid, paper_noise};
+
+use super::{Findings, SEED};
+
+const SAMPLES: usize = 4;
+const BUDGETS: [usize; 4] = [2, 4, 8, 16];
+
+/// A model or a linearisation that counts one solve for each state, and for each vector through `J` or `Jᵀ`.
+struct Counted<'a, T> {
+    inner: T,
+    solves: &'a AtomicUsize,
+}
+
+impl Model for Counted<'_, &dyn Model> {
+    fn parameters(&self) -> usize {
+        self.inner.parameters()
+    }
+
+    fn readings(&self) -> usize {
+        self.inner.readings()
+    }
+
+    fn linearize(&self, m: &[f64]) -> std::result::Result<Box<dyn Linearization + '_>, Error> {
+        self.solves.fetch_add(1, Relaxed);
+        Ok(Box::new(Counted { inner: self.inner.linearize(m)?, solves: self.solves }))
+    }
+}
+
+impl Linearization for Counted<'_, Box<dyn Linearization + '_>> {
+    fn values(&self) -> &[f64] {
+        self.inner.values()
+    }
+
+    fn apply(&self, directions: &[f64], out: &mut [f64]) -> std::result::Result<(), Error> {
+        self.solves.fetch_add(out.len() / self.values().len(), Relaxed);
+        self.inner.apply(directions, out)
+    }
+
+    fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> std::result::Result<(), Error> {
+        self.solves.fetch_add(weights.len() / self.values().len(), Relaxed);
+        self.inner.apply_transpose(weights, out)
+    }
+}
+
+pub fn check() -> Result<Findings> {
+    let (paper, noise, solves) = (Paper::new(16, &grid(8))?, paper_noise(&grid(8))?, AtomicUsize::new(0));
+    let model = Counted { inner: &paper.model as &dyn Model, solves: &solves };
+    let sampler = Sampler::at_prior_draws(&model, &paper.prior, SEED);
+    let (points, theta) = (sampler.points(SAMPLES)?, noise.mid_range());
+    let ensemble = sampler.ensemble_at(&points, &Request::new(0..64))?;
+    let set_up = solves.swap(0, Relaxed) / SAMPLES;
+    let gram = GramUtility::new(&ensemble, &noise, Sensors::single(64), Criterion::FixedMap)?;
+    let free = MatrixFree::new(
+        &model,
+        &paper.prior,
+        &points,
+        &noise,
+        Sensors::single(64),
+        Criterion::FixedMap,
+        EigenOptions::default(),
+    )?;
+    let count = |utility: &dyn roed::Utility, with_gradient: bool| {
+        let for_budget = |budget: usize| {
+            let design: Vec<usize> = (0..budget).map(|at| 3 * at + 1).collect();
+            solves.store(0, Relaxed);
+            if with_gradient {
+                utility.value_and_gradient(&design, &theta, &mut theta.clone())
+            } else {
+                utility.value(&design, &theta)
+            }?;
+            Ok(solves.load(Relaxed).div_ceil(SAMPLES))
+        };
+        BUDGETS.into_iter().map(for_budget).collect::<Result<Vec<_>>>()
+    };
+
+    let mut findings = Findings::default();
+    let rows = [
+        ("matrix-free value", count(&free, false)?, BUDGETS.map(|budget| 4 * budget)),
+        ("matrix-free value and gradient", count(&free, true)?, BUDGETS.map(|budget| 5 * budget)),
+        ("Gram value and gradient", count(&gram, true)?, [0; 4]),
+    ];
+    for (work, counted, expected) in rows {
+        findings.claim(
+            format!("{work}: solves a sample at budgets {BUDGETS:?}"),
+            format!("{expected:?}"),
+            format!("{counted:?}"),
+            counted == expected,
+        );
+    }
+    findings.notes.push("The paper's gradient takes 3 + 5 × budget. Its three extra solves serve a term that is zero at a fixed MAP point.".into());
+    findings.notes.push(format!("Setting up the Gram route took {set_up} solves a sample, for 64 candidates."));
+    Ok(findings)
+}

@@ -1,0 +1,153 @@
+//! Checks each claim of the paper, and draws a counterpart of each of its figures.
+
+mod chart;
+mod correlation;
+mod cost;
+mod exactness;
+mod mesh;
+mod optimum;
+mod page;
+mod sixty_four;
+mod statistics;
+mod two_sensors;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::ValueEnum;
+use eig::MonteCarlo;
+use fixtures::{Paper, Result};
+
+const SEED: u64 = 1;
+const SAMPLES: usize = 32;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Use the paper's sizes
+    #[arg(long)]
+    full: bool,
+    /// Check only these groups of claims
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Group>,
+    /// Where to write the page
+    #[arg(long, value_name = "FILE", default_value = "target/verify.html")]
+    page: PathBuf,
+    /// The folder with hIPPYlib's values as JSON, in place of tests/data
+    #[arg(long, value_name = "DIR")]
+    reference: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Group {
+    Hippylib,
+    Routes,
+    Linear,
+    Cost,
+    Mesh,
+    TwoSensors,
+    SixtyFour,
+    Correlation,
+    Exchange,
+    Proof,
+}
+
+#[derive(Clone, Copy)]
+struct Sizes {
+    cells: usize,
+    outer: usize,
+    inner: usize,
+}
+
+impl Sizes {
+    fn monte_carlo(self, paper: &Paper) -> Result<MonteCarlo> {
+        Ok(MonteCarlo::new(&paper.model, &paper.prior, self.outer, self.inner, SEED, |_| ControlFlow::Continue(()))?)
+    }
+}
+
+/// A value for each design and `θ`.
+type Valuation<'a> = &'a mut dyn FnMut(&[usize], &[f64]) -> Result<f64>;
+
+struct Claim {
+    what: String,
+    expected: String,
+    measured: String,
+    holds: bool,
+}
+
+struct Figure {
+    caption: &'static str,
+    panels: Vec<String>,
+}
+
+#[derive(Default)]
+struct Findings {
+    claims: Vec<Claim>,
+    /// Measurements for which the paper states no figure.
+    notes: Vec<String>,
+    figures: Vec<Figure>,
+}
+
+impl Findings {
+    fn claim(
+        &mut self,
+        what: impl Into<String>,
+        expected: impl Into<String>,
+        measured: impl Into<String>,
+        holds: bool,
+    ) {
+        self.claims.push(Claim { what: what.into(), expected: expected.into(), measured: measured.into(), holds });
+    }
+
+    fn error_at_most(&mut self, what: impl Into<String>, error: f64, tolerance: f64) {
+        self.claim(what, format!("≤ {tolerance:.1e}"), format!("{error:.1e}"), error <= tolerance);
+    }
+
+    fn above(&mut self, what: impl Into<String>, value: f64, least: f64) {
+        self.claim(what, format!("> {least:.4}"), format!("{value:.4}"), value > least);
+    }
+}
+
+pub fn verify(options: &Options) -> Result<()> {
+    let sizes = if options.full {
+        Sizes { cells: 64, outer: 1000, inner: 100_000 }
+    } else {
+        Sizes { cells: 32, outer: 1000, inner: 20_000 }
+    };
+    let (start, mut sections) = (Instant::now(), Vec::new());
+    println!("{:<6}{:<72}{:<28}measured", "", "claim", "expected");
+    for group in Group::value_variants().iter().filter(|group| options.only.is_empty() || options.only.contains(group))
+    {
+        let (title, findings) = match group {
+            Group::Hippylib => ("Agreement with hIPPYlib", exactness::hippylib(options.reference.as_deref())?),
+            Group::Routes => ("The two routes agree", exactness::routes(sizes)?),
+            Group::Linear => ("Linear model", exactness::linear(sizes)?),
+            Group::Cost => ("Cost table", cost::check()?),
+            Group::Mesh => ("Mesh independence", mesh::check()?),
+            Group::TwoSensors => ("Two sensors", two_sensors::check(sizes)?),
+            Group::SixtyFour => ("64 sensors", sixty_four::check(sizes)?),
+            Group::Correlation => ("64 sensors, 32 designs × 32 θ", correlation::check(sizes)?),
+            Group::Exchange => ("The searches on hIPPYlib's Gram matrices", optimum::searches()?),
+            Group::Proof => ("The proof on hIPPYlib's Gram matrices", optimum::proof(options.full)?),
+        };
+        println!("\n{title}");
+        for Claim { what, expected, measured, holds } in &findings.claims {
+            println!("{:<6}{what:<71} {expected:<27} {measured}", if *holds { "pass" } else { "FAIL" });
+        }
+        findings.notes.iter().for_each(|note| println!("{:<6}{note}", ""));
+        sections.push((title, findings));
+    }
+
+    options.page.parent().map(std::fs::create_dir_all).transpose()?;
+    std::fs::write(&options.page, page::render(&sections, sizes))?;
+    let (passed, failed): (Vec<_>, Vec<_>) =
+        sections.iter().flat_map(|section| &section.1.claims).partition(|claim| claim.holds);
+    println!(
+        "\nFigures: {} ({:.0} s)\n{} passed, {} failed",
+        options.page.display(),
+        start.elapsed().as_secs_f64(),
+        passed.len(),
+        failed.len()
+    );
+    failed.first().map_or(Ok(()), |claim| Err(format!("a claim does not hold: {}", claim.what).into()))
+}
