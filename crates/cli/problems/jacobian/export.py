@@ -43,13 +43,9 @@ def main() -> None:
             ",".join([row, *(f"{value:.6e}" for value in values)])
             for row, values in zip(rows, np.transpose(columns), strict=True)
         ],
-        "prior.csv": ["name,std"]
-        + [f"{name},{std}" for name, std in zip(PARAMETERS, STD, strict=True)],
+        "prior.csv": ["name,std"] + [f"{name},{std}" for name, std in zip(PARAMETERS, STD, strict=True)],
         "sensors.csv": ["name,reading,x,std"]
-        + [
-            f"{well},{well}_day{day},{(WELLS[well] + 1) * SPACING},0.02"
-            for well, day in READINGS
-        ],
+        + [f"{well},{well}_day{day},{(WELLS[well] + 1) * SPACING},0.02" for well, day in READINGS],
     }
     for name, lines in tables.items():
         Path(name).write_text("\n".join(lines) + "\n")

@@ -77,7 +77,11 @@ impl Problem {
             keys.utility.oversampling.get_or_insert(eig::EigenOptions::default().oversampling);
         }
         keys.search.worst_case_starts.get_or_insert(if cheap { roed::WorstCaseOptions::default().starts } else { 2 });
-        keys.assess.fresh_samples.get_or_insert(if has_pde { keys.utility.samples } else { 0 });
+        keys.assess.fresh_samples.get_or_insert(if has_pde {
+            keys.utility.samples.min(16).max(keys.utility.samples / 2)
+        } else {
+            0
+        });
         keys.assess.random_designs.get_or_insert(if cheap { 16 } else { 0 });
         keys.assess.sensor_worth.get_or_insert(cheap);
     }

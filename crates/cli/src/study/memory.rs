@@ -8,6 +8,7 @@ use crate::problem::schema::Route;
 use crate::problem::{Problem, Source};
 
 const NUMBER: f64 = 8.0;
+pub const PROGRAM: f64 = 40e6;
 
 pub fn gigabytes(bytes: f64) -> String {
     if bytes < 1e9 { format!("{:.0} MB", (bytes / 1e6).ceil()) } else { format!("{:.1} GB", bytes / 1e9) }

@@ -55,9 +55,9 @@ impl Study {
         let candidates =
             Candidates::load(&problem, mesh.as_ref(), || sensitivities::candidate_rows(&scenarios[0], &forecasts))?;
         let noise = noise::build(&problem, &candidates)?;
-        let mut memory = 0.0;
+        let mut memory = memory::PROGRAM;
         if let Some(mesh) = &mesh {
-            memory = memory::for_pde(&problem, mesh, candidates.readings.len(), scenarios.len());
+            memory += memory::for_pde(&problem, mesh, candidates.readings.len(), scenarios.len());
             memory::check(memory, &problem.source, "use fewer samples, candidates or threads, or a coarser mesh")?;
         }
         let space = mesh.map(|mesh| Arc::new(Space::new(mesh)));

@@ -1,0 +1,113 @@
+use approx::assert_relative_eq;
+use bayes::{BiLaplacian, Data, Diffusion, Forcing, Interval, MapOptions, NoiseFactor, NoiseFamily};
+
+use super::*;
+
+/// The reference aquifer, with its lengths multiplied by `unit` and moved to `origin`, and its conductivity and its
+/// sources multiplied by `conductivity`.
+fn aquifer(unit: f64, origin: f64, conductivity: f64) -> Folder {
+    let place = |x: f64| origin + unit * x;
+    let (mut mesh, mut in_nodes) = (String::new(), false);
+    for line in fs::read_to_string(reference("aquifer-22.msh")).unwrap().lines() {
+        in_nodes = line == "$Nodes" || in_nodes && line != "$EndNodes";
+        mesh += &match line.split(' ').collect::<Vec<_>>()[..] {
+            [tag, x, y, _] if in_nodes => {
+                format!("{tag} {} {} 0\n", place(x.parse().unwrap()), place(y.parse().unwrap()))
+            }
+            _ => format!("{line}\n"),
+        };
+    }
+    let folder = Folder::with(&format!(
+        r#"mesh.file = "mesh.msh"
+        prior = {{ mean = {}, std = 0.8, correlation_length = {} }}
+        sensors = {{ file = "wells.csv", budget = 2, min_distance = {} }}
+        noise = {{ std = {{ min = 0.1, max = 0.4 }}, correlation = "exponential", length = {{ min = {}, max = {} }} }}
+        utility = {{ criterion = "variance", linearize = "map", samples = 4 }}
+        [model]
+        kind = "diffusion"
+        source = {}
+        boundary = {{ river.value = 100.0, upland.value = 120.0, "valley wall".flux = {} }}
+        wells = [{{ at = [{}, {}], rate = {} }}]"#,
+        conductivity.ln(),
+        600.0 * unit,
+        300.0 * unit,
+        50.0 * unit,
+        900.0 * unit,
+        1e-5 * conductivity / (unit * unit),
+        1e-3 * conductivity / unit,
+        place(600.0),
+        place(500.0),
+        -5.0 * conductivity,
+    ));
+    folder.write("mesh.msh", mesh);
+    folder.write(
+        "wells.csv",
+        WELLS.iter().enumerate().fold("name,x,y\n".into(), |table: String, (at, [x, y])| {
+            table + &format!("w{at},{},{}\n", place(*x), place(*y))
+        }),
+    );
+    folder
+}
+
+const WELLS: [[f64; 2]; 5] = [[200.0, 300.0], [650.0, 850.0], [1050.0, 300.0], [1300.0, 620.0], [1850.0, 600.0]];
+
+#[test]
+fn results_depend_on_neither_the_origin_nor_the_units() {
+    let plain = aquifer(1.0, 0.0, 1.0).json("run .");
+    for other in [aquifer(1.0, 4e6, 1e-5), aquifer(1e-3, -7.0, 300.0)].map(|folder| folder.json("run .")) {
+        assert_eq!(plain["design"], other["design"]);
+        assert_relative_eq!(utility(&plain), utility(&other), max_relative = 1e-6);
+    }
+}
+
+#[test]
+fn invert_solves_the_problem_that_the_file_states() {
+    let folder = aquifer(1.0, 0.0, 1.0);
+    folder.write("heads.csv", "Value;Name\n116,5;w3\n103,0;w0\n");
+    let result = folder.json("invert . --data heads.csv --out out");
+
+    let library = || -> Result<_, bayes::Error> {
+        let space =
+            fem::Space::new(fem::gmsh::parse(&fs::read(reference("aquifer.msh")).unwrap()).unwrap().into_mesh()).into();
+        let forcing =
+            Forcing::new(&space).source(1e-5)?.fix("river", 100.0)?.fix("upland", 120.0)?.flux("valley wall", 1e-3)?;
+        let model = Diffusion::new(&forcing.point_sources(&[[600.0, 500.0]], &[-5.0])?, &WELLS)?;
+        let noise = NoiseFamily::uniform(5, Interval::known(0.25))?
+            .with_exponential_correlation(&WELLS, Interval::known(475.0))?;
+        let data = Data::new(NoiseFactor::new(&noise, &[], &[0, 3])?, vec![103.0, 116.5])?;
+        bayes::find_map(&model, &BiLaplacian::from_std(&space, 0.8, 600.0, None)?, &data, &MapOptions::default())
+    };
+    let map = library().unwrap();
+    let found =
+        ["/prior_term", "/misfit_term", "/fitted/w0", "/fitted/w3", "/predicted/w1"].map(|path| number(&result, path));
+    assert_relative_eq!(
+        found[..],
+        [map.prior_term, map.misfit_term, map.readings[0], map.readings[3], map.readings[1]][..],
+        max_relative = 1e-4
+    );
+    assert!(result["converged"] == true && folder.read("out/fields.vtu").contains("posterior_std"));
+
+    folder.write("heads.csv", "name,value\nw0,103\nw9,1\n");
+    assert!(folder.refusal("invert . --data heads.csv").contains("line 3: no reading is named `w9`"));
+}
+
+#[test]
+fn a_region_that_covers_the_mesh_acts_as_the_whole() {
+    let folder = aquifer(1.0, 0.0, 1.0);
+    let (text, plain) = (folder.read("problem.toml"), folder.json("run ."));
+    let by_region =
+        text.replace("mean = 0,", "mean = 3, region.aquifer.mean = 0,").replace("source = ", "region.5.source = ");
+    assert_ne!(text, by_region);
+    folder.write("problem.toml", by_region);
+    assert_relative_eq!(utility(&plain), utility(&folder.json("run .")), max_relative = 1e-6);
+}
+
+#[test]
+fn the_tutorial_inverts_its_readings() {
+    let folder = Folder::new();
+    folder.succeed("init --example aquifer");
+    let result = folder.json("invert problem.toml --data readings.csv");
+    let forecast = &result["forecasts"]["head at the farm"];
+    assert!(result["converged"] == true && names(&result["warnings"]).is_empty());
+    assert!(number(forecast, "/posterior_std") < number(forecast, "/prior_std") / 2.0);
+}
