@@ -45,7 +45,7 @@ impl Ours {
             let sampler = sampler(preconditioner)?;
             let one = |index| {
                 let point = sampler.point(index)?;
-                Ok((sampler.sample(&point, &Request::new(0..noise.readings()))?.with_offset(0.0)?, point))
+                Ok((sampler.sample(&point, &Request::new(0..noise.reading_count()))?.with_offset(0.0)?, point))
             };
             on_threads(threads, || {
                 fastest(5, || {

@@ -248,12 +248,12 @@ impl Team for Member<'_> {
     fn size(&self) -> usize {
         3
     }
-    fn all_gather(&self, message: &[u64]) -> Vec<Vec<u64>> {
+    fn all_gather(&self, message: &[u64]) -> Result<Vec<Vec<u64>>, Box<dyn std::error::Error + Send + Sync>> {
         self.messages.lock().unwrap()[self.rank] = message.to_vec();
         self.barrier.wait();
         let all = self.messages.lock().unwrap().clone();
         self.barrier.wait();
-        all
+        Ok(all)
     }
 }
 

@@ -25,16 +25,16 @@ impl DerivativeCheck {
 /// Give a direction of the size of a typical change, such as a prior draw less the mean. Differences use steps from
 /// 1e-2 to 1e-7 of it, and the best counts.
 pub fn check_derivatives(model: &dyn Model, point: &[f64], direction: &[f64]) -> Result<DerivativeCheck, Error> {
-    check_length("the point", model.parameters(), point.len())?;
-    check_length("the direction", model.parameters(), direction.len())?;
-    let weights = standard_normals(&mut stream(0, 0), model.readings());
+    check_length("the point", model.parameter_count(), point.len())?;
+    check_length("the direction", model.parameter_count(), direction.len())?;
+    let weights = standard_normals(&mut stream(0, 0), model.reading_count());
     let gradient_at = |point: &[f64]| {
         let mut gradient = vec![0.0; point.len()];
         model.linearize(point)?.apply_transpose(&weights, &mut gradient).map(|()| gradient)
     };
 
     let linearization = model.linearize(point)?;
-    let mut tangent = vec![0.0; model.readings()];
+    let mut tangent = vec![0.0; model.reading_count()];
     linearization.apply(direction, &mut tangent)?;
     let jacobian = least_error(point, direction, &tangent, |point| model.evaluate(point))?;
     let transpose = relative_error(&[dense::dot(direction, &gradient_at(point)?)], &[dense::dot(&weights, &tangent)]);
@@ -42,7 +42,7 @@ pub fn check_derivatives(model: &dyn Model, point: &[f64], direction: &[f64]) ->
     let Some(operator) = linearization.hessian(&weights)? else {
         return Ok(DerivativeCheck { jacobian, transpose, hessian: None });
     };
-    // With the identity as the metric, the operator is Jᵀ J plus the second derivatives.
+    // With the identity as the weighting, the operator is Jᵀ J plus the second derivatives.
     let [mut action, mut first_order] = [(); 2].map(|()| vec![0.0; point.len()]);
     operator.apply(direction, &|_| Ok(()), &mut action)?;
     linearization.apply_transpose(&tangent, &mut first_order)?;

@@ -19,7 +19,7 @@ pub struct Laplace<'a> {
 impl<'a> Laplace<'a> {
     /// Linearises `model` at `mean`, for the readings of `noise`.
     pub fn new(model: &dyn Model, prior: &'a dyn Prior, noise: &NoiseFactor, mean: &[f64]) -> Result<Self, Error> {
-        let (parameters, count) = (model.parameters(), noise.readings().len());
+        let (parameters, count) = (model.parameter_count(), noise.readings().len());
         check_length("the prior mean", parameters, prior.mean().len())?;
         check_finite("an entry of the posterior mean", mean)?;
         let whitened = noise.whitened_jacobian(&*model.linearize(mean)?, parameters)?;
@@ -75,7 +75,7 @@ impl<'a> Laplace<'a> {
 
     /// The Kullback-Leibler divergence from the prior, `½ Σ [log(1 + λ) − λ/(1 + λ)] + prior_term`.
     ///
-    /// `prior_term` is `½ ‖m − m_pr‖²` in the norm of `C⁻¹`: for a MAP point, [`Map::prior_term`](crate::Map::prior_term).
+    /// `prior_term` is `½ ‖m − m_pr‖²` in the norm of `C⁻¹`: for a MAP point, [`MapPoint::prior_term`](crate::MapPoint::prior_term).
     pub fn divergence(&self, prior_term: f64) -> f64 {
         prior_term + self.eigenvalues.iter().map(|value| value.ln_1p() - value / (1.0 + value)).sum::<f64>() / 2.0
     }

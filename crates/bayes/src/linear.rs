@@ -35,17 +35,17 @@ fn checked_product(matrix: faer::MatRef<'_, f64>, block: &[f64], out: &mut [f64]
 }
 
 impl Model for LinearModel {
-    fn parameters(&self) -> usize {
+    fn parameter_count(&self) -> usize {
         self.parameters
     }
 
-    fn readings(&self) -> usize {
+    fn reading_count(&self) -> usize {
         self.jacobian.len() / self.parameters
     }
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
         check_length("the parameter", self.parameters, m.len())?;
-        let mut values = vec![0.0; self.readings()];
+        let mut values = vec![0.0; self.reading_count()];
         dense::multiply(self.transpose().transpose(), m, &mut values);
         Ok(Box::new(AtPoint { model: self, values }))
     }

@@ -1,15 +1,15 @@
 use crate::Error;
 use crate::error::check_readings;
 
-/// A parameter-to-observable map `F`, from `parameters()` numbers to `readings()` numbers.
+/// A parameter-to-observable map `F`, from `parameter_count()` numbers to `reading_count()` numbers.
 ///
 /// Return [`Error::Unsolvable`] at a point where the model fails but might succeed elsewhere.
 pub trait Model: Sync {
     /// The length of `m`.
-    fn parameters(&self) -> usize;
+    fn parameter_count(&self) -> usize;
 
     /// The length of `F(m)`.
-    fn readings(&self) -> usize;
+    fn reading_count(&self) -> usize;
 
     /// `F` and its derivatives at `m`.
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error>;
@@ -39,12 +39,12 @@ pub trait Linearization: Send + Sync {
 }
 
 /// A symmetric matrix `W` on the readings, applied in place to a block.
-pub type Metric<'a> = &'a dyn Fn(&mut [f64]) -> Result<(), Error>;
+pub type Weighting<'a> = &'a dyn Fn(&mut [f64]) -> Result<(), Error>;
 
 /// The operator `Jᵀ W J + Σ_r w_r ∇²F_r`. Its two terms come together because a PDE shares their solves.
 pub trait Hessian {
     /// Writes the operator's action to `out` for each vector of the block `directions`.
-    fn apply(&self, directions: &[f64], metric: Metric<'_>, out: &mut [f64]) -> Result<(), Error>;
+    fn apply(&self, directions: &[f64], weighting: Weighting<'_>, out: &mut [f64]) -> Result<(), Error>;
 }
 
 /// The given rows of `J`, each of `parameters` entries, as a block: one adjoint solve for each.

@@ -98,10 +98,10 @@ struct Stumbling {
 }
 
 impl Model for Stumbling {
-    fn parameters(&self) -> usize {
+    fn parameter_count(&self) -> usize {
         1
     }
-    fn readings(&self) -> usize {
+    fn reading_count(&self) -> usize {
         1
     }
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {

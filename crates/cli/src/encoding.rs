@@ -24,7 +24,7 @@ pub fn decode_point(numbers: &[f64]) -> Point {
 }
 
 pub fn encode_sample(point: &Point, sample: &Sample) -> Vec<f64> {
-    let (size, mut numbers) = (sample.readings(), header(point));
+    let (size, mut numbers) = (sample.reading_count(), header(point));
     let add_triangle = |numbers: &mut Vec<f64>, matrix: &[f64]| {
         (0..size).for_each(|row| numbers.extend_from_slice(&matrix[row * size..][..=row]))
     };

@@ -48,3 +48,9 @@ impl From<roed::Error> for Failure {
         Self::computation(error)
     }
 }
+
+impl From<eig::Error> for Failure {
+    fn from(error: eig::Error) -> Self {
+        Self::computation(error)
+    }
+}

@@ -145,7 +145,7 @@ impl<'a> Linearizer<'a> {
         offset: Option<f64>,
         tally: &mut Tally,
     ) -> Result<Ensemble> {
-        let (first, forecasts) = (self.study.noise.readings(), self.study.forecasts.len());
+        let (first, forecasts) = (self.study.noise.reading_count(), self.study.forecasts.len());
         let variance = self.study.problem.keys.utility.criterion == Criterion::Variance;
         let request =
             Request::new(readings.iter().copied()).with_forecasts(first..first + forecasts).with_variance(variance);
@@ -184,7 +184,7 @@ fn spread(
     compute: impl Fn(usize) -> Result<(Vec<f64>, Origin)> + Sync,
     mut receive: impl FnMut(usize, &[f64], Origin) -> Result<()>,
 ) -> Result<()> {
-    let workers: u64 = ranks.all_gather(&[rayon::current_num_threads() as u64]).concat().into_iter().sum();
+    let workers: u64 = ranks.gather(&[rayon::current_num_threads() as u64])?.concat().into_iter().sum();
     let batch_size =
         ((NUMBERS_IN_A_BATCH / size).max(1).next_multiple_of(workers as usize)).min((1 << 30) / size).max(1);
     let bar = progress::start(ranks, "linearising", Some(indices.len() as u64));
@@ -203,7 +203,7 @@ fn spread(
             message.extend([u64::from(origin == Origin::Cached), numbers.len() as u64]);
             message.extend(numbers.into_iter().map(f64::to_bits));
         }
-        let messages = ranks.all_gather(&message);
+        let messages = ranks.gather(&message)?;
         drop(message);
         let mut unread: Vec<&[u64]> = messages.iter().map(Vec::as_slice).collect();
         for index in batch {

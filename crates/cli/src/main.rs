@@ -2,6 +2,7 @@
 
 mod arguments;
 mod cache;
+mod cautions;
 mod choices;
 mod commands;
 mod encoding;

@@ -2,6 +2,10 @@
 
 use roed::Team;
 
+use crate::error::{Failure, Result};
+
+type Gathered = Result<Vec<Vec<u64>>, Box<dyn std::error::Error + Send + Sync>>;
+
 pub struct Ranks {
     #[cfg(feature = "mpi")]
     universe: Option<mpi::environment::Universe>,
@@ -12,11 +16,22 @@ impl Ranks {
     pub fn leads(&self) -> bool {
         self.rank() == 0
     }
+
+    /// Every rank's message, in order of rank.
+    pub fn gather(&self, message: &[u64]) -> Result<Vec<Vec<u64>>> {
+        self.all_gather(message).map_err(Failure::computation)
+    }
+
+    /// The leader's design. Another processor's rounding could have broken a tie the other way.
+    pub fn agree_on(&self, design: &[usize]) -> Result<Vec<usize>> {
+        let message: Vec<u64> = design.iter().map(|&sensor| sensor as u64).collect();
+        Ok(self.gather(&message)?[0].iter().map(|&sensor| sensor as usize).collect())
+    }
 }
 
 #[cfg(not(feature = "mpi"))]
 mod alone {
-    use super::{Ranks, Team};
+    use super::{Gathered, Ranks, Team};
     use crate::error::{Failure, Result};
 
     impl Ranks {
@@ -41,8 +56,8 @@ mod alone {
             1
         }
 
-        fn all_gather(&self, message: &[u64]) -> Vec<Vec<u64>> {
-            vec![message.to_vec()]
+        fn all_gather(&self, message: &[u64]) -> Gathered {
+            Ok(vec![message.to_vec()])
         }
     }
 }
@@ -52,7 +67,7 @@ mod launched {
     use mpi::datatype::PartitionMut;
     use mpi::traits::{Communicator, CommunicatorCollectives};
 
-    use super::{Ranks, Team};
+    use super::{Gathered, Ranks, Team};
     use crate::error::{Failure, Result};
 
     impl Ranks {
@@ -89,9 +104,9 @@ mod launched {
             self.universe.as_ref().map_or(1, |universe| universe.world().size() as usize)
         }
 
-        fn all_gather(&self, message: &[u64]) -> Vec<Vec<u64>> {
+        fn all_gather(&self, message: &[u64]) -> Gathered {
             let Some(world) = self.universe.as_ref().map(|universe| universe.world()) else {
-                return vec![message.to_vec()];
+                return Ok(vec![message.to_vec()]);
             };
             let count =
                 |words: usize| mpi::Count::try_from(words).expect("messages are batched to stay below 2³¹ words");
@@ -103,11 +118,11 @@ mod launched {
                 .collect();
             let mut all = vec![0_u64; counts.iter().map(|&words| words as usize).sum()];
             world.all_gather_varcount_into(message, &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
-            starts
+            Ok(starts
                 .iter()
                 .zip(&counts)
                 .map(|(&start, &words)| all[start as usize..][..words as usize].to_vec())
-                .collect()
+                .collect())
         }
     }
 }

@@ -62,7 +62,7 @@ impl Assessment<'_> {
         Ok(Some(FreshSamples { samples, utility: worst.value, standard_error: panel.standard_error(&design, &worst)? }))
     }
 
-    /// `searched` says that the design is the search's, which with known noise is also the nominal one.
+    /// `searched` says that the design is the search's, which with nothing uncertain may be the nominal one.
     pub fn comparison(&self, searched: bool) -> Result<Option<Comparison>> {
         let study = self.job.study;
         let Some(count) = study.problem.keys.assess.random_designs.filter(|&count| count > 0) else {
@@ -71,7 +71,11 @@ impl Assessment<'_> {
         // The baseline deserves the best search, whichever the file chose.
         let mut options = self.options.clone();
         options.method = roed::Method::Exchange;
-        let nominal = if searched && study.noise.bounds().is_empty() {
+        let nominal = if searched
+            && self.options.method == options.method
+            && study.noise.bounds().is_empty()
+            && study.cases.len() == 1
+        {
             self.design.to_vec()
         } else {
             roed::search(&self.objective.at_mid_range(), self.space, &options, &mut unobserved)?.design

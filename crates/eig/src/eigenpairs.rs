@@ -6,7 +6,7 @@ use crate::Error;
 use crate::error::{check_count, check_finite};
 
 /// Settings of the randomized eigensolver.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct EigenOptions {
     /// How many eigenpairs to keep. By default all that can be nonzero: one for each reading that is on.
@@ -24,9 +24,9 @@ impl Default for EigenOptions {
 }
 
 impl EigenOptions {
-    /// The probes of one sample, on streams that no draw of a parameter uses.
-    pub(crate) fn probes(&self, sample: usize) -> impl Rng + use<> {
-        bayes::stream(self.seed, (1 << 62) + sample as u64)
+    /// On streams that no draw of a parameter uses.
+    pub(crate) fn probes(&self, stream: u64) -> impl Rng + use<> {
+        bayes::stream(self.seed, stream ^ (1 << 62))
     }
 }
 
@@ -44,13 +44,14 @@ pub struct Eigenpairs {
 /// method (Halko, Martinsson and Tropp, 2011).
 ///
 /// `hessian` applies `H` to a block. It is called twice, with `rank + oversampling` vectors or `largest_rank`, whichever
-/// is less; `largest_rank` is a known bound on the rank of `H`, at which the result is exact. `sample` picks the probes' stream.
+/// is less; `largest_rank` is a known bound on the rank of `H`, at which the result is exact. Each `stream` of the seed
+/// gives independent probes.
 pub fn dominant_eigenpairs(
     hessian: impl Fn(&[f64], &mut [f64]) -> Result<(), bayes::Error>,
     prior: &dyn Prior,
     largest_rank: usize,
     options: &EigenOptions,
-    sample: usize,
+    stream: u64,
 ) -> Result<Eigenpairs, Error> {
     let parameters = prior.mean().len();
     options.rank.map_or(Ok(()), |rank| check_count("the rank", rank))?;
@@ -66,7 +67,7 @@ pub fn dominant_eigenpairs(
     };
 
     // Prior draws as probes weigh the directions as the eigenproblem does, on any mesh.
-    let (mut rng, mut probes) = (options.probes(sample), Vec::with_capacity(count * parameters));
+    let (mut rng, mut probes) = (options.probes(stream), Vec::with_capacity(count * parameters));
     for _ in 0..count {
         probes.extend(prior.sample(&mut rng)?.iter().zip(prior.mean()).map(|(draw, mean)| draw - mean));
     }

@@ -52,7 +52,7 @@ impl EnsembleBuilder {
                 form,
             )
         });
-        let index = ensemble.samples();
+        let index = ensemble.sample_count();
         if form != *first_form {
             return Err(Error::UnlikeSamples { sample: index });
         }
@@ -71,7 +71,7 @@ impl EnsembleBuilder {
         check_count("the number of samples", self.samples)?;
         let (ensemble, _) =
             self.started.ok_or(Error::Length { what: "the ensemble", expected: self.samples, found: 0 })?;
-        check_length("the ensemble", self.samples, ensemble.samples())?;
+        check_length("the ensemble", self.samples, ensemble.sample_count())?;
         Ok(ensemble)
     }
 }
@@ -85,28 +85,28 @@ impl Ensemble {
     }
 
     /// The number of samples.
-    pub fn samples(&self) -> usize {
+    pub fn sample_count(&self) -> usize {
         self.offsets.len()
     }
 
     /// The number of readings.
-    pub fn readings(&self) -> usize {
+    pub fn reading_count(&self) -> usize {
         self.readings
     }
 
     /// The number of forecasts.
-    pub fn forecasts(&self) -> usize {
+    pub fn forecast_count(&self) -> usize {
         self.forecasts[0].len()
     }
 
     /// The mean of the samples' `C_i`.
     pub fn offset(&self) -> f64 {
-        self.offsets.iter().sum::<f64>() / self.samples() as f64
+        self.offsets.iter().sum::<f64>() / self.sample_count() as f64
     }
 
     /// A forecast's variance under the prior, as a mean over samples.
     pub(crate) fn forecast_variance(&self, forecast: usize) -> f64 {
-        self.forecasts.iter().map(|sample| sample[forecast].1).sum::<f64>() / self.samples() as f64
+        self.forecasts.iter().map(|sample| sample[forecast].1).sum::<f64>() / self.sample_count() as f64
     }
 
     /// `Σ_f w_f g_f g_fᵀ` for the listed forecasts `f` and weights `w_f`.

@@ -51,7 +51,7 @@ pub use estimate::Estimate;
 pub use gram::{ForecastStd, GramUtility};
 pub use low_rank::{LowRankEig, LowRankEstimate};
 pub use matrix_free::{MatrixFree, Sensitivity};
-pub use monte_carlo::{MonteCarlo, MonteCarloEstimate};
+pub use monte_carlo::{MonteCarlo, MonteCarloEstimate, MonteCarloOptions, MonteCarloProgress};
 pub use sample::{Request, Sample};
 pub use sampler::{Point, Sampler};
 pub use sensors::Sensors;

@@ -42,8 +42,8 @@ impl<'a> MatrixFree<'a> {
         options: EigenOptions,
     ) -> Result<Self, Error> {
         check_count("the number of samples", points.len())?;
-        check_length("the prior mean", model.parameters(), prior.mean().len())?;
-        check_length("the sensors' list of readings", noise.readings(), sensors.reading_count())?;
+        check_length("the prior mean", model.parameter_count(), prior.mean().len())?;
+        check_length("the sensors' list of readings", noise.reading_count(), sensors.reading_count())?;
         let offset = match criterion {
             Criterion::FixedMap => points.iter().map(|point| point.offset).sum::<f64>() / points.len() as f64,
             Criterion::InformationGain => 0.0,
@@ -186,5 +186,5 @@ pub(crate) fn hessian_eigenpairs(
     sample: usize,
 ) -> Result<Eigenpairs, Error> {
     let hessian = |block: &[f64], out: &mut [f64]| noise.apply_gauss_newton(at, prior.mean().len(), block, out);
-    dominant_eigenpairs(hessian, prior, noise.readings().len(), options, sample)
+    dominant_eigenpairs(hessian, prior, noise.readings().len(), options, sample as u64)
 }

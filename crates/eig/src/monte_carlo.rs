@@ -28,6 +28,34 @@ pub struct MonteCarlo {
     readings: usize,
 }
 
+/// The sizes of a [`MonteCarlo`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct MonteCarloOptions {
+    /// Draws of the data. Default 1,000.
+    pub outer: usize,
+    /// Draws that estimate each evidence. Default 100,000.
+    pub inner: usize,
+    /// Default 0.
+    pub seed: u64,
+}
+
+impl Default for MonteCarloOptions {
+    fn default() -> Self {
+        Self { outer: 1000, inner: 100_000, seed: 0 }
+    }
+}
+
+/// How far [`MonteCarlo::new`] has come.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct MonteCarloProgress {
+    /// Forward solves so far.
+    pub solved: usize,
+    /// Forward solves in all.
+    pub total: usize,
+}
+
 /// One value of a [`MonteCarlo`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -48,15 +76,14 @@ impl MonteCarlo {
     pub fn new(
         model: &dyn Model,
         prior: &dyn Prior,
-        outer: usize,
-        inner: usize,
-        seed: u64,
-        mut observer: impl FnMut(usize) -> ControlFlow<()>,
+        options: &MonteCarloOptions,
+        mut observer: impl FnMut(MonteCarloProgress) -> ControlFlow<()>,
     ) -> Result<Self, Error> {
+        let MonteCarloOptions { outer, inner, seed } = *options;
         const BETWEEN_REPORTS: usize = 1024;
         check_count("the outer sample's size", outer)?;
         check_count("the inner sample's size", inner)?;
-        let mut sampled = Self { outer: Vec::new(), inner: Vec::new(), readings: model.readings() };
+        let mut sampled = Self { outer: Vec::new(), inner: Vec::new(), readings: model.reading_count() };
         let stream = |index: usize| {
             if index < outer { OUTER_STREAMS + index as u64 } else { INNER_STREAMS + (index - outer) as u64 }
         };
@@ -72,7 +99,7 @@ impl MonteCarlo {
                     sampled.inner.extend(truth.readings)
                 }
             }
-            if observer(batch.end).is_break() {
+            if observer(MonteCarloProgress { solved: batch.end, total }).is_break() {
                 return Err(Error::Stopped);
             }
         }

@@ -7,7 +7,7 @@ use crate::error::{check_count, check_finite, check_length, check_readings};
 use crate::store::dot;
 
 /// Which of a model's readings a [`Sample`] covers, and which criteria it must serve.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Request {
     readings: Vec<usize>,
     forecasts: Vec<usize>,
@@ -170,7 +170,7 @@ impl Sample {
     }
 
     /// The number of readings.
-    pub fn readings(&self) -> usize {
+    pub fn reading_count(&self) -> usize {
         self.readings
     }
 

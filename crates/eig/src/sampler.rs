@@ -50,8 +50,8 @@ impl<'a> Sampler<'a> {
         options: MapOptions,
         seed: u64,
     ) -> Result<Self, Error> {
-        check_length("the model's output", noise.readings().max(model.readings()), model.readings())?;
-        let all_on = NoiseFactor::new(noise, &noise.mid_range(), &(0..noise.readings()).collect::<Vec<_>>())?;
+        check_length("the model's output", noise.reading_count().max(model.reading_count()), model.reading_count())?;
+        let all_on = NoiseFactor::new(noise, &noise.mid_range(), &(0..noise.reading_count()).collect::<Vec<_>>())?;
         Ok(Self { model, prior, seed, inversion: Some((all_on, options)) })
     }
 

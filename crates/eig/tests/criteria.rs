@@ -216,8 +216,11 @@ fn sampled_estimates_of_a_linear_model_match_the_closed_form() {
     let noise = |design: &[usize]| {
         NoiseFactor::new(&problem.noise, &problem.theta, &problem.sensors.readings(design).unwrap()).unwrap()
     };
-    let monte_carlo =
-        |inner| MonteCarlo::new(&model, &problem.prior, 2000, inner, 1, |_| ControlFlow::Continue(())).unwrap();
+    let monte_carlo = |inner| {
+        let mut options = MonteCarloOptions::default();
+        (options.outer, options.inner, options.seed) = (2000, inner, 1);
+        MonteCarlo::new(&model, &problem.prior, &options, |_| ControlFlow::Continue(())).unwrap()
+    };
     let double_loop = monte_carlo(10_001).estimate(&noise(&[0, 2])).unwrap();
     let laplace = LowRankEig::new(&model, &problem.prior, 1000, 1).unwrap().estimate(&noise(&[0, 2])).unwrap();
     for estimate in [double_loop.gain, laplace.gain] {
@@ -230,7 +233,7 @@ fn sampled_estimates_of_a_linear_model_match_the_closed_form() {
     assert!(!double_loop.inner_too_small && laplace.unconverged == 0);
     assert!(monte_carlo(50).estimate(&noise(&DESIGN)).unwrap().inner_too_small);
     assert!(matches!(
-        MonteCarlo::new(&model, &problem.prior, 1, 1, 1, |_| ControlFlow::Break(())),
+        MonteCarlo::new(&model, &problem.prior, &MonteCarloOptions::default(), |_| ControlFlow::Break(())),
         Err(Error::Stopped)
     ));
 }

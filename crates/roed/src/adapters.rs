@@ -6,7 +6,7 @@ use crate::{Utility, UtilityError};
 
 macro_rules! shared_methods {
     () => {
-        fn candidates(&self) -> usize {
+        fn candidate_count(&self) -> usize {
             self.sensors().count()
         }
 

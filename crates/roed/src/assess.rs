@@ -46,8 +46,8 @@ pub fn sensor_worth(
     design: &[usize],
     options: &WorstCaseOptions,
 ) -> Result<Vec<SensorWorth>, Error> {
-    check_length("the design space's list of candidates", objective.candidates(), space.candidates())?;
-    let design = sorted_sensors(design, objective.candidates())?;
+    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
+    let design = sorted_sensors(design, objective.candidate_count())?;
     let whole = worst_case::thorough(objective, &design, options, None)?;
     let search_options = SearchOptions { worst_case: options.clone(), ..SearchOptions::default() };
     map_in_parallel(&design, |&sensor| {

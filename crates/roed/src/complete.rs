@@ -17,7 +17,7 @@ pub(crate) enum Completion {
 
 impl DesignSpace {
     /// The first way, in the order of `pool`, to bring `design` to the least size. `pool` is admissible for it.
-    /// `effort` limits the backtracking, in candidates looked at.
+    /// `effort` limits the backtracking, in about as many distances as it computes.
     pub(crate) fn complete(&self, design: &[usize], pool: &[usize], mut effort: usize) -> Completion {
         let mut design = design.to_vec();
         // For each sensor added: the pool from which it came, and where the untried part of that starts.
@@ -35,7 +35,7 @@ impl DesignSpace {
             }
             // Under a cost limit alone the bound is exact, so a dead end is never more than one step deep.
             if self.has_spacing() {
-                let Some(left) = effort.checked_sub(pool.len() + 50) else {
+                let Some(left) = effort.checked_sub(pool.len() * self.sizes().start() + 50) else {
                     return Completion::GaveUp;
                 };
                 effort = left;

@@ -1,4 +1,4 @@
-use crate::UtilityError;
+use crate::{Constraint, UtilityError};
 
 /// What can go wrong in stating or solving a design problem.
 #[derive(Debug, thiserror::Error)]
@@ -34,11 +34,15 @@ pub enum Error {
     )]
     NoDesignFound { budget: usize, distance: f64 },
     #[error("the design breaks the constraint on {constraint}")]
-    Infeasible { constraint: &'static str },
-    #[error("the policy-gradient search cannot honour {constraint}; use the exchange or the greedy search")]
-    Unsupported { constraint: &'static str },
+    Infeasible { constraint: Constraint },
+    #[error(
+        "the policy-gradient search cannot honour a constraint on {constraint}; use the exchange or the greedy search"
+    )]
+    Unsupported { constraint: Constraint },
     #[error("the best design of case {case} gains nothing, so there is no efficiency relative to it")]
     NothingToGain { case: usize },
+    #[error("the team could not exchange its results: {0}")]
+    Team(Box<dyn std::error::Error + Send + Sync>),
     #[error(transparent)]
     Policy(#[from] cbern::Error),
 }

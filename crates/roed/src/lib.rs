@@ -14,7 +14,7 @@
 //! struct Tilted([(f64, f64); 4]);
 //!
 //! impl Utility for Tilted {
-//!     fn candidates(&self) -> usize {
+//!     fn candidate_count(&self) -> usize {
 //!         4
 //!     }
 //!     fn bounds(&self) -> &[(f64, f64)] {
@@ -44,6 +44,7 @@
 mod adapters;
 mod assess;
 mod complete;
+mod constraints;
 mod error;
 mod objective;
 mod observer;
@@ -56,11 +57,12 @@ mod utility;
 mod worst_case;
 
 pub use assess::{SensorWorth, Substitute, random_designs, sensor_worth};
+pub use constraints::{Constraint, Constraints};
 pub use error::Error;
 pub use objective::Objective;
 pub use observer::{Event, Observer, unobserved};
 pub use proof::{Proof, ProofOptions, Team, prove, prove_in_team};
 pub use search::{Method, PolicyOptions, PolicyStep, Round, SearchOptions, Solution, search};
-pub use space::{Constraints, DesignSpace};
+pub use space::DesignSpace;
 pub use utility::{Utility, UtilityError};
 pub use worst_case::{WorstCase, WorstCaseOptions, worst_case};

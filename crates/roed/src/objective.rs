@@ -39,7 +39,7 @@ impl<'a> Objective<'a> {
     pub fn over(utilities: &[&'a dyn Utility]) -> Result<Self, Error> {
         check_length("the list of cases", utilities.len().max(1), utilities.len())?;
         let case = |&utility: &&'a dyn Utility| {
-            check_length("a case's list of candidates", utilities[0].candidates(), utility.candidates())?;
+            check_length("a case's list of candidates", utilities[0].candidate_count(), utility.candidate_count())?;
             let (bounds, guess) = (utility.bounds(), utility.adverse_guess());
             if let Some(&(min, max)) = bounds.iter().find(|(min, max)| !(0.0..f64::INFINITY).contains(&(max - min))) {
                 return Err(Error::Range { what: "an entry of theta", min, max });
@@ -65,18 +65,17 @@ impl<'a> Objective<'a> {
         Ok(self)
     }
 
-    /// The same with `θ` known to be the middle of `Θ`: the problem that a design which is not robust solves.
+    /// The first case alone, with `θ` known to be the middle of `Θ`: the problem that a design which is not robust solves.
     pub fn at_mid_range(&self) -> Self {
-        let pinned = |case: &Case<'a>| {
-            let middle: Arc<[f64]> = case.bounds.iter().map(|(min, max)| (min + max) / 2.0).collect();
-            Case { bounds: middle.iter().map(|&value| (value, value)).collect(), adverse_guess: middle, ..case.clone() }
-        };
-        Self { cases: self.cases.iter().map(pinned).collect() }
+        let case = &self.cases[0];
+        let middle: Arc<[f64]> = case.bounds.iter().map(|(min, max)| (min + max) / 2.0).collect();
+        let bounds = middle.iter().map(|&value| (value, value)).collect();
+        Self { cases: vec![Case { bounds, adverse_guess: middle, ..case.clone() }] }
     }
 
     /// The number of candidate sensors.
-    pub fn candidates(&self) -> usize {
-        self.cases[0].utility.candidates()
+    pub fn candidate_count(&self) -> usize {
+        self.cases[0].utility.candidate_count()
     }
 
     /// Values closer than this count as equal.

@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 use crate::Round;
 
 /// News from a search or a proof.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
     /// A search has finished a round.

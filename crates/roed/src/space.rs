@@ -1,53 +1,11 @@
 use std::ops::RangeInclusive;
 
-use crate::Error;
 use crate::complete::Completion;
 use crate::error::{check_length, check_not_negative, sorted_sensors};
+use crate::{Constraint, Constraints, Error};
 
 /// Lets a sum of costs, or a distance, meet its limit in spite of rounding.
 const SLACK: f64 = 1e-9;
-
-/// The rules that a design must keep.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Constraints {
-    budget: RangeInclusive<usize>,
-    installed: Vec<usize>,
-    excluded: Vec<usize>,
-    costs: Option<(Vec<f64>, f64)>,
-    spacing: Option<(Vec<Vec<f64>>, f64)>,
-}
-
-impl Constraints {
-    /// Exactly this many new sensors.
-    pub fn budget(sensors: usize) -> Self {
-        Self::budget_range(sensors..=sensors)
-    }
-
-    /// Any number of new sensors in this range. Its upper end may exceed the number of candidates.
-    pub fn budget_range(budget: RangeInclusive<usize>) -> Self {
-        Self { budget, installed: Vec::new(), excluded: Vec::new(), costs: None, spacing: None }
-    }
-
-    /// Sensors that are always on. They count against neither the budget nor the cost.
-    pub fn with_installed(self, installed: Vec<usize>) -> Self {
-        Self { installed, ..self }
-    }
-
-    /// Sensors that are never on.
-    pub fn with_excluded(self, excluded: Vec<usize>) -> Self {
-        Self { excluded, ..self }
-    }
-
-    /// A cost for each candidate, and the most that the new sensors may cost together.
-    pub fn with_costs(self, costs: Vec<f64>, limit: f64) -> Self {
-        Self { costs: Some((costs, limit)), ..self }
-    }
-
-    /// A position for each candidate, and the least distance from a new sensor to any other, new or installed.
-    pub fn with_spacing(self, positions: Vec<Vec<f64>>, distance: f64) -> Self {
-        Self { spacing: Some((positions, distance)), ..self }
-    }
-}
 
 /// The designs that keep some [`Constraints`]. There is at least one.
 #[derive(Debug, Clone)]
@@ -112,7 +70,7 @@ impl DesignSpace {
             pool.sort_by(|&a, &b| positions[a].partial_cmp(&positions[b]).expect("coordinates are finite"));
         }
         let distance = self.rules.spacing.as_ref().map_or(0.0, |spacing| spacing.1);
-        match self.complete(installed, &pool, 200_000_000) {
+        match self.complete(installed, &pool, 500_000_000) {
             Completion::Found(design) => Ok(design),
             Completion::Impossible => {
                 Err(Error::TooCrowded { budget, distance, within_cost: self.rules.costs.is_some() })
@@ -122,7 +80,7 @@ impl DesignSpace {
     }
 
     /// The number of candidate sensors.
-    pub fn candidates(&self) -> usize {
+    pub fn candidate_count(&self) -> usize {
         self.candidates
     }
 
@@ -137,11 +95,11 @@ impl DesignSpace {
         let added = self.added(&design);
         let crowded = |&a: &usize| design.iter().any(|&b| a != b && self.too_close(a, b));
         let broken = [
-            ("installed sensors", added.len() + self.installed().len() != design.len()),
-            ("excluded sensors", added.iter().any(|sensor| self.open.binary_search(sensor).is_err())),
-            ("the budget", !self.rules.budget.contains(&added.len())),
-            ("the total cost", self.money_left(&design) < 0.0),
-            ("the least distance", added.iter().any(crowded)),
+            (Constraint::Installed, added.len() + self.installed().len() != design.len()),
+            (Constraint::Excluded, added.iter().any(|sensor| self.open.binary_search(sensor).is_err())),
+            (Constraint::Budget, !self.rules.budget.contains(&added.len())),
+            (Constraint::Cost, self.money_left(&design) < 0.0),
+            (Constraint::Spacing, added.iter().any(crowded)),
         ];
         broken.into_iter().find(|rule| rule.1).map_or(Ok(()), |(constraint, _)| Err(Error::Infeasible { constraint }))
     }
@@ -163,9 +121,9 @@ impl DesignSpace {
         design.iter().copied().filter(|sensor| self.installed().binary_search(sensor).is_err()).collect()
     }
 
-    /// The name of a constraint that ties the choice of one sensor to that of others, beyond their number.
-    pub(crate) fn coupling(&self) -> Option<&'static str> {
-        self.rules.costs.as_ref().map(|_| "a cost limit").or(self.has_spacing().then_some("a least distance"))
+    /// A constraint that ties the choice of one sensor to that of others, beyond their number.
+    pub(crate) fn coupling(&self) -> Option<Constraint> {
+        self.rules.costs.as_ref().map(|_| Constraint::Cost).or(self.has_spacing().then_some(Constraint::Spacing))
     }
 
     pub(crate) fn has_spacing(&self) -> bool {

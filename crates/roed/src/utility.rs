@@ -7,7 +7,7 @@ pub type UtilityError = Box<dyn std::error::Error + Send + Sync>;
 /// required; the others only make searches faster.
 pub trait Utility: Sync {
     /// The number of candidate sensors.
-    fn candidates(&self) -> usize;
+    fn candidate_count(&self) -> usize;
 
     /// The least and greatest value of each entry of `θ`.
     fn bounds(&self) -> &[(f64, f64)];

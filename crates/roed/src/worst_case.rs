@@ -16,18 +16,21 @@ use crate::{Error, Objective};
 const MAX_ITERATIONS: u64 = 300;
 
 /// Settings of the search for a worst case.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct WorstCaseOptions {
-    /// Random starting points for each case, besides the utility's adverse guess. Default 16.
+    /// Random starting points for each case, besides the utility's adverse guess. Half as many values of each
+    /// entry are then tried from the best end. Default 16.
     pub starts: usize,
     /// Their seed. Default 0.
     pub seed: u64,
+    /// More starting points, such as worst cases found before. Each serves every case whose `θ` has its length.
+    pub also_from: Vec<Vec<f64>>,
 }
 
 impl Default for WorstCaseOptions {
     fn default() -> Self {
-        Self { starts: 16, seed: 0 }
+        Self { starts: 16, seed: 0, also_from: Vec::new() }
     }
 }
 
@@ -55,7 +58,7 @@ impl WorstCase {
 ///
 /// The utility need not be convex in `θ`, so this is the best of several local searches, not a certified minimum.
 pub fn worst_case(objective: &Objective<'_>, design: &[usize], options: &WorstCaseOptions) -> Result<WorstCase, Error> {
-    thorough(objective, &sorted_sensors(design, objective.candidates())?, options, None)
+    thorough(objective, &sorted_sensors(design, objective.candidate_count())?, options, None)
 }
 
 enum Start<'a> {
@@ -65,7 +68,7 @@ enum Start<'a> {
 
 /// From the adverse guesses and `hint` only: enough to show that a design is worse than it seemed.
 pub(crate) fn quick(objective: &Objective<'_>, design: &[usize], hint: &Scenario) -> Result<WorstCase, Error> {
-    thorough(objective, design, &WorstCaseOptions { starts: 0, seed: 0 }, Some(hint))
+    thorough(objective, design, &WorstCaseOptions { starts: 0, ..WorstCaseOptions::default() }, Some(hint))
 }
 
 pub(crate) fn thorough(
@@ -79,6 +82,13 @@ pub(crate) fn thorough(
     let mut starts = Vec::new();
     for (index, case) in objective.cases.iter().enumerate() {
         starts.push((index, Start::At(&case.adverse_guess)));
+        starts.extend(
+            options
+                .also_from
+                .iter()
+                .filter(|theta| theta.len() == case.bounds.len())
+                .map(|theta| (index, Start::At(theta))),
+        );
         let random = if free[index].is_empty() { 0 } else { options.starts };
         starts.extend((0..random).map(|start| (index, Start::Random { seed: options.seed, index: start })));
     }
@@ -90,7 +100,40 @@ pub(crate) fn thorough(
     let ends = map_in_parallel(&starts, |(case, start)| {
         Descent::new(&objective.cases[*case], design, &free[*case]).run(*case, start)
     })?;
-    Ok(ends.into_iter().min_by(|a, b| a.value.total_cmp(&b.value)).expect("there is a case"))
+    let mut worst = ends.into_iter().min_by(|a, b| a.value.total_cmp(&b.value)).expect("there is a case");
+    while let Some(lower) = scan(objective, design, &free[worst.case], &worst, options.starts / 2)? {
+        let end = Descent::new(&objective.cases[lower.case], design, &free[lower.case])
+            .run(lower.case, &Start::At(&lower.theta))?;
+        // A utility whose two ways to a value disagree must not keep this going.
+        if end.value >= worst.value {
+            break;
+        }
+        worst = end;
+    }
+    Ok(worst)
+}
+
+/// A clearly lower point that differs from `worst` in one entry, if one of `steps + 1` across its range is. This finds
+/// the narrow dips that random starts miss when a range spans decades.
+fn scan(
+    objective: &Objective<'_>,
+    design: &[usize],
+    free: &[usize],
+    worst: &WorstCase,
+    steps: usize,
+) -> Result<Option<Scenario>, Error> {
+    let (mut trial, mut lowest) = (worst.scenario(), (worst.value - objective.tolerance(worst.value), None));
+    for &at in free.iter().filter(|_| steps > 0) {
+        for step in 0..=steps {
+            trial.theta[at] = from_unit(objective.cases[worst.case].bounds[at], step as f64 / steps as f64).0;
+            let value = objective.value(design, &trial)?;
+            if value < lowest.0 {
+                lowest = (value, Some(trial.clone()));
+            }
+        }
+        trial.theta[at] = worst.theta[at];
+    }
+    Ok(lowest.1)
 }
 
 fn free_parameters(case: &Case<'_>, design: &[usize]) -> Result<Vec<usize>, Error> {

@@ -30,7 +30,7 @@ pub fn check(sizes: Sizes) -> Result<Findings> {
     let table = |value: Valuation<'_>| -> Result<Table> {
         designs.iter().map(|design| thetas.iter().map(|theta| value(design, theta)).collect()).collect()
     };
-    let (monte_carlo, mut doubtful, mut biases) = (sizes.monte_carlo(&paper)?, 0, Vec::new());
+    let (monte_carlo, mut doubtful, mut biases) = (sizes.monte_carlo(&paper.model, &paper)?, 0, Vec::new());
     let truths = table(&mut |design, theta| {
         let estimate = monte_carlo.estimate(&NoiseFactor::new(&noise, theta, design)?)?;
         doubtful += usize::from(estimate.inner_too_small);

@@ -18,12 +18,12 @@ struct Counted<'a, T> {
 }
 
 impl Model for Counted<'_, &dyn Model> {
-    fn parameters(&self) -> usize {
-        self.inner.parameters()
+    fn parameter_count(&self) -> usize {
+        self.inner.parameter_count()
     }
 
-    fn readings(&self) -> usize {
-        self.inner.readings()
+    fn reading_count(&self) -> usize {
+        self.inner.reading_count()
     }
 
     fn linearize(&self, m: &[f64]) -> std::result::Result<Box<dyn Linearization + '_>, Error> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use bayes::{LinearModel, MapOptions, Model, NoiseFactor, Prior};
-use eig::{Criterion, EigenOptions, GramUtility, MatrixFree, MonteCarlo, Request, Sampler, Sensors};
+use eig::{Criterion, EigenOptions, GramUtility, MatrixFree, Request, Sampler, Sensors};
 use faer::{Mat, MatRef};
 use fixtures::{Paper, PaperGrams, Reference, Result, grid, paper_noise, relative_error};
 
@@ -77,7 +77,7 @@ pub fn routes(sizes: Sizes) -> Result<Findings> {
 /// The paper's model, linearised once and for all at the prior mean.
 pub fn linear(sizes: Sizes) -> Result<Findings> {
     let (paper, noise) = (Paper::new(16, &grid(2))?, paper_noise(&grid(2))?);
-    let (parameters, design, theta) = (paper.model.parameters(), [0, 1, 2, 3], [0.15, 0.1, 0.12, 0.14, 0.3, 0.2]);
+    let (parameters, design, theta) = (paper.model.parameter_count(), [0, 1, 2, 3], [0.15, 0.1, 0.12, 0.14, 0.3, 0.2]);
     let jacobian = bayes::jacobian_rows(&*paper.model.linearize(paper.prior.mean())?, parameters, &design)?;
     let (model, factor) = (LinearModel::new(parameters, jacobian)?, NoiseFactor::new(&noise, &theta, &design)?);
 
@@ -94,9 +94,7 @@ pub fn linear(sizes: Sizes) -> Result<Findings> {
     let ensemble = Sampler::at_prior_draws(&model, &paper.prior, SEED).ensemble(2, &Request::new(design))?;
     let value =
         GramUtility::new(&ensemble, &noise, Sensors::single(4), Criterion::InformationGain)?.value(&design, &theta)?;
-    let sampled =
-        MonteCarlo::new(&model, &paper.prior, sizes.outer, sizes.inner, SEED, |_| std::ops::ControlFlow::Continue(()))?
-            .estimate(&factor)?;
+    let sampled = sizes.monte_carlo(&model, &paper)?.estimate(&factor)?;
     let (gain, error) = (sampled.gain.value, sampled.gain.standard_error.unwrap_or(0.0));
 
     let mut findings = Findings::default();

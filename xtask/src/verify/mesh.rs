@@ -27,7 +27,7 @@ pub fn check() -> Result<Findings> {
                 .par_iter()
                 .map(|data| Ok(bayes::find_map(&paper.model, &paper.prior, data, &options)?))
                 .collect::<Result<Vec<_>>>()?;
-            let average = |steps: fn(&bayes::Map) -> usize| {
+            let average = |steps: fn(&bayes::MapPoint) -> usize| {
                 mean(
                     &maps
                         .iter()

@@ -60,8 +60,10 @@ struct Sizes {
 }
 
 impl Sizes {
-    fn monte_carlo(self, paper: &Paper) -> Result<MonteCarlo> {
-        Ok(MonteCarlo::new(&paper.model, &paper.prior, self.outer, self.inner, SEED, |_| ControlFlow::Continue(()))?)
+    fn monte_carlo(self, model: &dyn bayes::Model, paper: &Paper) -> Result<MonteCarlo> {
+        let mut options = eig::MonteCarloOptions::default();
+        (options.outer, options.inner, options.seed) = (self.outer, self.inner, SEED);
+        Ok(MonteCarlo::new(model, &paper.prior, &options, |_| ControlFlow::Continue(()))?)
     }
 }
 

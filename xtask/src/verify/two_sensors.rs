@@ -58,7 +58,7 @@ pub fn check(sizes: Sizes) -> Result<Findings> {
     let (noise, ensemble) = experiment(&paper, Interval::new(0.01, 0.25))?;
     let (utility, thetas) =
         (GramUtility::new(&ensemble, &noise, Sensors::single(2), Criterion::FixedMap)?, random_thetas(&noise, 32));
-    let (monte_carlo, mut doubtful) = (sizes.monte_carlo(&paper)?, 0);
+    let (monte_carlo, mut doubtful) = (sizes.monte_carlo(&paper.model, &paper)?, 0);
     let values = table(&thetas, |design, theta| Ok(utility.value(design, theta)?))?;
     let truths = table(&thetas, |design, theta| {
         let estimate = monte_carlo.estimate(&NoiseFactor::new(&noise, theta, design)?)?;

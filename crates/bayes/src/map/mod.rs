@@ -56,7 +56,7 @@ impl Default for MapOptions {
 /// Where [`find_map`] ended.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Map {
+pub struct MapPoint {
     /// The parameter `m`.
     pub point: Vec<f64>,
     /// `F(m)`, for all of the model's readings.
@@ -77,8 +77,8 @@ pub struct Map {
 
 /// Minimises `½ ‖F(m) − y‖²_Γ⁻¹ + ½ ‖m − m_pr‖²_C⁻¹` from the prior mean, by inexact Newton-CG with Eisenstat-Walker
 /// forcing terms and an Armijo line search.
-pub fn find_map(model: &dyn Model, prior: &dyn Prior, data: &Data, options: &MapOptions) -> Result<Map, Error> {
-    check_length("the prior mean", model.parameters(), prior.mean().len())?;
+pub fn find_map(model: &dyn Model, prior: &dyn Prior, data: &Data, options: &MapOptions) -> Result<MapPoint, Error> {
+    check_length("the prior mean", model.parameter_count(), prior.mean().len())?;
     check_positive("the MAP tolerance", options.tolerance)?;
     let objective = Objective::new(model, prior, data);
     let result = Executor::new(&objective, NewtonCg::new(&objective, options))
@@ -88,7 +88,7 @@ pub fn find_map(model: &dyn Model, prior: &dyn Prior, data: &Data, options: &Map
 
     let unknowns = result.state.get_param().expect("every step leaves a point");
     let readings = objective.linearization(unknowns)?.values().to_vec();
-    Ok(Map {
+    Ok(MapPoint {
         point: objective.point(unknowns),
         prior_term: objective.prior_term(unknowns),
         misfit_term: data.misfit(&readings)?,

@@ -30,7 +30,7 @@ impl<'a> Objective<'a> {
     }
 
     pub fn origin(&self) -> Pair {
-        vec![0.0; 2 * self.model.parameters()]
+        vec![0.0; 2 * self.model.parameter_count()]
     }
 
     pub fn point(&self, pair: &[f64]) -> Vec<f64> {

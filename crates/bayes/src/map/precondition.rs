@@ -19,13 +19,13 @@ impl RecentJacobian {
     pub fn cost_in_steps(objective: &Objective<'_>) -> Option<usize> {
         let readings = objective.data.noise().readings().len();
         // Solves in blocks are several times cheaper than single ones; the Gram matrix grows as the square.
-        (readings > 0 && readings * objective.model.parameters() <= LARGEST_JACOBIAN)
+        (readings > 0 && readings * objective.model.parameter_count() <= LARGEST_JACOBIAN)
             .then(|| 2 + readings / 8 + readings * readings / 2000)
     }
 
     pub fn new(objective: &Objective<'_>, at: &dyn Linearization) -> Result<Self, Error> {
         let noise = objective.data.noise();
-        let rows = jacobian_rows(at, objective.model.parameters(), noise.readings())?;
+        let rows = jacobian_rows(at, objective.model.parameter_count(), noise.readings())?;
         let mut predictive = objective.prior.gram(&rows)?;
         let mut predictive = dense::columns_mut(&mut predictive, noise.readings().len());
         noise.add_covariance(predictive.as_mut());

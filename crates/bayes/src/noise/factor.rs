@@ -23,7 +23,7 @@ impl NoiseFactor {
     pub fn new(noise: &dyn Noise, theta: &[f64], readings: &[usize]) -> Result<Self, Error> {
         const WHAT: &str = "the noise covariance, with no reading listed twice,";
         check_theta(noise, theta)?;
-        check_readings(readings, noise.readings())?;
+        check_readings(readings, noise.reading_count())?;
         let mut sorted = readings.to_vec();
         sorted.sort_unstable();
         if sorted.windows(2).any(|pair| pair[0] == pair[1]) {

@@ -155,7 +155,7 @@ impl NoiseFamily {
 }
 
 impl Noise for NoiseFamily {
-    fn readings(&self) -> usize {
+    fn reading_count(&self) -> usize {
         self.deviations.len()
     }
 

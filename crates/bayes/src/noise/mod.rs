@@ -13,7 +13,7 @@ use crate::error::{check_finite, check_length};
 /// Callers pass a `theta` of the right length and readings that exist; an implementation may panic otherwise.
 pub trait Noise: Sync {
     /// The size of `Γ`.
-    fn readings(&self) -> usize;
+    fn reading_count(&self) -> usize;
 
     /// The least and greatest value of each entry of `θ`. Empty where the noise is known.
     fn bounds(&self) -> &[(f64, f64)];

@@ -39,7 +39,7 @@ impl Diffusion {
         self.fixed.apply(&mut matrix, &mut state)?;
         let factor = self.space.cholesky(&matrix).map_err(|error| match error {
             fem::Error::NotPositiveDefinite => {
-                Error::unsolvable("the conductivity's contrast is beyond double precision")
+                Error::unsolvable("the conductivity's contrast is beyond double precision; lower the prior's spread, which is that of a logarithm")
             }
             other => other.into(),
         })?;
@@ -49,11 +49,11 @@ impl Diffusion {
 }
 
 impl Model for Diffusion {
-    fn parameters(&self) -> usize {
+    fn parameter_count(&self) -> usize {
         self.space.unknowns()
     }
 
-    fn readings(&self) -> usize {
+    fn reading_count(&self) -> usize {
         self.observation.rows()
     }
 

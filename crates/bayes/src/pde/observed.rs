@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use fem::Matrix;
 
 use crate::error::vectors_in;
-use crate::{Error, Hessian, Linearization, Metric, dense};
+use crate::{Error, Hessian, Linearization, Weighting, dense};
 
 /// A discrete PDE `r(u, m) = 0`, solved at one `m`. [`Observed`] makes it a [`Linearization`].
 pub trait StateEquation: Send + Sync {
@@ -127,11 +127,11 @@ struct SecondOrder<'a, E> {
 }
 
 impl<E: StateEquation> Hessian for SecondOrder<'_, E> {
-    fn apply(&self, directions: &[f64], metric: Metric<'_>, out: &mut [f64]) -> Result<(), Error> {
+    fn apply(&self, directions: &[f64], weighting: Weighting<'_>, out: &mut [f64]) -> Result<(), Error> {
         let Curvature { mm, um, uu } = &self.curvature;
         let increments = self.at.increments(directions)?;
         let mut readings = product(self.at.observation, &increments)?;
-        metric(&mut readings)?;
+        weighting(&mut readings)?;
         let mut sources = transpose_product(self.at.observation, &readings)?;
         dense::add_scaled(&mut sources, 1.0, &product(um, directions)?);
         if let Some(uu) = uu {

@@ -139,11 +139,11 @@ fn norm(vector: &[f64]) -> f64 {
 }
 
 impl Model for AdvectionReaction {
-    fn parameters(&self) -> usize {
+    fn parameter_count(&self) -> usize {
         self.space.unknowns()
     }
 
-    fn readings(&self) -> usize {
+    fn reading_count(&self) -> usize {
         self.observation.rows()
     }
 

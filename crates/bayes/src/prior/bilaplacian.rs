@@ -86,6 +86,11 @@ impl BiLaplacian {
         self.delta
     }
 
+    /// The distance `ρ` of [`from_std`](Self::from_std).
+    pub fn correlation_length(&self) -> f64 {
+        ((16.0 - 4.0 * self.space.mesh().dimension() as f64) * self.gamma / self.delta).sqrt()
+    }
+
     /// `C` is the derivative of `(A − tM)⁻¹` at `t = 0`, so two selected inversions give it to about 1e-8, where its
     /// diagonal alone would take a solve for each vertex.
     fn near_covariance(&self) -> Result<&Matrix, Error> {

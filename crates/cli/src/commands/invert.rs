@@ -45,7 +45,11 @@ pub fn invert(study: &Study, data_path: &Path, out: Option<&Path>, ranks: &Ranks
         ));
     };
     let (readings, values): (Vec<usize>, Vec<f64>) = measured(&study.candidates, data_path)?.into_iter().unzip();
-    out.map(|out| output::prepare(out, &[study.problem.inputs(), vec![data_path.to_owned()]].concat())).transpose()?;
+    let mut warnings = study.notices.clone();
+    if let Some(out) = out {
+        let inputs = [study.problem.inputs(), vec![data_path.to_owned()]].concat();
+        warnings.extend(output::prepare(out, &inputs, &[output::DESIGN, output::REPORT])?);
+    }
     let _spinner = crate::progress::start(ranks, "inverting", None);
     let theta = study.noise.mid_range();
     let data = NoiseFactor::new(&study.noise, &theta, &readings).and_then(|noise| Data::new(noise, values))?;
@@ -55,10 +59,12 @@ pub fn invert(study: &Study, data_path: &Path, out: Option<&Path>, ranks: &Ranks
     let posterior = Laplace::new(&*pde.model, &pde.prior, data.noise(), &map.point)?;
 
     let count = readings.len() as f64;
-    let mut warnings = study.notices.clone();
-    warnings.extend((!map.converged).then(|| {
-        "the MAP point did not converge; check the data's units, or raise `max_newton_steps` under [utility]".into()
-    }));
+    let cure = if map.newton_steps < options.max_newton_steps {
+        "check the data and their units"
+    } else {
+        "raise `max_newton_steps` under [utility]"
+    };
+    warnings.extend((!map.converged).then(|| format!("the MAP point did not converge; {cure}")));
     // For a linear model, twice the least objective is chi-square with one degree of freedom for each reading.
     if 2.0 * (map.prior_term + map.misfit_term) > count + 5.0 * (2.0 * count).sqrt() + 5.0 {
         warnings.push(
@@ -130,7 +136,7 @@ fn measured(candidates: &Candidates, path: &Path) -> Result<Vec<(usize, f64)>> {
 fn forecasts(
     study: &Study,
     pde: &Pde,
-    map: &bayes::Map,
+    map: &bayes::MapPoint,
     readings: &[usize],
     theta: &[f64],
 ) -> Result<Map<String, Value>, eig::Error> {

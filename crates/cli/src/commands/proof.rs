@@ -4,15 +4,15 @@ use std::time::Duration;
 use roed::{DesignSpace, Event, Objective, Proof, ProofOptions, WorstCaseOptions};
 
 use crate::error::Result;
+use crate::linearize::Job;
 use crate::output::{count, duration};
 use crate::progress;
-use crate::ranks::Ranks;
 use crate::record::Optimality;
 
 const BAR_LENGTH: u64 = 10_000;
 
 pub fn prove(
-    ranks: &Ranks,
+    Job { study, ranks, .. }: Job<'_>,
     objective: &Objective<'_>,
     space: &DesignSpace,
     design: &[usize],
@@ -21,11 +21,13 @@ pub fn prove(
 ) -> Result<(Proof, Optimality)> {
     let mut options = ProofOptions::default();
     (options.time_limit, options.worst_case) = (time_limit, worst_case.clone());
+    let keys = &study.problem.keys.sensors;
+    let about = if keys.max_cost.or(keys.min_distance).is_some() { "at least" } else { "about" };
     let bar = progress::start(ranks, "proving", Some(BAR_LENGTH));
     let proof = roed::prove_in_team(objective, space, design, &options, ranks, &mut |event| {
         if let Event::Proof { covered, designs, estimated_seconds, .. } = event {
             bar.set_position((BAR_LENGTH as f64 * covered / designs) as u64);
-            bar.set_message(format!("{} designs in about {}", count(designs), duration(estimated_seconds)));
+            bar.set_message(format!("{} designs in {about} {}", count(designs), duration(estimated_seconds)));
         }
         ControlFlow::Continue(())
     })?;
@@ -40,7 +42,7 @@ pub fn prove(
     } else {
         let (covered, needed) = (count(proof.covered), duration(proof.estimated_seconds));
         format!(
-            "{covered} of {designs} designs were covered. All would take about {needed}, and --time-limit allows {limit}."
+            "{covered} of {designs} designs were covered. All would take {about} {needed}, and --time-limit allows {limit}."
         )
     };
     let Proof { proven, designs, covered, estimated_seconds, .. } = proof;

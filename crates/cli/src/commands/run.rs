@@ -17,7 +17,7 @@ use crate::ranks::Ranks;
 use crate::record::{self, Record, Seconds, VERSION};
 use crate::study::Study;
 use crate::trust::Assessment;
-use crate::{output, progress};
+use crate::{cautions, output, progress};
 
 pub enum Task<'a> {
     Search { proof_time: Option<Duration>, budget_curve: bool },
@@ -38,9 +38,15 @@ pub fn run(study: &Study, task: Task<'_>, out: Option<&Path>, ranks: &Ranks) -> 
             given_design(study, names, &mut warnings).map(|(space, design)| (space, Some(design)))?
         }
     };
-    out.map(|out| output::prepare(out, &study.problem.inputs())).transpose()?;
+    if let Some(out) = out {
+        warnings.extend(output::prepare(
+            out,
+            &study.problem.inputs(),
+            if study.problem.has_pde() { &[] } else { &[output::FIELDS] },
+        )?);
+    }
     let cache = Cache::open(out.filter(|_| study.problem.has_pde()))?;
-    let (job, options) = (Job { study, cache: &cache, ranks }, search_options(study));
+    let (job, mut options) = (Job { study, cache: &cache, ranks }, search_options(study));
     let mut clock = Instant::now();
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
@@ -70,14 +76,24 @@ pub fn run(study: &Study, task: Task<'_>, out: Option<&Path>, ranks: &Ranks) -> 
     };
     seconds.search = lap();
 
+    // Whatever is computed for this design from here on must not miss a worst case that is known.
+    options.worst_case.also_from.push(worst.theta.clone());
+    let rounding = cautions::rounding(study, &panel, &design, &worst)?;
+
     let mut optimality = None;
     if let Task::Search { proof_time: Some(time_limit), .. } = task {
-        let (proof, verdict) =
-            super::proof::prove(ranks, &objective, &space, &design, &options.worst_case, time_limit)?;
+        let (proof, mut verdict) =
+            super::proof::prove(job, &objective, &space, &design, &options.worst_case, time_limit)?;
+        if verdict.proven && rounding.is_some() {
+            (verdict.proven, verdict.statement) =
+                (false, "Every design was covered, but rounding may have decided between them.".into());
+        }
+        options.worst_case.also_from.extend(verdict.improved.then(|| proof.worst_case.theta.clone()));
         (design, worst, optimality) = (proof.design, proof.worst_case, Some(verdict));
         seconds.proof = lap();
     }
 
+    let design = ranks.agree_on(&design)?;
     let assessment =
         Assessment { job, panel: &panel, objective: &objective, space: &space, options: &options, design: &design };
     let mut fresh_tally = Tally::default();
@@ -89,8 +105,14 @@ pub fn run(study: &Study, task: Task<'_>, out: Option<&Path>, ranks: &Ranks) -> 
     let wants_curve = matches!(task, Task::Search { budget_curve, .. } if budget_curve || keys.assess.budget_curve);
     let (judge, ensemble) = (&panel.judges[worst.case], tally.summary());
     let added: Vec<usize> = design.iter().copied().filter(|sensor| !space.installed().contains(sensor)).collect();
-    warnings.extend(unconverged_warning("sample", &ensemble.unconverged));
-    warnings.extend(unconverged_warning("fresh sample", &fresh_tally.summary().unconverged));
+    warnings.extend(rounding);
+    warnings.extend(cautions::no_gain(
+        study,
+        &added,
+        judge.estimate(&design, &worst.theta)?.value - judge.utility().offset(),
+    ));
+    warnings.extend(cautions::unconverged("sample", &ensemble.unconverged));
+    warnings.extend(cautions::unconverged("fresh sample", &fresh_tally.summary().unconverged));
     warnings.extend(
         history
             .iter()
@@ -211,11 +233,4 @@ fn describe(study: &Study, panel: &Panel<'_>, design: &[usize], worst: &WorstCas
         ranges: relevant.iter().map(|&at| (study.parameter_name(at), study.noise.bounds()[at].into())).collect(),
         scenario: (!study.problem.keys.scenarios.is_empty()).then(|| study.cases[worst.case].name.clone()),
     })
-}
-
-fn unconverged_warning(what: &str, samples: &[usize]) -> Option<String> {
-    let listed: Vec<String> = samples.iter().map(usize::to_string).collect();
-    let cure = "the last iterate was used; raise `max_newton_steps` under [utility], or use linearize = \"prior\"";
-    (!samples.is_empty())
-        .then(|| format!("the MAP point did not converge for {what} {}: {cure}", output::list(&listed)))
 }

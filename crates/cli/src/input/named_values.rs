@@ -25,7 +25,7 @@ pub fn read_named_values(path: &Path, column: &str, positive: bool) -> Result<Ve
     for row in &rows {
         let line = row.line;
         let name = table.name(row, "name");
-        let reading = table.optional("reading", |table| table.name(row, "reading"));
+        let reading = table.name_or_blank(row, "reading");
         let value = table.number(row, column, if positive { Range::Positive } else { Range::Any });
         let (Some(name), Some(reading)) = (name, reading) else { continue };
         let first = *first_lines.entry((name.clone(), reading.clone())).or_insert(line);

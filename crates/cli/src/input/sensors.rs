@@ -51,7 +51,7 @@ pub fn read_sensors(path: &Path, needs: &SensorColumns) -> Result<(Vec<SensorRow
         let name = table.name(row, "name");
         let coordinates: Vec<_> = axes.iter().map(|axis| table.number(row, axis, Range::Any)).collect();
         let position: Option<Vec<f64>> = coordinates.into_iter().collect();
-        let reading = table.optional("reading", |table| table.name(row, "reading"));
+        let reading = table.name_or_blank(row, "reading");
         let std = table.optional("std", |table| table.number(row, "std", Range::Positive));
         let Some(name) = name else { continue };
         let sensor = sensors.entry(name.clone()).or_insert_with(|| Sensor { line, ..Sensor::default() });

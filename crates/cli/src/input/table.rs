@@ -66,6 +66,11 @@ impl<'a> Table<'a> {
         name.map_err(|cause| self.problems.add(row.line, format_args!("{column} {cause}"))).ok()
     }
 
+    /// `Some(None)` if the cell is blank, or the table has no such column.
+    pub fn name_or_blank(&mut self, row: &Row, column: &str) -> Option<Option<String>> {
+        if self.cell(row, column).is_empty() { Some(None) } else { self.name(row, column).map(Some) }
+    }
+
     pub fn number(&mut self, row: &Row, column: &str, range: Range) -> Option<f64> {
         let cell = self.cell(row, column);
         let number = self.style.parse(cell).and_then(|value| match range {

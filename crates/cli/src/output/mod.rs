@@ -23,22 +23,27 @@ use crate::report::{self, Candidate, Field, Scene};
 use crate::study::{Candidates, Pde, Physics};
 
 const RESULT: &str = "result.json";
-const DESIGN: &str = "design.csv";
-const FIELDS: &str = "fields.vtu";
-const REPORT: &str = "report.html";
+pub const DESIGN: &str = "design.csv";
+pub const FIELDS: &str = "fields.vtu";
+pub const REPORT: &str = "report.html";
 
 /// The remaining uncertainty is a mean over as many samples as have this many vertices in all, and at least four.
 const VERTICES_FOR_A_MAP: usize = 500_000;
 
-/// Makes the folder, unless writing there would replace one of `inputs`.
-pub fn prepare(out: &Path, inputs: &[PathBuf]) -> Result<()> {
+/// Makes the folder, unless writing there would replace one of `inputs`. Warns of those of `unwritten` that an
+/// earlier command left there.
+pub fn prepare(out: &Path, inputs: &[PathBuf], unwritten: &[&str]) -> Result<Option<String>> {
     let outputs: Vec<_> =
         [RESULT, DESIGN, FIELDS, REPORT].iter().filter_map(|name| out.join(name).canonicalize().ok()).collect();
     match inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| outputs.contains(&input))) {
         Some(input) => {
             Err(Failure::in_file(input, "is an input, and the results would replace it; choose another --out"))
         }
-        None => prepare_folder(out),
+        None => {
+            let stale: Vec<&str> = unwritten.iter().copied().filter(|name| out.join(name).exists()).collect();
+            let warning = format!("{} still holds {} from an earlier command", out.display(), list(&stale));
+            prepare_folder(out).map(|()| (!stale.is_empty()).then_some(warning))
+        }
     }
 }
 
@@ -111,7 +116,7 @@ fn write_table(
 
 /// The posterior variance at each vertex, at the worst noise, as a mean over the first samples.
 fn remaining_variance(job: Job<'_>, pde: &Pde, design: &[usize], theta: &[f64]) -> Result<Vec<f64>> {
-    let (study, vertices) = (job.study, pde.model.parameters());
+    let (study, vertices) = (job.study, pde.model.parameter_count());
     let samples = study.problem.keys.utility.samples.min((VERTICES_FOR_A_MAP / vertices).max(4));
     let noise = NoiseFactor::new(
         &study.noise,

@@ -12,7 +12,7 @@ pub fn number(value: f64) -> String {
             let text = format!("{value:.*}", (4 - size.log10().floor() as i32).max(0) as usize);
             if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
         }
-        _ => format!("{value:.4e}"),
+        _ => format!("{:e}", format!("{value:.4e}").parse().unwrap_or(value)),
     }
 }
 

@@ -108,6 +108,12 @@ impl Problem {
         let (matrix_free, has_pde) = (utility.route == Route::MatrixFree, self.has_pde());
         let needs_gram =
             matches!(utility.criterion, Criterion::Variance | Criterion::Forecast) || !utility.forecasts.is_empty();
+        let escaped = self.inputs().iter().any(|path| path.to_string_lossy().contains(char::is_control));
+        if escaped {
+            return Err(self
+                .source
+                .fail_whole("a backslash in a path was read as an escape; write paths with / or in 'single quotes'"));
+        }
         let rules = [
             (
                 model.kind.is_none(),
@@ -170,12 +176,22 @@ pub fn to_json(keys: &impl Serialize) -> Value {
 
 /// The known name that is most like `name`.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
-    let scored = known.into_iter().map(|candidate| (strsim::jaro_winkler(&name, &candidate.to_lowercase()), candidate));
-    scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, candidate)| candidate)
+    ranked(name, known).map(|(_, candidate)| candidate)
 }
 
 /// The cure for a name that matches nothing.
 pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(name, known).map_or("remove it".into(), |closest| format!("did you mean `{closest}`?"))
+    ranked(name, known)
+        .filter(|&(likeness, _)| likeness >= 0.5)
+        .map_or("correct or remove it".into(), |(_, closest)| format!("did you mean `{closest}`?"))
+}
+
+fn ranked<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<(f64, &'a str)> {
+    // Spreadsheets drop leading zeros.
+    let plain = |name: &str| name.trim_start_matches('0').to_lowercase();
+    let name = plain(name);
+    known
+        .into_iter()
+        .map(|candidate| (strsim::normalized_damerau_levenshtein(&name, &plain(candidate)), candidate))
+        .min_by(|a, b| b.0.total_cmp(&a.0))
 }

@@ -10,6 +10,19 @@ use super::schema::ProblemFile;
 use super::{VERSION, nearest};
 use crate::error::{Failure, Result};
 
+/// The parser's words, and what they mean to someone who types a problem file.
+const PLAINER: [(&str, &str); 9] = [
+    ("usize", "a whole number from 0"),
+    ("u64", "a whole number from 0"),
+    ("f64", "a number"),
+    ("expected a sequence", "expected a list; put it in [brackets]"),
+    ("struct Boundary", "{ value = … } or { flux = … }"),
+    ("expected struct", "expected a table of"),
+    ("invalid unquoted key", "put this name in quotes: it is no plain key"),
+    ("too few unicode value digits", "write paths with / or in 'single quotes': a backslash starts an escape"),
+    ("missing escaped value", "write paths with / or in 'single quotes': a backslash starts an escape"),
+];
+
 #[derive(Debug, Clone)]
 pub struct Source {
     path: PathBuf,
@@ -104,10 +117,7 @@ impl Source {
                 format!("unknown {what} `{found}`; did you mean `{closest}`? Known here: {}", known.join(", "))
             }
             (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
-            _ => message
-                .replace("usize", "a whole number from 0")
-                .replace("u64", "a whole number from 0")
-                .replace("f64", "a number"),
+            _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
         };
         self.failure_at(error.span().filter(|span| span.end > 0).map(|span| span.start), cause)
     }

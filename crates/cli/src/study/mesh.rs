@@ -1,9 +1,11 @@
-use fem::Mesh;
+use std::collections::BTreeMap;
+
+use fem::{Group, Mesh};
 
 use super::memory;
 use crate::error::{Failure, Result};
-use crate::problem::Source;
 use crate::problem::schema::MeshKeys;
+use crate::problem::{Problem, Source};
 
 pub fn load(keys: &MeshKeys, source: &Source, notices: &mut Vec<String>) -> Result<Mesh> {
     match (&keys.file, keys.size.as_deref(), keys.cells.as_deref()) {
@@ -47,4 +49,45 @@ pub fn misplacement(mesh: &Mesh, locator: &fem::Locator<'_>, point: &[f64]) -> O
             .collect();
         format!("at {point:?} is outside the mesh, which has {}; move it or check the units", spans.join(", "))
     })
+}
+
+/// Rewrites boundaries and regions given by number to their names, so that no group can be set twice over.
+pub fn use_group_names(problem: &mut Problem, mesh: &Mesh) -> Result<()> {
+    let Problem { keys, source } = problem;
+    let variations = keys
+        .scenarios
+        .iter_mut()
+        .enumerate()
+        .map(|(index, scenario)| (Some(index), &mut scenario.model, Some(&mut scenario.prior)));
+    for (scenario, model, prior) in [(None, &mut keys.model, keys.prior.as_mut())].into_iter().chain(variations) {
+        let source = source.within_scenario(scenario);
+        rename(&mut model.boundary, |name| mesh.boundary(name), &source, "model.boundary")?;
+        rename(&mut model.region, |name| mesh.region(name), &source, "model.region")?;
+        prior.map(|prior| rename(&mut prior.region, |name| mesh.region(name), &source, "prior.region")).transpose()?;
+    }
+    Ok(())
+}
+
+fn rename<'a, T>(
+    entries: &mut Option<BTreeMap<String, T>>,
+    find: impl Fn(&str) -> Result<&'a Group, fem::Error>,
+    source: &Source,
+    key: &str,
+) -> Result<()> {
+    let Some(entries) = entries else { return Ok(()) };
+    for (given, entry) in std::mem::take(entries) {
+        let group = find(&given).map_err(|error| {
+            let groupless = matches!(&error, fem::Error::UnknownGroup { known, .. } if known.is_empty());
+            let cure = if groupless { ". Define Physical groups in Gmsh, and do not save with -save_all" } else { "" };
+            source.fail_entry(key, &given, format!("{error}{cure}"))
+        })?;
+        if entries.insert(group.name().to_owned(), entry).is_some() {
+            return Err(source.fail_entry(
+                key,
+                &given,
+                format!("`{}` is given by its name and by its number; keep one", group.name()),
+            ));
+        }
+    }
+    Ok(())
 }

@@ -48,10 +48,12 @@ pub enum Physics {
 
 impl Study {
     pub fn load(path: &Path, seed: Option<u64>) -> Result<Self> {
-        let problem = Problem::load(path, seed)?;
-        let (scenarios, forecasts, mut notices) = (problem.scenarios()?, forecasts(&problem)?, Vec::new());
+        let mut problem = Problem::load(path, seed)?;
+        let (forecasts, mut notices) = (forecasts(&problem)?, Vec::new());
         let mesh =
             problem.keys.mesh.as_ref().map(|keys| mesh::load(keys, &problem.source, &mut notices)).transpose()?;
+        mesh.as_ref().map(|mesh| mesh::use_group_names(&mut problem, mesh)).transpose()?;
+        let scenarios = problem.scenarios()?;
         let candidates =
             Candidates::load(&problem, mesh.as_ref(), || sensitivities::candidate_rows(&scenarios[0], &forecasts))?;
         let noise = noise::build(&problem, &candidates)?;

@@ -66,10 +66,9 @@ pub fn build(problem: &Problem, candidates: &Candidates) -> Result<NoiseFamily> 
         }
     };
     correlated.map_err(|error| match error {
-        bayes::Error::CoincidentReadings { first, second, length } => {
+        bayes::Error::CoincidentReadings { first, second, .. } => {
             let (first, second) = (candidates.label(first), candidates.label(second));
-            let cure = "move one, shorten the length or use another correlation";
-            source.fail(key, format!("`{first}` and `{second}` are so close that a length of {length} makes the covariance singular; {cure}"))
+            source.fail(key, format!("`{first}` and `{second}` are so close, for this length, that the covariance is singular; readings at one place need correlation \"none\" or \"constant\""))
         }
         other => source.fail(key, other),
     })

@@ -70,6 +70,7 @@ impl Pde {
         let mut points = candidates.reading_positions().unwrap_or_default();
         points.extend(forecasts.iter().filter_map(|forecast| forecast.at.as_deref()));
         let prior = prior(space, scenario)?;
+        notices.extend(resolution_notice(space, &prior));
         let refused = |error| source.fail("model", error);
         let model: Box<dyn Model> = match keys.velocity.as_ref().zip(keys.reaction) {
             Some((velocity, reaction)) => {
@@ -182,4 +183,12 @@ fn peclet_notice(space: &Space, velocity: &[f64], mean: &[f64]) -> Option<String
             "the cell Péclet number is {peclet:.1} at the prior mean, so the solution may oscillate; refine the mesh"
         )
     })
+}
+
+fn resolution_notice(space: &Space, prior: &BiLaplacian) -> Option<String> {
+    let dimension = space.mesh().dimension() as f64;
+    let mean_volume = space.elements().map(|element| element.volume()).sum::<f64>() / space.mesh().cell_count() as f64;
+    let [length, cell] = [prior.correlation_length(), mean_volume.powf(1.0 / dimension)];
+    let [shown_length, shown_cell] = [length, cell].map(crate::output::number);
+    (length < cell).then(|| format!("the prior's correlation length, {shown_length}, is below the cell size, {shown_cell}; check its units, or refine the mesh"))
 }

@@ -111,3 +111,19 @@ fn the_tutorial_inverts_its_readings() {
     assert!(result["converged"] == true && names(&result["warnings"]).is_empty());
     assert!(number(forecast, "/posterior_std") < number(forecast, "/prior_std") / 2.0);
 }
+
+#[test]
+fn a_groups_name_and_number_are_one_boundary() {
+    let folder = aquifer(1.0, 0.0, 1.0);
+    let text = folder.read("problem.toml");
+    let [by_name, by_number] = ["river", "1"].map(|boundary| {
+        folder.write(
+            "problem.toml",
+            format!("{text}\n[[scenarios]]\nname = \"flood\"\nmodel.boundary.{boundary}.value = 115.0"),
+        );
+        folder.json("run .")["scenarios"].take()
+    });
+    assert_eq!(by_name, by_number);
+    folder.write("problem.toml", text.replace("river.value", "1.value = 5.0, river.value"));
+    assert!(folder.refusal("check .").contains("by its name and by its number"));
+}

@@ -7,6 +7,8 @@ const CASES: &[(&str, &str, &str)] = &[
     ("budget = 3", "budget = -1", "line 18: invalid value"),
     ("budget = 3", "budget = { min = 3, max = 2 }", "not reversed"),
     ("budget = 3", "budget = { min = 1, mx = 2 }", "line 18: unknown key `mx`; did you mean `max`?"),
+    ("budget = 3", "budget = 3\ninstalled = \"s1\"", "put it in [brackets]"),
+    ("grid = [4, 3]", "file = \"data\\new.csv\"", "write paths with /"),
     ("budget = 3", "budgit = 3", "line 18: unknown key `budgit`; did you mean `budget`?"),
     (
         "grid = [4, 3]",

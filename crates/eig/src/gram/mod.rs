@@ -60,9 +60,9 @@ impl<'a> GramUtility<'a> {
         sensors: Sensors,
         criterion: Criterion,
     ) -> Result<Self, Error> {
-        check_length("the noise", ensemble.readings(), noise.readings())?;
-        check_length("the sensors' list of readings", ensemble.readings(), sensors.reading_count())?;
-        let scale = 1.0 / ensemble.samples() as f64;
+        check_length("the noise", ensemble.reading_count(), noise.reading_count())?;
+        check_length("the sensors' list of readings", ensemble.reading_count(), sensors.reading_count())?;
+        let scale = 1.0 / ensemble.sample_count() as f64;
         let mut utility = Self { ensemble, noise, sensors, criterion, forecast_target: None, scale, offset: 0.0 };
         match criterion {
             Criterion::InformationGain => {}
@@ -73,16 +73,16 @@ impl<'a> GramUtility<'a> {
             Criterion::Variance => {
                 return Err(Error::Unsupported { criterion, needs: "samples requested with variance" });
             }
-            Criterion::Forecast if ensemble.forecasts() == 0 => {
+            Criterion::Forecast if ensemble.forecast_count() == 0 => {
                 return Err(Error::Unsupported { criterion, needs: "a forecast" });
             }
             Criterion::Forecast => {
-                let weigh = |forecast| match 1.0 / (ensemble.forecasts() as f64 * ensemble.forecast_variance(forecast))
-                {
-                    weight if weight > 0.0 && weight.is_finite() => Ok((forecast, weight)),
-                    _ => Err(Error::CertainForecast { forecast }),
-                };
-                let weighted = (0..ensemble.forecasts()).map(weigh).collect::<Result<Vec<_>, _>>()?;
+                let weigh =
+                    |forecast| match 1.0 / (ensemble.forecast_count() as f64 * ensemble.forecast_variance(forecast)) {
+                        weight if weight > 0.0 && weight.is_finite() => Ok((forecast, weight)),
+                        _ => Err(Error::CertainForecast { forecast }),
+                    };
+                let weighted = (0..ensemble.forecast_count()).map(weigh).collect::<Result<Vec<_>, _>>()?;
                 utility.forecast_target = Some(ensemble.forecast_store(&weighted));
             }
         }
@@ -126,12 +126,12 @@ impl<'a> GramUtility<'a> {
 
     /// The value with its standard error. That leaves out the scatter of `C_i`, which is the same for every design.
     pub fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate, Error> {
-        let samples = self.ensemble.samples();
+        let samples = self.ensemble.sample_count();
         let mut values = self.sample_values(self.terms(), design, theta)?;
         values.iter_mut().for_each(|value| *value *= self.scale * samples as f64);
         if self.criterion == Criterion::Forecast {
             // Each fraction is a ratio of two means, whose errors largely cancel: linearise it (the delta method).
-            let share = 1.0 / self.ensemble.forecasts() as f64;
+            let share = 1.0 / self.ensemble.forecast_count() as f64;
             for (forecast, std) in self.forecast_std(design, theta)?.iter().enumerate() {
                 let fraction = 1.0 - (std.posterior / std.prior).powi(2);
                 for (value, sample) in values.iter_mut().zip(&self.ensemble.forecasts) {
@@ -142,6 +142,14 @@ impl<'a> GramUtility<'a> {
         Ok(Estimate { value: self.value(design, theta)?, ..Estimate::of(&values) })
     }
 
+    /// About how far rounding moves the value. It matters only where readings repeat each other and their noise is
+    /// below about 1e-4 of their signal, since a Gram matrix holds squares.
+    pub fn rounding_error(&self, design: &[usize], theta: &[f64]) -> Result<f64, Error> {
+        let mut cancellation = 1.0;
+        self.whitened(self.terms(), design, theta, Want::Cancellation(&mut cancellation))?;
+        Ok(f64::EPSILON * design.len() as f64 * cancellation)
+    }
+
     /// Each of the ensemble's forecasts before and after `design`, whatever the criterion.
     pub fn forecast_std(&self, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>, Error> {
         let before_and_after = |forecast| {
@@ -150,7 +158,7 @@ impl<'a> GramUtility<'a> {
             let prior = self.ensemble.forecast_variance(forecast).max(0.0);
             Ok(ForecastStd { prior: prior.sqrt(), posterior: (prior - Estimate::of(&removed).value).max(0.0).sqrt() })
         };
-        (0..self.ensemble.forecasts()).map(before_and_after).collect()
+        (0..self.ensemble.forecast_count()).map(before_and_after).collect()
     }
 
     /// Writes the value of `base` with each one of `pool` to `values`. Each costs one bordered update.
@@ -253,7 +261,7 @@ impl<'a> GramUtility<'a> {
     fn sample_values(&self, terms: Terms<'_>, design: &[usize], theta: &[f64]) -> Result<Vec<f64>, Error> {
         let mut values = Vec::new();
         self.whitened(terms, design, theta, Want::Values(&mut |value| values.push(value)))?;
-        values.truncate(self.ensemble.samples());
+        values.truncate(self.ensemble.sample_count());
         Ok(values)
     }
 }

@@ -21,6 +21,8 @@ pub(super) enum Want<'a> {
     Values(&'a mut dyn FnMut(f64)),
     /// Receives this multiple of the gradient of the sum over samples.
     Gradient(&'a mut [f64], f64),
+    /// Is raised to the largest ratio of a diagonal entry of `I + Ĝ` to its pivot: how much has cancelled.
+    Cancellation(&'a mut f64),
 }
 
 pub(super) struct Whitened<'a, 'b> {
@@ -58,6 +60,11 @@ impl Kernel for Whitened<'_, '_> {
         for group in 0..terms.gram.groups() {
             work.whiten(terms.gram.view(group, &[]), readings, terms.independent);
             work.factor();
+            if let Want::Cancellation(largest) = &mut want {
+                let ratios = (0..size).flat_map(|j| ((work.first[j * size + j] + 1.0) * work.reciprocals[j]).0);
+                **largest = ratios.fold(**largest, f64::max);
+                continue;
+            }
             work.shrink();
             if let Form::Variance(target) = terms.form {
                 work.whiten(target.view(group, &[]), readings, terms.independent);
@@ -65,7 +72,7 @@ impl Kernel for Whitened<'_, '_> {
             }
             match &mut want {
                 Want::Values(receive) => work.values(terms.form).0.into_iter().for_each(receive),
-                Want::Gradient(..) => work.add_weights(terms.form, weights),
+                _ => work.add_weights(terms.form, weights),
             }
         }
         if let Want::Gradient(gradient, scale) = want {

@@ -54,9 +54,11 @@ impl<'a> Branches<'a> {
         self.waiting.is_empty()
     }
 
-    /// The next branch with at most `limit` designs, or with only one sensor left to choose.
+    /// The next branch with at most `limit` designs, or with only one sensor left to choose. Now and then
+    /// `None` comes before the end, so that the caller can look at the clock.
     pub fn next(&mut self, limit: f64) -> Option<Branch> {
-        loop {
+        const STEPS_BETWEEN_PAUSES: usize = 20_000;
+        for _ in 0..STEPS_BETWEEN_PAUSES {
             let mut branch = self.waiting.pop()?;
             if !self.space.may_hold(&branch.base, branch.pool(), branch.count) {
                 self.dropped += branch.designs();
@@ -71,5 +73,6 @@ impl<'a> Branches<'a> {
                 self.waiting.extend([branch, with_first]);
             }
         }
+        None
     }
 }

@@ -26,12 +26,13 @@ const TRIAL: Duration = Duration::from_secs(2);
 const HOPELESS: f64 = 3.0;
 
 /// Settings of [`prove`].
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ProofOptions {
     /// Default five minutes. A proof whose first two seconds point to three times as long ends there.
     pub time_limit: Duration,
-    /// For the worst case of each design that may become the incumbent.
+    /// For the worst case of each design that may become the incumbent. Put the given design's own worst `θ` in its
+    /// `also_from`, if that is known.
     pub worst_case: WorstCaseOptions,
 }
 
@@ -59,7 +60,8 @@ pub struct Proof {
     pub covered: f64,
     /// How many needed a search for their own worst case.
     pub survivors: usize,
-    /// The time for all of them, at the rate reached.
+    /// The time for all of them, at the rate reached. Costs and distances cover some designs in bulk, which makes
+    /// this too low.
     pub estimated_seconds: f64,
 }
 
@@ -85,15 +87,19 @@ pub fn prove_in_team(
     team: &dyn Team,
     observer: Observer<'_>,
 ) -> Result<Proof, Error> {
-    check_length("the design space's list of candidates", objective.candidates(), space.candidates())?;
+    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
     space.check(design)?;
     let start = Instant::now();
     let out_of_time = || start.elapsed() >= options.time_limit;
-    let mut incumbent = Incumbent::new(objective, sorted_sensors(design, space.candidates())?, &options.worst_case)?;
+    let mut incumbent =
+        Incumbent::new(objective, sorted_sensors(design, space.candidate_count())?, &options.worst_case)?;
     let mut branches = {
         // The leader's order, since another processor's rounding could swap two sensors and leave designs uncovered.
         let order: Vec<u64> = incumbent.best_first(space)?.into_iter().map(|sensor| sensor as u64).collect();
-        Branches::new(space, team.all_gather(&order)[0].iter().map(|&sensor| sensor as usize).collect())
+        Branches::new(
+            space,
+            team.all_gather(&order).map_err(Error::Team)?[0].iter().map(|&sensor| sensor as usize).collect(),
+        )
     };
     let largest = if space.coupling().is_some() { DESIGNS_IN_A_CONSTRAINED_BRANCH } else { DESIGNS_IN_A_BRANCH };
     let (mut covered, mut screened, mut estimated_seconds, mut give_up) = (0.0, 0.0, 0.0, false);
@@ -112,8 +118,8 @@ pub fn prove_in_team(
         let found = map_in_parallel(&mine, |branch| {
             (!give_up && !out_of_time()).then(|| incumbent.survivors(space, branch)).transpose()
         })?;
-        let skipped = give_up || found.iter().any(Option::is_none);
-        let (survivors, skipped) = share(team, &found.into_iter().flatten().flatten().collect::<Vec<_>>(), skipped);
+        let skipped = give_up || found.iter().any(Option::is_none) || (batch.is_empty() && out_of_time());
+        let (survivors, skipped) = share(team, &found.into_iter().flatten().flatten().collect::<Vec<_>>(), skipped)?;
         let settled = settle(&mut incumbent, survivors, &options.worst_case, team, out_of_time)?;
         if skipped || !settled {
             break false;
@@ -149,9 +155,8 @@ fn settle(
     team: &dyn Team,
     out_of_time: impl Fn() -> bool,
 ) -> Result<bool, Error> {
-    const BETWEEN_CLOCK_CHECKS: usize = 64;
-    for (index, survivor) in survivors.into_iter().enumerate() {
-        if index % BETWEEN_CLOCK_CHECKS == BETWEEN_CLOCK_CHECKS - 1 && share(team, &[], out_of_time()).1 {
+    for survivor in survivors {
+        if share(team, &[], out_of_time())?.1 {
             return Ok(false);
         }
         incumbent.challenge(survivor.design, options)?;

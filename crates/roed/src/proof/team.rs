@@ -8,7 +8,7 @@ pub trait Team {
     fn size(&self) -> usize;
 
     /// Waits for every member's message, and returns them all in order of rank.
-    fn all_gather(&self, message: &[u64]) -> Vec<Vec<u64>>;
+    fn all_gather(&self, message: &[u64]) -> Result<Vec<Vec<u64>>, Box<dyn std::error::Error + Send + Sync>>;
 }
 
 pub(super) struct Alone;
@@ -22,8 +22,8 @@ impl Team for Alone {
         1
     }
 
-    fn all_gather(&self, message: &[u64]) -> Vec<Vec<u64>> {
-        vec![message.to_vec()]
+    fn all_gather(&self, message: &[u64]) -> Result<Vec<Vec<u64>>, Box<dyn std::error::Error + Send + Sync>> {
+        Ok(vec![message.to_vec()])
     }
 }
 
@@ -34,14 +34,14 @@ pub(super) struct Survivor {
 }
 
 /// Everyone's survivors, the most promising first, and whether anyone wants to stop.
-pub(super) fn share(team: &dyn Team, mine: &[Survivor], stop: bool) -> (Vec<Survivor>, bool) {
+pub(super) fn share(team: &dyn Team, mine: &[Survivor], stop: bool) -> Result<(Vec<Survivor>, bool), crate::Error> {
     let mut message = vec![u64::from(stop)];
     for survivor in mine {
         message.extend([survivor.bound.to_bits(), survivor.design.len() as u64]);
         message.extend(survivor.design.iter().map(|&sensor| sensor as u64));
     }
     let (mut survivors, mut anyone_stops) = (Vec::new(), false);
-    for message in team.all_gather(&message) {
+    for message in team.all_gather(&message).map_err(crate::Error::Team)? {
         let mut words = message.into_iter();
         anyone_stops |= words.next() != Some(0);
         while let Some((bound, length)) = words.next().zip(words.next()) {
@@ -50,5 +50,5 @@ pub(super) fn share(team: &dyn Team, mine: &[Survivor], stop: bool) -> (Vec<Surv
         }
     }
     survivors.sort_by(|a, b| b.bound.total_cmp(&a.bound).then_with(|| a.design.cmp(&b.design)));
-    (survivors, anyone_stops)
+    Ok((survivors, anyone_stops))
 }

@@ -30,7 +30,7 @@ enum Stage {
 
 impl<'a> Exchange<'a> {
     pub fn new(space: &'a DesignSpace, options: &SearchOptions) -> Self {
-        let sweep = space.candidates() as f64 * (*space.sizes().end() as f64).powi(3);
+        let sweep = space.candidate_count() as f64 * (*space.sizes().end() as f64).powi(3);
         let starts = options.starts.unwrap_or((3.2e8 / sweep.max(1.0)).min(32.0) as usize);
         Self { space, seed: options.seed, starts, optima: Vec::new(), next: Stage::Greedy, launched: 0, shaken: None }
     }

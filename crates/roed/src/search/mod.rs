@@ -60,7 +60,7 @@ impl Default for SearchOptions {
 }
 
 /// One turn of the loop of growing scenarios.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Round {
     /// The least value of the round's design on the scenarios known before it.
@@ -104,7 +104,7 @@ pub fn search(
     options: &SearchOptions,
     observer: Observer<'_>,
 ) -> Result<Solution, Error> {
-    check_length("the design space's list of candidates", objective.candidates(), space.candidates())?;
+    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
     let mut scenarios = Scenarios::new(objective);
     match options.method {
         Method::Exchange => grow(&mut Exchange::new(space, options), scenarios, options, observer),
@@ -147,7 +147,7 @@ pub(crate) fn grow(
             worst = worst_case::thorough(objective, &leader.design, &options.worst_case, Some(hint))?;
         }
         let round = Round { estimate: leader.score, worst_case: worst.value };
-        rounds.push(round);
+        rounds.push(round.clone());
         let stop = observer(Event::Round(round)).is_break() || rounds.len() >= options.max_rounds;
         if worst.value < bar {
             scenarios.list.push(worst.scenario());

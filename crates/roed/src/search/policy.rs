@@ -119,7 +119,7 @@ impl<'a> Policy<'a> {
 
     /// For every candidate.
     pub fn probabilities(&self) -> Vec<f64> {
-        let mut all = vec![0.0; self.space.candidates()];
+        let mut all = vec![0.0; self.space.candidate_count()];
         self.space.installed().iter().for_each(|&sensor| all[sensor] = 1.0);
         self.space.open().iter().zip(&self.policy).for_each(|(&sensor, &probability)| all[sensor] = probability);
         all
