@@ -11,6 +11,8 @@ use crate::{fastest, on_threads, time};
 pub(crate) const CELLS: usize = 64;
 pub(crate) const SAMPLES: usize = 32;
 pub(crate) const BUDGET: usize = 8;
+/// What the NumPy peer uses unless told otherwise.
+const NUMPY_STARTS: usize = 16;
 const SEED: u64 = 1;
 
 /// Our answers and times, in seconds on one thread, for the paper's problem.
@@ -29,6 +31,7 @@ pub struct Ours {
     pub(crate) matrix_free_value: f64,
     gradient: f64,
     pub(crate) exchange: f64,
+    pub(crate) exchange_like_numpy: f64,
     policy_gradient: f64,
 }
 
@@ -79,18 +82,24 @@ impl Ours {
                 let all = || designs.iter().try_fold(0.0, |sum, design| Ok(sum + evaluate(black_box(design))?));
                 fastest(200, all).map(|(_, seconds)| seconds / designs.len() as f64)
             };
-            let search = |method| {
+            let search = |method, starts| {
                 let mut options = SearchOptions::default();
-                options.method = method;
-                fastest(5, || Ok(roed::search(&objective, &space, &options, &mut unobserved)?))
+                (options.method, options.starts) = (method, starts);
+                fastest(if method == Method::Exchange { 50 } else { 5 }, || {
+                    Ok(roed::search(&objective, &space, &options, &mut unobserved)?)
+                })
             };
-            let (best, exchange) = search(Method::Exchange)?;
+            let (best, exchange) = search(Method::Exchange, None)?;
+            let (like_numpy, exchange_like_numpy) = search(Method::Exchange, Some(NUMPY_STARTS))?;
+            if like_numpy.design != best.design {
+                return Err("fewer starts found another design, so their time does not compare".into());
+            }
             Ok(Self {
                 probe_value: utility.value(&probe.0, &probe.1)?,
                 value: each_design(&mut |design| utility.value(design, &probe.1))?,
                 gradient: each_design(&mut |design| utility.value_and_gradient(design, &probe.1, &mut slopes))?,
                 matrix_free_value: fastest(3, || Ok(matrix_free.value(&probe.0, &probe.1)?))?.1,
-                policy_gradient: search(Method::PolicyGradient)?.1,
+                policy_gradient: search(Method::PolicyGradient, None)?.1,
                 probe: probe.clone(),
                 data,
                 points,
@@ -100,6 +109,7 @@ impl Ours {
                 ensemble_on_two_threads,
                 ensemble_by_prior_preconditioner,
                 exchange,
+                exchange_like_numpy,
             })
         })
     }

@@ -88,7 +88,13 @@ pub fn compare(ours: &Ours, pythons: &Pythons) -> Result<()> {
             number(&numpy, "/seconds_per_value_by_route/lapack")?,
             ours.value,
         ),
-        ("the search by exchange: NumPy and SciPy, and us", "both", number(&numpy, "/search/seconds")?, ours.exchange),
+        (
+            "exchange: NumPy and SciPy, and us, with 16 starts each",
+            "both",
+            number(&numpy, "/search/seconds")?,
+            ours.exchange_like_numpy,
+        ),
+        ("exchange: the same, and us with our default 32", "both", number(&numpy, "/search/seconds")?, ours.exchange),
         ("one value: our matrix-free route, and our Gram route", "method", ours.matrix_free_value, ours.value),
     ];
 

@@ -39,6 +39,13 @@ impl Location {
     }
 }
 
+/// A point on a side must not depend on the corner opposite, or one on a fixed boundary would seem to vary.
+fn without_rounding(weights: [f64; 4]) -> [f64; 4] {
+    let kept = weights.map(|weight| if weight.abs() < 1e-10 { 0.0 } else { weight });
+    let total: f64 = kept.iter().sum();
+    kept.map(|weight| weight / total)
+}
+
 fn padded(point: &[f64]) -> [f64; 3] {
     std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
 }
@@ -66,7 +73,7 @@ impl<'a> Locator<'a> {
         let in_cell = |cell| Location {
             cell,
             corners: point.len() + 1,
-            weights: Simplex::new(self.mesh, cell).barycentric(point),
+            weights: without_rounding(Simplex::new(self.mesh, cell).barycentric(point)),
         };
         self.boxes
             .locate_in_envelope_intersecting(AABB::from_point(padded(point)))

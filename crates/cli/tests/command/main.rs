@@ -101,7 +101,11 @@ impl Folder {
     fn refusal(&self, arguments: &str) -> String {
         let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
         let message = String::from_utf8(stderr).unwrap();
-        assert!(status.code() == Some(2) && stdout.is_empty(), "{status}: {message}");
+        assert!(
+            status.code() == Some(2) && stdout.is_empty(),
+            "{status}: {message}{}",
+            String::from_utf8_lossy(&stdout)
+        );
         message
     }
 }

@@ -6,6 +6,8 @@ use crate::parallel::{Purpose, map_in_parallel, stream};
 use crate::scenarios::{Scenarios, Scored};
 use crate::{DesignSpace, Error};
 
+const CLIMBS_IN_A_WAVE: usize = 8;
+
 /// Keeps the local optima that it has reached. A new scenario can only lower scores, so a design whose own score it
 /// leaves alone is still a local optimum, and needs no more work.
 pub(super) struct Exchange<'a> {
@@ -97,11 +99,14 @@ impl Proposer for Exchange<'_> {
             let after = scenarios.update(before.clone())?;
             if after.score < before.score { climbers.push(after) } else { self.optima.push(after) }
         }
-        for optimum in
-            map_in_parallel(&climbers, |start| self.climb(scenarios, scenarios.update(start.clone())?, &self.optima))?
-        {
-            if self.optima.iter().all(|known| known.design != optimum.design) {
-                self.optima.push(optimum);
+        // A climb ends early at an optimum from an earlier wave.
+        for wave in climbers.chunks(CLIMBS_IN_A_WAVE) {
+            for optimum in
+                map_in_parallel(wave, |start| self.climb(scenarios, scenarios.update(start.clone())?, &self.optima))?
+            {
+                if self.optima.iter().all(|known| known.design != optimum.design) {
+                    self.optima.push(optimum);
+                }
             }
         }
         Ok(Scored::best(&self.optima).expect("the greedy design was climbed").clone())
