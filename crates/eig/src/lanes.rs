@@ -150,9 +150,9 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         let x = self.at_least(-300.0);
         let rounded = x * (1.0 / LN_2) + ROUNDER;
         let remainder = x - (rounded + -ROUNDER) * LN_2;
-        let mut series = Self::ONE;
-        for term in (1..=9).rev() {
-            series = series * remainder * (1.0 / f64::from(term)) + 1.0;
+        let mut series = Self::splat(1.0 / 362_880.0);
+        for factorial in [40_320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0] {
+            series = series * remainder + 1.0 / factorial;
         }
         series * rounded.map(|power| f64::from_bits((power.to_bits() << MANTISSA_BITS).wrapping_add(ONE)))
     }

@@ -4,15 +4,19 @@ use fixtures::{Paper, Result};
 use roed::{Constraints, DesignSpace, Method, Objective, SearchOptions, unobserved};
 
 use super::chart::{Chart, Series};
-use super::statistics::{least, pearson, random_thetas};
+use super::statistics::{greatest, least, pearson, random_thetas};
 use super::{Figure, Findings, SAMPLES, SEED, Sizes};
 
 const DESIGNS: [(&str, &[usize]); 3] = [("(1, 0)", &[0]), ("(0, 1)", &[1]), ("(1, 1)", &[0, 1])];
 
-fn experiment(paper: &Paper, std: Interval) -> Result<(NoiseFamily, Ensemble)> {
+fn wider() -> Interval {
+    Interval::new(0.01, 0.25)
+}
+
+fn experiment(paper: &Paper, std: Interval, samples: usize, seed: u64) -> Result<(NoiseFamily, Ensemble)> {
     let noise = NoiseFamily::uniform(2, std)?.with_constant_correlation(Interval::new(0.0, 0.99))?;
-    let ensemble = Sampler::at_map_points(&paper.model, &paper.prior, &noise, MapOptions::default(), SEED)?
-        .ensemble(SAMPLES, &Request::new(0..2))?;
+    let ensemble = Sampler::at_map_points(&paper.model, &paper.prior, &noise, MapOptions::default(), seed)?
+        .ensemble(samples, &Request::new(0..2))?;
     Ok((noise, ensemble))
 }
 
@@ -23,7 +27,7 @@ fn table(thetas: &[Vec<f64>], mut value: impl FnMut(&[usize], &[f64]) -> Result<
 
 pub fn check(sizes: Sizes) -> Result<Findings> {
     let (paper, mut findings) = (Paper::new(sizes.cells, &[[0.5, 0.25], [0.5, 0.75]])?, Findings::default());
-    let (noise, ensemble) = experiment(&paper, Interval::new(0.05, 0.15))?;
+    let (noise, ensemble) = experiment(&paper, Interval::new(0.05, 0.15), SAMPLES, SEED)?;
     let utility = GramUtility::new(&ensemble, &noise, Sensors::single(2), Criterion::FixedMap)?;
     let mut options = SearchOptions::default();
     (options.method, options.seed) = (Method::PolicyGradient, SEED);
@@ -55,7 +59,7 @@ pub fn check(sizes: Sizes) -> Result<Findings> {
     ));
     findings.figures.push(objective_figure(&values, &worst, utility.offset(), &found.policy)?);
 
-    let (noise, ensemble) = experiment(&paper, Interval::new(0.01, 0.25))?;
+    let (noise, ensemble) = experiment(&paper, wider(), SAMPLES, SEED)?;
     let (utility, thetas) =
         (GramUtility::new(&ensemble, &noise, Sensors::single(2), Criterion::FixedMap)?, random_thetas(&noise, 32));
     let (monte_carlo, mut doubtful) = (sizes.monte_carlo(&paper.model, &paper)?, 0);
@@ -75,12 +79,35 @@ pub fn check(sizes: Sizes) -> Result<Findings> {
         chart = chart.with(Series::dots(name, truths.iter().copied().zip(values.iter().copied())));
     }
     findings.above("the same over all three designs", pearson(&values.concat(), &truths.concat()), 0.99);
+    findings.notes.extend(other_ensembles(&paper, &thetas, &truths)?);
     findings.notes.push(format!("The inner sample was too small for {doubtful} of the 96 Monte Carlo values."));
     findings.figures.push(Figure {
         caption: "Figure 2. The utility against double-loop Monte Carlo, for each design at 32 random θ.",
         panels: vec![chart.draw()?],
     });
     Ok(findings)
+}
+
+/// Tells the luck of one ensemble from the criterion's own error.
+fn other_ensembles(paper: &Paper, thetas: &[Vec<f64>], truths: &[Vec<f64>]) -> Result<Vec<String>> {
+    let correlations = |samples, seed| {
+        let (noise, ensemble) = experiment(paper, wider(), samples, seed)?;
+        let of = |criterion| {
+            let utility = GramUtility::new(&ensemble, &noise, Sensors::single(2), criterion)?;
+            let values = table(thetas, |design, theta| Ok(utility.value(design, theta)?))?;
+            Ok([pearson(&values[2], &truths[2]), pearson(&values.concat(), &truths.concat())])
+        };
+        [Criterion::FixedMap, Criterion::InformationGain].into_iter().map(of).collect::<Result<Vec<_>>>()
+    };
+    let others = (1..=8).map(|step| Ok(correlations(SAMPLES, SEED + step)?[0])).collect::<Result<Vec<_>>>()?;
+    let [both_on, pooled] = [0, 1]
+        .map(|at| others.iter().map(|pair| pair[at]).collect::<Vec<_>>())
+        .map(|all| [least(&all), greatest(&all)]);
+    let large = correlations(16 * SAMPLES, SEED)?;
+    Ok(vec![
+        format!("With eight other seeds, those last two lie in {both_on:.4?} and {pooled:.4?}."),
+        format!("With {} samples they are {:.4?}, and for information-gain {:.4?}.", 16 * SAMPLES, large[0], large[1]),
+    ])
 }
 
 fn objective_figure(values: &[Vec<f64>], worst: &[usize], offset: f64, policy: &[f64]) -> Result<Figure> {
