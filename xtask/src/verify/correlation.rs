@@ -90,6 +90,17 @@ pub fn check(sizes: Sizes) -> Result<Findings> {
             );
         }
     }
+    let large =
+        Sampler::at_prior_draws(&paper.model, &paper.prior, SEED).ensemble(16 * SAMPLES, &Request::new(0..64))?;
+    let utility = GramUtility::new(&large, &noise, Sensors::single(64), Criterion::InformationGain)?;
+    let steadier = row_correlations(
+        &transpose(&table(&mut |design, theta| Ok(utility.value(design, theta)?))?),
+        &transpose(&truths),
+    );
+    let (samples, lowest, middle) = (large.sample_count(), least(&steadier), median(&steadier));
+    findings.notes.push(format!(
+        "With {samples} samples, information-gain at prior has across designs least {lowest:.3}, median {middle:.3}."
+    ));
     findings.notes.push(format!("The inner sample was too small for {doubtful} of the 1024 Monte Carlo values; their own bias is about {:+.3} nats.", mean(&biases)));
     panels.push(summary.draw()?);
     findings.figures.push(Figure { caption: "Figure 6. Four of the random designs at 32 random θ against Monte Carlo, and the correlation for all 32.", panels });
