@@ -45,11 +45,12 @@ fn version_1_files_open_whole() {
     let now = folder.json("run problem.toml --prove --out out");
     assert!(number(&now, "/ensemble/computed") == 0.0 && entries() == entries_before, "the cache was not reused");
 
-    // How many rounds a search takes is no promise, but what it records of each is.
+    // Neither wording nor the number of rounds is a promise, but what is recorded of each round is.
     let [before, now] = [before, now].map(|mut result| {
         let round =
             result["search"]["rounds"][0].as_object().unwrap().keys().map(|name| (name.clone(), Value::Null)).collect();
         result["search"]["rounds"] = Value::Object(round);
+        result["optimality"]["statement"].take();
         timeless(result)
     });
     assert_kept(&before, &now, "");
