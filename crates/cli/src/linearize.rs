@@ -86,11 +86,7 @@ impl<'a> Linearizer<'a> {
                 let options = map_options(study);
                 let tabled: Vec<_> = study.candidates.readings.iter().map(|reading| reading.std).collect();
                 let inversion = json!([to_json(&keys.noise), tabled, options.tolerance, options.max_newton_steps]);
-                (
-                    Sampler::at_map_points(&*pde.model, &pde.prior, &study.noise, options, seed)
-                        .map_err(Failure::computation)?,
-                    inversion,
-                )
+                (Sampler::at_map_points(&*pde.model, &pde.prior, &study.noise, options, seed)?, inversion)
             }
         };
         let key =
@@ -171,7 +167,7 @@ impl<'a> Linearizer<'a> {
                 .and_then(|sample| builder.push(sample))
                 .map_err(|error| failed(index, error))
         })?;
-        builder.finish().map_err(Failure::computation)
+        Ok(builder.finish()?)
     }
 }
 

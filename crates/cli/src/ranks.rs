@@ -31,8 +31,7 @@ impl Ranks {
 
 #[cfg(not(feature = "mpi"))]
 mod alone {
-    use super::{Gathered, Ranks, Team};
-    use crate::error::{Failure, Result};
+    use super::{Failure, Gathered, Ranks, Result, Team};
 
     impl Ranks {
         pub fn join() -> Result<Self> {
@@ -67,8 +66,7 @@ mod launched {
     use mpi::datatype::PartitionMut;
     use mpi::traits::{Communicator, CommunicatorCollectives};
 
-    use super::{Gathered, Ranks, Team};
-    use crate::error::{Failure, Result};
+    use super::{Failure, Gathered, Ranks, Result, Team};
 
     impl Ranks {
         /// Starts MPI only under a launcher, so that the same binary also runs where MPI's daemons cannot.

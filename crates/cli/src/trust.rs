@@ -5,7 +5,7 @@ use eig::Sensors;
 use rayon::prelude::*;
 use roed::{DesignSpace, Objective, SearchOptions, unobserved};
 
-use crate::error::{Failure, Result};
+use crate::error::Result;
 use crate::judge::{Evidence, Judge, Panel};
 use crate::linearize::{Job, Tally};
 use crate::problem::schema::Route;
@@ -36,19 +36,18 @@ impl Assessment<'_> {
         let Some(samples) = keys.assess.fresh_samples.filter(|&samples| samples > 0 && !self.design.is_empty()) else {
             return Ok(None);
         };
-        let (readings, sensors, design) = if candidates.readings.len() <= CHEAP_READINGS
-            || keys.utility.route == Route::MatrixFree
-        {
-            ((0..candidates.readings.len()).collect(), candidates.sensors.clone(), self.design.to_vec())
-        } else {
-            let readings = candidates.sensors.readings(self.design).map_err(Failure::computation)?;
-            let owners: Vec<usize> = readings
-                .iter()
-                .map(|&reading| self.design.partition_point(|&sensor| sensor < candidates.owners[reading]))
-                .collect();
-            (readings, Sensors::from_owners(&owners).map_err(Failure::computation)?, (0..self.design.len()).collect())
-        };
-        let noise = study.noise.subset(&readings).map_err(Failure::computation)?;
+        let (readings, sensors, design) =
+            if candidates.readings.len() <= CHEAP_READINGS || keys.utility.route == Route::MatrixFree {
+                ((0..candidates.readings.len()).collect(), candidates.sensors.clone(), self.design.to_vec())
+            } else {
+                let readings = candidates.sensors.readings(self.design)?;
+                let owners: Vec<usize> = readings
+                    .iter()
+                    .map(|&reading| self.design.partition_point(|&sensor| sensor < candidates.owners[reading]))
+                    .collect();
+                (readings, Sensors::from_owners(&owners)?, (0..self.design.len()).collect())
+            };
+        let noise = study.noise.subset(&readings)?;
         let mut evidence = Vec::new();
         for (case, judge) in study.cases.iter().zip(&self.panel.judges) {
             let Physics::Pde(pde) = &case.physics else { return Ok(None) };

@@ -84,7 +84,7 @@ pub fn invert(study: &Study, data_path: &Path, out: Option<&Path>, ranks: &Ranks
         misfit_term: map.misfit_term,
         fitted: at_map(true),
         predicted: at_map(false),
-        forecasts: forecasts(study, pde, &map, &readings, &theta).map_err(Failure::computation)?,
+        forecasts: forecasts(study, pde, &map, &readings, &theta)?,
         information_gain: posterior.divergence(map.prior_term),
         newton_steps: map.newton_steps,
         cg_steps: map.cg_steps,

@@ -118,11 +118,7 @@ fn write_table(
 fn remaining_variance(job: Job<'_>, pde: &Pde, design: &[usize], theta: &[f64]) -> Result<Vec<f64>> {
     let (study, vertices) = (job.study, pde.model.parameter_count());
     let samples = study.problem.keys.utility.samples.min((VERTICES_FOR_A_MAP / vertices).max(4));
-    let noise = NoiseFactor::new(
-        &study.noise,
-        theta,
-        &study.candidates.sensors.readings(design).map_err(Failure::computation)?,
-    )?;
+    let noise = NoiseFactor::new(&study.noise, theta, &study.candidates.sensors.readings(design)?)?;
     let (linearizer, prior) = (Linearizer::new(job, pde)?, pde.prior.variances()?);
     let at_sample =
         |index| Ok(Laplace::new(&*pde.model, &pde.prior, &noise, &linearizer.point(index)?.parameter)?.variances()?);

@@ -152,8 +152,9 @@ fn prior(space: &Arc<Space>, scenario: &Scenario) -> Result<BiLaplacian> {
 fn mean(space: &Space, Scenario { prior: keys, source, .. }: &Scenario) -> Result<Vec<f64>> {
     let (mesh, base) = (space.mesh(), keys.mean.unwrap_or(0.0));
     let (mut mean, mut owners) = (vec![base; space.unknowns()], vec![None; mesh.cell_count()]);
+    let Some(regions) = &keys.region else { return Ok(mean) };
     let whole = space.load(|_| 1.0);
-    for (name, region) in keys.region.iter().flatten() {
+    for (name, region) in regions {
         let cells = mesh.region(name).map_err(|error| source.fail_entry("prior.region", name, error))?.indices();
         if let Some(other) = cells.iter().find_map(|&cell| owners[cell].replace(name)) {
             return Err(source.fail_entry(
