@@ -78,17 +78,20 @@ pub fn run(study: &Study, task: Task<'_>, out: Option<&Path>, ranks: &Ranks) -> 
 
     // Whatever is computed for this design from here on must not miss a worst case that is known.
     options.worst_case.also_from.push(worst.theta.clone());
-    let rounding = cautions::rounding(study, &panel, &design, &worst)?;
+    let mut rounding = cautions::rounding(study, &panel, &design, &worst)?;
 
     let mut optimality = None;
     if let Task::Search { proof_time: Some(time_limit), .. } = task {
         let (proof, mut verdict) =
             super::proof::prove(job, &objective, &space, &design, &options.worst_case, time_limit)?;
+        if verdict.improved {
+            rounding = cautions::rounding(study, &panel, &proof.design, &proof.worst_case)?.or(rounding);
+            options.worst_case.also_from.push(proof.worst_case.theta.clone());
+        }
         if verdict.proven && rounding.is_some() {
             (verdict.proven, verdict.statement) =
                 (false, "Every design was covered, but rounding may have decided between them.".into());
         }
-        options.worst_case.also_from.extend(verdict.improved.then(|| proof.worst_case.theta.clone()));
         (design, worst, optimality) = (proof.design, proof.worst_case, Some(verdict));
         seconds.proof = lap();
     }
