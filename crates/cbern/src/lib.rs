@@ -42,3 +42,4 @@ mod weight;
 pub use conditional::ConditionalBernoulli;
 pub use error::Error;
 pub use poisson_binomial::PoissonBinomial;
+pub use rand;

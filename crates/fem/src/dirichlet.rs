@@ -38,18 +38,41 @@ impl Dirichlet {
     }
 
     /// Changes `matrix · u = load` so that its solution takes the fixed values.
+    ///
+    /// A matrix can take this once. For many loads, as in time steps, use [`apply_to_matrix`](Self::apply_to_matrix) on
+    /// a copy, and [`apply_to_load`](Self::apply_to_load) for each.
     pub fn apply(&self, matrix: &mut Matrix, load: &mut [f64]) -> Result<(), Error> {
-        check_length("the load", self.unknowns, load.len())?;
-        self.eliminate(matrix, |row, value| load[row] -= value)?;
-        for (vertex, value) in self.values() {
-            load[vertex] = matrix[[vertex, vertex]] * value;
-        }
-        Ok(())
+        self.apply_to_load(matrix, load)?;
+        self.apply_to_matrix(matrix)
     }
 
     /// Clears the fixed rows and columns but for their diagonal, which keeps the matrix's scale.
     pub fn apply_to_matrix(&self, matrix: &mut Matrix) -> Result<(), Error> {
-        self.eliminate(matrix, |_, _| {})
+        for Coupling { in_row, in_column, .. } in self.couplings(matrix)? {
+            matrix.data_mut()[in_row] = 0.0;
+            matrix.data_mut()[in_column] = 0.0;
+        }
+        for &vertex in self.values.keys() {
+            matrix[[vertex, vertex]] = kept_diagonal(matrix, vertex);
+        }
+        Ok(())
+    }
+
+    /// Lifts the fixed values into `load`, for a solve with the matrix that [`apply_to_matrix`](Self::apply_to_matrix)
+    /// makes of `assembled`. The values may change from one load to the next; the vertices may not.
+    pub fn apply_to_load(&self, assembled: &Matrix, load: &mut [f64]) -> Result<(), Error> {
+        check_length("the load", self.unknowns, load.len())?;
+        let couplings = self.couplings(assembled)?;
+        if self.would_lose_values(assembled, &couplings) {
+            return Err(Error::AlreadyApplied);
+        }
+        for coupling in couplings {
+            load[coupling.neighbour] -= assembled.data()[coupling.in_column] * coupling.value;
+        }
+        for (vertex, value) in self.values() {
+            load[vertex] = kept_diagonal(assembled, vertex) * value;
+        }
+        Ok(())
     }
 
     /// Zeroes the fixed entries of each vector of a block, as increments and adjoints need.
@@ -63,24 +86,42 @@ impl Dirichlet {
         Ok(())
     }
 
-    /// Tells `moved` what each cleared column entry, times its fixed value, added to its row.
-    fn eliminate(&self, matrix: &mut Matrix, mut moved: impl FnMut(usize, f64)) -> Result<(), Error> {
+    fn couplings(&self, matrix: &Matrix) -> Result<Vec<Coupling>, Error> {
         if !matrix.is_csr() || matrix.shape() != (self.unknowns, self.unknowns) {
             return Err(Error::Pattern);
         }
+        let mut couplings = Vec::new();
         for (vertex, value) in self.values() {
             let diagonal = matrix.nnz_index(vertex, vertex).ok_or(Error::Pattern)?.0;
-            for entry in matrix.indptr().outer_inds_sz(vertex).filter(|&entry| entry != diagonal) {
-                let neighbour = matrix.indices()[entry];
-                let mirror = matrix.nnz_index(neighbour, vertex).ok_or(Error::Pattern)?.0;
-                let values = matrix.data_mut();
-                moved(neighbour, values[mirror] * value);
-                (values[entry], values[mirror]) = (0.0, 0.0);
-            }
-            if matrix.data()[diagonal] == 0.0 {
-                matrix.data_mut()[diagonal] = 1.0;
+            for in_row in matrix.indptr().outer_inds_sz(vertex).filter(|&entry| entry != diagonal) {
+                let neighbour = matrix.indices()[in_row];
+                let in_column = matrix.nnz_index(neighbour, vertex).ok_or(Error::Pattern)?.0;
+                couplings.push(Coupling { value, neighbour, in_row, in_column });
             }
         }
-        Ok(())
+        Ok(couplings)
     }
+
+    /// Whether the matrix couples other vertices but no fixed one, though some value has to reach a free neighbour.
+    fn would_lose_values(&self, matrix: &Matrix, couplings: &[Coupling]) -> bool {
+        let is_cleared = |coupling: &Coupling| matrix.data()[coupling.in_column] == 0.0;
+        let has_to_reach =
+            |coupling: &Coupling| coupling.value != 0.0 && !self.values.contains_key(&coupling.neighbour);
+        couplings.iter().all(is_cleared)
+            && couplings.iter().any(has_to_reach)
+            && matrix.iter().any(|(&entry, (row, column))| row != column && entry != 0.0)
+    }
+}
+
+/// The two entries of a matrix that join a fixed vertex to a neighbour, as places in its values.
+struct Coupling {
+    value: f64,
+    neighbour: usize,
+    in_row: usize,
+    in_column: usize,
+}
+
+fn kept_diagonal(matrix: &Matrix, vertex: usize) -> f64 {
+    let diagonal = matrix[[vertex, vertex]];
+    if diagonal == 0.0 { 1.0 } else { diagonal }
 }

@@ -33,10 +33,17 @@ pub enum Error {
     Outside { index: usize, point: Vec<f64> },
     #[error("the matrix must be square, stored by rows, and have the pattern that was analysed")]
     Pattern,
-    #[error("the matrix is not positive definite")]
+    #[error(
+        "the matrix is not positive definite, or is singular but for rounding, as a stiffness matrix with no fixed value is"
+    )]
     NotPositiveDefinite,
     #[error("the matrix is singular")]
     Singular,
+    #[error(
+        "the fixed values were already applied to this matrix, which cleared the entries that carry them into a load; \
+         keep the matrix as assembled, and give it to `apply_to_load`"
+    )]
+    AlreadyApplied,
     #[error("the factorisation does not fit in memory; use a coarser mesh")]
     OutOfMemory,
 }
@@ -54,6 +61,10 @@ pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) ->
 }
 
 pub(crate) fn check_finite(what: &'static str, values: &[f64]) -> Result<(), Error> {
+    // Every solve comes here. With no early exit, this pass vectorises.
+    if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        return Ok(());
+    }
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(Error::NotFinite { what, index, value: values[index] }),
         None => Ok(()),

@@ -85,7 +85,7 @@ impl Space {
         mesh.check_facets("given", facets)?;
         let mut matrix = self.pattern().clone();
         for facet in facets.chunks_exact(mesh.dimension()) {
-            let measure = facet_measure(mesh, facet);
+            let measure = facet_measure(facet, |vertex| mesh.vertex(vertex));
             for (i, &row) in facet.iter().enumerate() {
                 for (j, &column) in facet.iter().enumerate() {
                     matrix[[row, column]] += measure * unit_mass(facet.len(), i, j);

@@ -26,6 +26,8 @@
 //! A *block* is any number of vectors laid end to end in one slice. Solves and products take blocks, and are several
 //! times faster for each vector when given many. Nothing here starts a thread.
 //!
+//! `examples/heat.rs` takes time steps with one factorisation.
+//!
 //! The features `gmsh` and `vtu` add a mesh reader and a ParaView writer.
 
 mod block;
@@ -38,6 +40,7 @@ mod generate;
 pub mod gmsh;
 mod locate;
 mod mesh;
+mod norms;
 mod simplex;
 mod space;
 #[cfg(feature = "vtu")]

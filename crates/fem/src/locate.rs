@@ -2,7 +2,6 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::error::check_length;
-use crate::simplex::Simplex;
 use crate::{Error, Matrix, Mesh};
 
 /// How far outside a cell, as a fraction of its size, a point may be and still count as on its side.
@@ -73,7 +72,7 @@ impl<'a> Locator<'a> {
         let in_cell = |cell| Location {
             cell,
             corners: point.len() + 1,
-            weights: without_rounding(Simplex::new(self.mesh, cell).barycentric(point)),
+            weights: without_rounding(self.mesh.simplex(cell).barycentric(point)),
         };
         self.boxes
             .locate_in_envelope_intersecting(AABB::from_point(padded(point)))

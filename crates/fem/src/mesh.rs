@@ -83,7 +83,7 @@ impl Mesh {
             regions: Vec::new(),
             sorted_facets: OnceLock::new(),
         };
-        match (0..mesh.cell_count()).find(|&cell| Simplex::new(&mesh, cell).is_degenerate()) {
+        match (0..mesh.cell_count()).find(|&cell| mesh.simplex(cell).is_degenerate()) {
             Some(cell) => Err(Error::DegenerateCell { cell }),
             None => Ok(mesh),
         }
@@ -131,6 +131,10 @@ impl Mesh {
     /// The vertices of each cell.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = &[usize]> + Clone {
         self.cells.chunks_exact(self.dimension + 1)
+    }
+
+    pub(crate) fn simplex(&self, cell: usize) -> Simplex<'_> {
+        Simplex::new(self.cell(cell), |vertex| self.vertex(vertex))
     }
 
     #[inline]

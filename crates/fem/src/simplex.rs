@@ -1,7 +1,5 @@
 //! The geometry of one cell or facet. Only differences of coordinates enter, so a far origin costs no accuracy.
 
-use crate::Mesh;
-
 type Vector = [f64; 3];
 
 fn difference(to: &[f64], from: &[f64]) -> Vector {
@@ -21,8 +19,8 @@ fn norm(a: Vector) -> f64 {
 }
 
 /// The length of an edge or the area of a triangle.
-pub(crate) fn facet_measure(mesh: &Mesh, facet: &[usize]) -> f64 {
-    let edge = |corner: usize| difference(mesh.vertex(facet[corner]), mesh.vertex(facet[0]));
+pub(crate) fn facet_measure<'a>(facet: &[usize], position: impl Fn(usize) -> &'a [f64]) -> f64 {
+    let edge = |corner: usize| difference(position(facet[corner]), position(facet[0]));
     if facet.len() == 2 { norm(edge(1)) } else { norm(cross(edge(1), edge(2))) / 2.0 }
 }
 
@@ -34,11 +32,10 @@ pub(crate) struct Simplex<'a> {
 }
 
 impl<'a> Simplex<'a> {
-    pub(crate) fn new(mesh: &'a Mesh, cell: usize) -> Self {
-        let corners = mesh.cell(cell);
-        let origin = mesh.vertex(corners[0]);
+    pub(crate) fn new(corners: &[usize], position: impl Fn(usize) -> &'a [f64]) -> Self {
+        let origin = position(corners[0]);
         let edges: [Vector; 3] = std::array::from_fn(|edge| match corners.get(edge + 1) {
-            Some(&corner) => difference(mesh.vertex(corner), origin),
+            Some(&corner) => difference(position(corner), origin),
             None => [0.0, 0.0, 1.0],
         });
         Self { origin, edges, determinant: dot(edges[0], cross(edges[1], edges[2])) }

@@ -1,6 +1,7 @@
 use std::sync::OnceLock;
 
-use crate::simplex::{Simplex, dot};
+use crate::error::check_finite;
+use crate::simplex::dot;
 use crate::{Cholesky, Error, Matrix, Mesh, SymbolicCholesky};
 
 /// The continuous piecewise-linear functions on a mesh: one unknown, and one hat function `φ_i`, for each vertex.
@@ -55,7 +56,7 @@ impl Element<'_> {
 
     /// `∇φ_i` for each corner, padded with zeros to three components and four corners.
     pub fn gradients(&self) -> [[f64; 3]; 4] {
-        Simplex::new(self.mesh, self.index).gradients()
+        self.mesh.simplex(self.index).gradients()
     }
 }
 
@@ -68,7 +69,7 @@ impl Space {
         let mut laplacians = Vec::with_capacity(scatter.capacity());
         let mut volumes = Vec::with_capacity(mesh.cell_count());
         for (cell, vertices) in mesh.cells().enumerate() {
-            let simplex = Simplex::new(&mesh, cell);
+            let simplex = mesh.simplex(cell);
             let (volume, gradients) = (simplex.volume(), simplex.gradients());
             volumes.push(volume);
             for (i, &row) in vertices.iter().enumerate() {
@@ -96,9 +97,42 @@ impl Space {
         &self.zero
     }
 
-    /// Factors a symmetric positive definite matrix of this space. The pattern is analysed on the first call only.
+    /// `Σ weight · matrix` with this space's pattern, such as `M + Δt K`.
+    ///
+    /// The operators of `sprs` drop zeros, so their results no longer fit an analysis. A term here may lack entries of
+    /// the pattern, but must have none outside it.
+    pub fn sum(&self, terms: &[(f64, &Matrix)]) -> Result<Matrix, Error> {
+        let mut sum = self.zero.clone();
+        for &(weight, term) in terms {
+            if term.shape() != sum.shape() {
+                return Err(Error::Pattern);
+            }
+            if self.has_pattern(term) {
+                sum.data_mut().iter_mut().zip(term.data()).for_each(|(entry, value)| *entry += weight * value);
+                continue;
+            }
+            for (value, (row, column)) in term.iter() {
+                *sum.get_mut(row, column).ok_or(Error::Pattern)? += weight * value;
+            }
+        }
+        check_finite("the sum", sum.data())?;
+        Ok(sum)
+    }
+
+    /// Factors a symmetric positive definite matrix within this space's pattern, which is analysed on the first call only.
     pub fn cholesky(&self, matrix: &Matrix) -> Result<Cholesky, Error> {
-        self.analysis.get_or_init(|| SymbolicCholesky::new(&self.zero)).as_ref().map_err(Error::clone)?.factor(matrix)
+        let analysis =
+            self.analysis.get_or_init(|| SymbolicCholesky::new(&self.zero)).as_ref().map_err(Error::clone)?;
+        if matrix.nnz() < self.zero.nnz() {
+            return analysis.factor(&self.sum(&[(1.0, matrix)])?);
+        }
+        analysis.factor(matrix)
+    }
+
+    fn has_pattern(&self, matrix: &Matrix) -> bool {
+        matrix.is_csr()
+            && matrix.proper_indptr() == self.zero.proper_indptr()
+            && matrix.indices() == self.zero.indices()
     }
 
     /// Every cell, in order.

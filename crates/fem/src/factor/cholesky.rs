@@ -1,167 +1,100 @@
-use std::ops::Range;
 use std::sync::Arc;
 
 use faer::dyn_stack::MemStack;
-use faer::perm::PermRef;
-use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
-use faer::sparse::linalg::cholesky::{self as sparse, CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering};
-use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
+use faer::sparse::SparseColMatRef;
 use faer::{Par, Side};
 
+use super::analysis::Analysis;
+use super::inverse::selected_inverse;
+use super::memory::{scratch, zeros};
 use super::narrow::{Factorise, OVERHANG, Plan};
-use super::triangular::Substitution;
-use super::{Pattern, scratch, zeros};
+use super::triangular::{Factor, Substitution};
 use crate::block::{BATCH, SMALLEST_BATCH, aligned, interleave, separate, vectors_in, with_storage};
+use crate::error::check_finite;
 use crate::{Error, Matrix};
 
-/// Supernodes merge up to each size while the fraction of stored zeros stays below its figure. Solves read those
-/// zeros, so this is stricter than `faer`'s default.
-const RELAXATION: &[(usize, f64)] = &[(4, 1.0), (8, 0.4), (16, 0.2), (48, 0.1), (usize::MAX, 0.05)];
+/// A diagonal entry of the factor this small beside the largest may be rounding alone.
+const SUSPECT_PIVOT: f64 = 1e-4;
 
-/// Below this many unknowns, nested dissection takes longer to find than it saves.
-const SMALLEST_DISSECTION: usize = 10_000;
+/// With a unit diagonal, a matrix that has an eigenvalue below this is singular but for rounding.
+const LEAST_EIGENVALUE: f64 = 8.0 * f64::EPSILON;
 
 /// The ordering and the structure of the Cholesky factor, for every matrix with one symmetric pattern.
 ///
 /// Clones share the analysis.
 #[derive(Debug, Clone)]
-pub struct SymbolicCholesky(Arc<Analysis>);
-
-#[derive(Debug)]
-pub(super) struct Analysis {
-    pub pattern: Pattern,
-    symbolic: sparse::SymbolicCholesky<usize>,
-    /// Where each unknown stands in the factor.
-    pub places: Vec<u32>,
-    pub supernodes: Vec<Supernode>,
-    /// The rows of each supernode in turn: its own columns first, then those below, rising.
-    pub rows: Vec<u32>,
-    /// The supernode of each column.
-    owners: Vec<u32>,
-    narrow: Option<Plan>,
-}
-
-impl Analysis {
-    /// The row and the column in the factor's ordering of each entry of the matrix.
-    pub fn entries(&self) -> impl Iterator<Item = (u32, u32)> {
-        let row = move |(unknown, &i)| self.pattern.0.row_idx_of_col(unknown).map(move |other| (i, self.places[other]));
-        self.places.iter().enumerate().flat_map(row)
-    }
-
-    /// Where some rows of one column lie in a factor's values. They must rise, and be in the column's structure.
-    pub fn addresses(&self, column: u32, wanted: &[u32]) -> impl Iterator<Item = usize> {
-        let node = &self.supernodes[self.owners[column as usize] as usize];
-        let rows = &self.rows[node.rows.clone()];
-        let top = node.values.start + (column as usize - node.columns.start) * rows.len();
-        let mut at = wanted.first().map_or(0, |&first| rows.partition_point(|&row| row < first));
-        wanted.iter().map(move |&row| {
-            while rows[at] < row {
-                at += 1;
-            }
-            top + at
-        })
-    }
-
-    /// Where an entry, or its mirror image, lies in a factor's values.
-    pub fn address(&self, i: u32, j: u32) -> usize {
-        self.addresses(i.min(j), &[i.max(j)]).sum()
-    }
-}
-
-/// Adjacent columns of the factor with one structure, stored as a dense matrix by columns.
-#[derive(Debug)]
-pub(super) struct Supernode {
-    pub columns: Range<usize>,
-    pub rows: Range<usize>,
-    pub values: Range<usize>,
+pub struct SymbolicCholesky {
+    analysis: Arc<Analysis>,
+    narrow: Option<Arc<Plan>>,
 }
 
 /// The factor `L` of a symmetric positive definite matrix `L Lᵀ`.
 #[derive(Debug, Clone)]
-pub struct Cholesky {
-    pub(super) analysis: Arc<Analysis>,
-    pub(super) values: Vec<f64>,
-    /// `1 / L_jj`, since a division in each column would stall the solves.
-    pub(super) reciprocals: Vec<f64>,
-}
+pub struct Cholesky(Factor);
 
 impl SymbolicCholesky {
     /// Analyses the pattern of `matrix`, which must be symmetric with both triangles stored. Its values are ignored.
     pub fn new(matrix: &Matrix) -> Result<Self, Error> {
-        let pattern = Pattern::of(matrix)?;
-        if matrix.iter().any(|(_, (row, column))| matrix.nnz_index(column, row).is_none()) {
-            return Err(Error::Pattern);
-        }
-        let mut symbolic = analyse(&pattern, SymmetricOrdering::Amd)?;
-        if let Some(order) = nested_dissection(&pattern) {
-            let mut places = vec![0; order.len()];
-            for (place, &unknown) in order.iter().enumerate() {
-                places[unknown] = place;
-            }
-            let dissected =
-                analyse(&pattern, SymmetricOrdering::Custom(PermRef::new_checked(&order, &places, order.len())))?;
-            if dissected.len_val() < symbolic.len_val() {
-                symbolic = dissected;
-            }
-        }
-        let places =
-            symbolic.perm().expect("an ordering was asked for").arrays().1.iter().map(|&place| place as u32).collect();
-        let SymbolicCholeskyRaw::Supernodal(structure) = symbolic.raw() else {
-            unreachable!("supernodes were asked for");
-        };
-        let (supernodes, rows) = supernodes(structure);
-        let owners =
-            (0..).zip(&supernodes).flat_map(|(index, node)| node.columns.clone().map(move |_| index)).collect();
-        let mut analysis = Analysis { pattern, symbolic, places, supernodes, rows, owners, narrow: None };
-        analysis.narrow = Plan::new(&analysis);
-        Ok(Self(Arc::new(analysis)))
+        let analysis = Analysis::new(matrix)?;
+        Ok(Self { narrow: Plan::new(&analysis).map(Arc::new), analysis: Arc::new(analysis) })
     }
 
     /// How many numbers each factor holds.
     pub fn factor_entries(&self) -> usize {
-        self.0.symbolic.len_val()
+        self.analysis.symbolic.len_val()
     }
 
     /// Factors a symmetric positive definite matrix with the analysed pattern. Only one triangle is read.
+    ///
+    /// A matrix that is singular but for rounding, as a stiffness matrix with no fixed value is, is refused.
     pub fn factor(&self, matrix: &Matrix) -> Result<Cholesky, Error> {
-        let analysis @ Analysis { pattern, symbolic, supernodes, .. } = &*self.0;
-        let transpose = pattern.transpose_of(matrix)?;
-        let mut values = zeros(symbolic.len_val() + OVERHANG)?;
-        let definite = match &analysis.narrow {
+        let analysis = &*self.analysis;
+        let transpose = analysis.pattern.transpose_of(matrix)?;
+        let mut values = zeros(self.factor_entries() + OVERHANG)?;
+        let definite = match self.narrow.as_deref() {
             Some(plan) => {
                 pulp::Arch::new().dispatch(Factorise { analysis, plan, matrix: matrix.data(), values: &mut values })
             }
-            None => {
-                let mut memory = scratch(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()))?;
-                let (values, stack) = (&mut values[..symbolic.len_val()], MemStack::new(&mut memory));
-                symbolic
-                    .factorize_numeric_llt(
-                        values,
-                        transpose,
-                        Side::Lower,
-                        Default::default(),
-                        Par::Seq,
-                        stack,
-                        Default::default(),
-                    )
-                    .is_ok()
-            }
+            None => self.factor_wide(transpose, &mut values[..self.factor_entries()])?,
         };
         if !definite {
             return Err(Error::NotPositiveDefinite);
         }
         let diagonals =
-            supernodes.iter().flat_map(|node| values[node.values.clone()].iter().step_by(node.rows.len() + 1));
+            analysis.supernodes.iter().flat_map(|node| values[node.values.clone()].iter().step_by(node.rows.len() + 1));
         let reciprocals = diagonals.map(|diagonal| diagonal.recip()).collect();
-        Ok(Cholesky { analysis: self.0.clone(), values, reciprocals })
+        let factor = Cholesky(Factor { analysis: self.analysis.clone(), values, reciprocals });
+        if factor.has_suspect_pivot() && factor.is_singular(matrix) {
+            Err(Error::NotPositiveDefinite)
+        } else {
+            Ok(factor)
+        }
+    }
+
+    /// By `faer`'s dense kernels. False if a pivot is not positive.
+    fn factor_wide(&self, matrix: SparseColMatRef<'_, usize, f64>, values: &mut [f64]) -> Result<bool, Error> {
+        let symbolic = &self.analysis.symbolic;
+        let mut memory = scratch(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()))?;
+        let stack = MemStack::new(&mut memory);
+        let outcome = symbolic.factorize_numeric_llt(
+            values,
+            matrix,
+            Side::Lower,
+            Default::default(),
+            Par::Seq,
+            stack,
+            Default::default(),
+        );
+        Ok(outcome.is_ok())
     }
 }
 
 impl Cholesky {
-    /// Replaces each right-hand side of `block` by its solution.
+    /// Replaces each right-hand side of `block` by its solution. Both must be finite.
     pub fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
-        let size = self.analysis.pattern.size();
+        let size = self.0.analysis.pattern.size();
         vectors_in(block, size)?;
+        check_finite("the right-hand side", block)?;
         with_storage(|storage| {
             for batch in block.chunks_mut(BATCH * size) {
                 if batch.len() < SMALLEST_BATCH * size {
@@ -171,50 +104,40 @@ impl Cholesky {
                 }
             }
         });
-        Ok(())
+        check_finite("the solution", block)
+    }
+
+    /// The entries of the inverse matrix that lie in the matrix's own pattern, its diagonal among them.
+    pub fn selected_inverse(&self) -> Result<Matrix, Error> {
+        selected_inverse(&self.0.analysis, &self.0.values)
     }
 
     fn solve_batch<const WIDTH: usize>(&self, batch: &mut [f64], storage: &mut Vec<f64>) {
-        let places = &self.analysis.places;
+        let places = &self.0.analysis.places;
         let lanes = aligned::<WIDTH>(storage, places.len());
         interleave(batch, lanes, |unknown| places[unknown] as usize);
-        pulp::Arch::new().dispatch(Substitution { factor: self, x: lanes });
+        pulp::Arch::new().dispatch(Substitution { factor: &self.0, x: lanes });
         separate(lanes, batch, |unknown| places[unknown] as usize);
     }
-}
 
-fn analyse(
-    pattern: &Pattern,
-    ordering: SymmetricOrdering<'_, usize>,
-) -> Result<sparse::SymbolicCholesky<usize>, Error> {
-    let parameters = CholeskySymbolicParams {
-        supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
-        supernodal_params: SymbolicSupernodalParams { relax: Some(RELAXATION) },
-        ..Default::default()
-    };
-    sparse::factorize_symbolic_cholesky(pattern.0.as_ref(), Side::Lower, ordering, parameters)
-        .map_err(|_| Error::OutOfMemory)
-}
-
-/// The unknown at each place, or `None` where minimum degree has to serve.
-fn nested_dissection(pattern: &Pattern) -> Option<Vec<usize>> {
-    if pattern.size() < SMALLEST_DISSECTION {
-        return None;
+    fn has_suspect_pivot(&self) -> bool {
+        let least = self.0.reciprocals.iter().copied().fold(f64::INFINITY, f64::min);
+        self.0.reciprocals.iter().any(|reciprocal| SUSPECT_PIVOT * reciprocal > least)
     }
-    let narrow = |indices: &[usize]| indices.iter().map(|&index| i32::try_from(index).ok()).collect::<Option<Vec<_>>>();
-    let (starts, rows) = (narrow(pattern.0.col_ptr())?, narrow(pattern.0.row_idx())?);
-    let order = feral_metis::metis_order(&feral_metis::CscPattern::new(pattern.size(), &starts, &rows)?).ok()?;
-    Some(order.into_iter().map(|unknown| unknown as usize).collect())
-}
 
-fn supernodes(structure: &SymbolicSupernodalCholesky<usize>) -> (Vec<Supernode>, Vec<u32>) {
-    let (mut supernodes, mut rows) = (Vec::new(), Vec::new());
-    for node in 0..structure.n_supernodes() {
-        let columns = structure.supernode_begin()[node]..structure.supernode_end()[node];
-        let first_row = rows.len();
-        rows.extend(columns.clone().chain(structure.supernode(node).pattern().iter().copied()).map(|row| row as u32));
-        let values = structure.col_ptr_for_val()[node]..structure.col_ptr_for_val()[node + 1];
-        supernodes.push(Supernode { columns, rows: first_row..rows.len(), values });
+    /// One step of inverse iteration on the matrix scaled to a unit diagonal. Its Rayleigh quotient is at least the least
+    /// eigenvalue, and close to it where that is far below the others.
+    fn is_singular(&self, matrix: &Matrix) -> bool {
+        let scales: Vec<f64> = matrix.diag().data().iter().map(|entry| entry.sqrt()).collect();
+        // Uneven, so that no null vector is orthogonal to it by symmetry.
+        let start: Vec<f64> =
+            (0..scales.len()).map(|row| 1.0 + (row as f64 * std::f64::consts::SQRT_2).fract()).collect();
+        let mut image: Vec<f64> = start.iter().zip(&scales).map(|(entry, scale)| entry * scale).collect();
+        if self.solve(&mut image).is_err() {
+            return true;
+        }
+        image.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry *= scale);
+        let product_with = |vector: &[f64]| image.iter().zip(vector).map(|(a, b)| a * b).sum::<f64>();
+        product_with(&start) <= LEAST_EIGENVALUE * product_with(&image)
     }
-    (supernodes, rows)
 }

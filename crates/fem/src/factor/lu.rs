@@ -5,7 +5,8 @@ use faer::sparse::linalg::LuError;
 use faer::sparse::linalg::lu::{self as sparse, LuRef, NumericLu};
 use faer::{Conj, MatMut, Par};
 
-use super::{Pattern, scratch};
+use super::memory::scratch;
+use super::pattern::Pattern;
 use crate::block::vectors_in;
 use crate::{Error, Matrix};
 

@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use super::cholesky::Analysis;
+use super::analysis::{Analysis, Supernode};
 use crate::block::{Lanes, add_scaled};
 
 const ROWS: usize = 8;
@@ -28,7 +28,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(analysis: &Analysis) -> Option<Self> {
-        let below = |node: &super::cholesky::Supernode| &analysis.rows[node.rows.clone()][node.columns.len()..];
+        let below = |node: &Supernode| &analysis.rows[node.rows.clone()][node.columns.len()..];
         let count: usize =
             analysis.supernodes.iter().map(|node| below(node).len().pow(2) / 2 + node.values.len() / 8).sum();
         if count > MOST_TARGETS {

@@ -3,10 +3,11 @@
 //! Most supernodes of a mesh are a few columns wide, too narrow for dense kernels to pay. Taking up to four columns at a
 //! time instead keeps their unknowns in registers and visits each row below once.
 
+use std::sync::Arc;
+
 use pulp::Simd;
 
-use super::Cholesky;
-use super::cholesky::Supernode;
+use super::analysis::{Analysis, Supernode};
 use crate::block::{Lanes, add_scaled, scaled};
 
 const PANEL: usize = 4;
@@ -14,6 +15,14 @@ const PANEL: usize = 4;
 /// Of a factor with more values than the first, the second are brought into cache at a time.
 const LARGEST_IN_CACHE: usize = 1 << 19;
 const AHEAD: usize = 8192;
+
+#[derive(Debug, Clone)]
+pub(super) struct Factor {
+    pub analysis: Arc<Analysis>,
+    pub values: Vec<f64>,
+    /// `1 / L_jj`, since a division in each column would stall the solves.
+    pub reciprocals: Vec<f64>,
+}
 
 /// Reads one value from each cache line. Substitution runs along too many short columns for the processor to foresee,
 /// and waits on each miss; a straight pass does not.
@@ -34,7 +43,7 @@ struct Panel<'a, const COLUMNS: usize> {
 
 impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
     #[inline(always)]
-    fn new(factor: &'a Cholesky, node: &Supernode, offset: usize) -> Self {
+    fn new(factor: &'a Factor, node: &Supernode, offset: usize) -> Self {
         let first = node.columns.start + offset;
         let rows = &factor.analysis.rows[node.rows.start + offset + COLUMNS..node.rows.end];
         let mut panel =
@@ -90,7 +99,7 @@ impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
 
 /// `x ← L⁻ᵀ L⁻¹ x`, in the factor's ordering.
 pub(super) struct Substitution<'a, const WIDTH: usize> {
-    pub factor: &'a Cholesky,
+    pub factor: &'a Factor,
     pub x: &'a mut [Lanes<WIDTH>],
 }
 
@@ -105,7 +114,7 @@ impl<const WIDTH: usize> pulp::WithSimd for Substitution<'_, WIDTH> {
 }
 
 #[inline(always)]
-fn solve<const WIDTH: usize>(simd: impl Simd, factor: &Cholesky, x: &mut [Lanes<WIDTH>]) {
+fn solve<const WIDTH: usize>(simd: impl Simd, factor: &Factor, x: &mut [Lanes<WIDTH>]) {
     let outgrows_cache = factor.values.len() > LARGEST_IN_CACHE;
     let mut fetched = 0;
     for node in &factor.analysis.supernodes {
