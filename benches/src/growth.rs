@@ -10,7 +10,7 @@ use wait4::Wait4;
 
 use crate::{time, write_npy};
 
-const PAPER: &str = include_str!("../../crates/cli/problems/paper/problem.toml");
+const PAPER: &str = include_str!("../../crates/study/problems/paper/problem.toml");
 
 const JACOBIAN: &str = r#"
 model = { kind = "sensitivities", jacobians = ["jacobian.npy"] }

@@ -16,6 +16,7 @@ const NUMPY_STARTS: usize = 16;
 const SEED: u64 = 1;
 
 /// Our answers and times, in seconds on one thread, for the paper's problem.
+#[derive(Debug)]
 pub struct Ours {
     pub(crate) data: Vec<f64>,
     pub(crate) points: Vec<Point>,

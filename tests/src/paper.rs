@@ -7,6 +7,7 @@ use fem::{Mesh, Space};
 use crate::{Result, data, read_json};
 
 /// The paper's model and prior on the unit square.
+#[derive(Debug)]
 pub struct Paper {
     /// The finite elements.
     pub space: Arc<Space>,
@@ -45,6 +46,7 @@ pub fn paper_noise(points: &[[f64; 2]]) -> Result<NoiseFamily> {
 }
 
 /// hIPPYlib's Gram matrices for the 64-sensor experiment, and NumPy's results from them.
+#[derive(Debug)]
 pub struct PaperGrams {
     /// The 32 samples.
     pub ensemble: Ensemble,

@@ -8,7 +8,17 @@ use fixtures::Result;
 use fixtures::shell::{binary, cargo, run, workspace};
 use serde_json::Value;
 
-const PACKAGES: [&str; 6] = ["roed-fem", "roed-cbern", "roed-bayes", "roed-eig", "roed", "roed-cli"];
+const PACKAGES: [&str; 9] = [
+    "roed-fem",
+    "roed-cbern",
+    "roed-bayes",
+    "roed-eig",
+    "roed",
+    "roed-formats",
+    "roed-study",
+    "roed-report",
+    "roed-cli",
+];
 const COMMAND_LINE_CRATES: [&str; 7] = ["clap", "indicatif", "toml", "csv", "serde_json", "maud", "mpi"];
 
 const USES_FEM: &str = r#"fn main() {

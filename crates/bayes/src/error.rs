@@ -33,15 +33,29 @@ pub enum Error {
     /// The model has no solution at this point, but may at others. A line search steps back from it.
     #[error("the model cannot be solved at this parameter: {reason}")]
     Unsolvable { reason: String },
-    /// A failure of the user's own model that no other point would cure.
-    #[error(transparent)]
-    Model(Box<dyn std::error::Error + Send + Sync>),
+    /// A failure of the user's own model that no other point would cure. `source()` gives it.
+    #[error("{0}")]
+    Model(#[source] Box<dyn std::error::Error + Send + Sync>),
+    #[error(
+        "the model's `apply_transpose` gives zeros for a vector in a block, but not for that vector alone; it must \
+         handle every vector of its input"
+    )]
+    BlockIgnored,
+    #[error(
+        "the covariance of {readings} correlated readings does not fit in memory; use fewer readings, or independent noise"
+    )]
+    NoiseTooLarge { readings: usize },
 }
 
 impl Error {
     /// The recoverable failure of a model at one point.
     pub fn unsolvable(reason: impl ToString) -> Self {
         Self::Unsolvable { reason: reason.to_string() }
+    }
+
+    /// The fatal failure of a model, with its own error as the source.
+    pub fn model(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Model(error.into())
     }
 }
 

@@ -1,3 +1,5 @@
+use std::fmt;
+
 use rand::Rng;
 
 use crate::error::{check_finite, check_length};
@@ -6,6 +8,7 @@ use crate::{Error, Model, NoiseFactor, Prior, dense, standard_normals};
 /// The Gaussian `N(m, (Jᵀ Γ⁻¹ J + C⁻¹)⁻¹)`, with `J` taken at `m`. At the MAP point it is the Laplace approximation.
 ///
 /// Nothing is truncated: it holds two vectors of parameters for each measured reading.
+#[derive(Clone)]
 pub struct Laplace<'a> {
     prior: &'a dyn Prior,
     mean: Vec<f64>,
@@ -14,6 +17,15 @@ pub struct Laplace<'a> {
     rows: Vec<f64>,
     /// `C` times each of `rows`.
     images: Vec<f64>,
+}
+
+impl fmt::Debug for Laplace<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Laplace")
+            .field("parameters", &self.mean.len())
+            .field("eigenvalues", &self.eigenvalues)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Laplace<'a> {

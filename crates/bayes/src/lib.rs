@@ -23,9 +23,9 @@
 //! # Ok::<(), bayes::Error>(())
 //! ```
 //!
-//! To bring your own model, implement [`Model`] and [`Linearization`]. For a steady PDE, [`StateEquation`] and
+//! To bring your own model, give closures to [`FnModel`], or implement [`Model`] and [`Linearization`]. For a steady PDE, [`StateEquation`] and
 //! [`Observed`] supply the adjoint calculus: the source of [`AdvectionReaction`] is the worked example. Then run
-//! [`check_derivatives`].
+//! [`check_derivatives`]; [`check_prior`] and [`check_noise`] do the same for your own [`Prior`] and [`Noise`].
 //!
 //! A *block* is any number of vectors laid end to end in one slice.
 
@@ -33,8 +33,10 @@
 extern crate self as bayes;
 
 mod check;
+mod closures;
 mod data;
-mod dense;
+#[doc(hidden)]
+pub mod dense;
 mod error;
 mod laplace;
 mod linear;
@@ -45,14 +47,16 @@ mod pde;
 mod prior;
 mod random;
 
-pub use check::{DerivativeCheck, check_derivatives};
+pub use check::{DerivativeCheck, NoiseCheck, PriorCheck, check_derivatives, check_noise, check_prior};
+pub use closures::FnModel;
 pub use data::Data;
 pub use error::Error;
 pub use laplace::Laplace;
 pub use linear::LinearModel;
-pub use map::{MapOptions, MapPoint, Preconditioner, find_map};
+pub use map::{MapOptions, MapPoint, MapStop, Preconditioner, find_map};
 pub use model::{Hessian, Linearization, Model, Weighting, jacobian_rows};
 pub use noise::{Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter};
 pub use pde::{AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observed, StateEquation};
 pub use prior::{BiLaplacian, GaussianPrior, Prior};
 pub use random::{standard_normals, stream};
+pub use {fem, rand};

@@ -23,6 +23,14 @@ impl LinearModel {
         Ok(Self { parameters, jacobian })
     }
 
+    pub(crate) fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error> {
+        checked_product(self.transpose().transpose(), directions, out)
+    }
+
+    pub(crate) fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), Error> {
+        checked_product(self.transpose(), weights, out)
+    }
+
     fn transpose(&self) -> faer::MatRef<'_, f64> {
         dense::columns(&self.jacobian, self.parameters)
     }
@@ -57,10 +65,10 @@ impl Linearization for AtPoint<'_> {
     }
 
     fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        checked_product(self.model.transpose().transpose(), directions, out)
+        self.model.apply(directions, out)
     }
 
     fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        checked_product(self.model.transpose(), weights, out)
+        self.model.apply_transpose(weights, out)
     }
 }

@@ -64,6 +64,20 @@ pub fn jacobian_rows(
             unit[reading] = 1.0;
         }
         linearization.apply_transpose(&units, rows)?;
+        check_zero_row(linearization, &units, rows, readings.len())?;
     }
     Ok(rows)
+}
+
+/// A model that handles only the start of a block leaves the last row zero. So does a reading that nothing informs, but
+/// then it is zero alone too.
+fn check_zero_row(linearization: &dyn Linearization, units: &[f64], rows: &[f64], count: usize) -> Result<(), Error> {
+    let last = |block: &[f64]| block.len() - block.len() / count;
+    let is_zero = |row: &[f64]| row.iter().all(|&entry| entry == 0.0);
+    if count == 1 || !is_zero(&rows[last(rows)..]) {
+        return Ok(());
+    }
+    let mut alone = vec![0.0; rows.len() / count];
+    linearization.apply_transpose(&units[last(units)..], &mut alone)?;
+    if is_zero(&alone) { Ok(()) } else { Err(Error::BlockIgnored) }
 }

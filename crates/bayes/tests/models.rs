@@ -62,11 +62,11 @@ impl Linearization for Square {
         &self.value
     }
     fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        out[0] = self.faults[0] * 2.0 * self.m * directions[0];
+        out.iter_mut().zip(directions).for_each(|(out, v)| *out = self.faults[0] * 2.0 * self.m * v);
         Ok(())
     }
     fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        out[0] = self.faults[1] * 2.0 * self.m * weights[0];
+        out.iter_mut().zip(weights).for_each(|(out, w)| *out = self.faults[1] * 2.0 * self.m * w);
         Ok(())
     }
 }

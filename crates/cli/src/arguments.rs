@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-
-use crate::examples::Example;
+use study::Example;
 
 /// Finds where to put a few sensors so that they say most about an unknown field, even under the worst noise.
 #[derive(Parser)]
@@ -27,7 +27,7 @@ pub enum Command {
     /// Write a commented problem file and its data
     Init {
         /// The problem to start from
-        #[arg(long, value_name = "NAME", default_value = "paper")]
+        #[arg(long, value_name = "NAME", default_value = "paper", value_parser = example())]
         example: Example,
         /// The folder to write to
         #[arg(default_value = ".")]
@@ -76,7 +76,7 @@ pub struct Work {
     #[arg(required_unless_present = "example", conflicts_with = "example")]
     pub problem: Option<PathBuf>,
     /// Use a built-in problem
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = example())]
     pub example: Option<Example>,
     /// The folder for results and the cache; without it, no file is written
     #[arg(long, value_name = "DIR")]
@@ -87,6 +87,11 @@ pub struct Work {
     /// Replaces the problem file's seed
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
+}
+
+fn example() -> impl TypedValueParser<Value = Example> {
+    let choices = Example::all().iter().map(|example| PossibleValue::new(example.name()).help(example.description()));
+    PossibleValuesParser::new(choices).try_map(|name| Example::named(&name).ok_or("there is no such example"))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -2,6 +2,7 @@
 ///
 /// Below, `λ` are the eigenvalues of the prior-preconditioned Gauss-Newton Hessian for the design's readings.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Criterion {
     /// `½ Σ [log(1 + λ) − λ/(1 + λ)] + C_i`: the information gain with the MAP point held fixed, in nats.

@@ -1,5 +1,6 @@
 use bayes::Prior;
-use faer::{Mat, MatRef, Side};
+use bayes::dense::{self, columns, product};
+use faer::{Mat, MatRef};
 use rand::Rng;
 
 use crate::Error;
@@ -7,6 +8,7 @@ use crate::error::{check_count, check_finite};
 
 /// Settings of the randomized eigensolver.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct EigenOptions {
     /// How many eigenpairs to keep. By default all that can be nonzero: one for each reading that is on.
@@ -24,6 +26,23 @@ impl Default for EigenOptions {
 }
 
 impl EigenOptions {
+    /// Sets [`rank`](Self::rank).
+    pub fn with_rank(self, rank: usize) -> Self {
+        Self { rank: Some(rank), ..self }
+    }
+
+    /// Sets [`oversampling`](Self::oversampling).
+    pub fn with_oversampling(self, oversampling: usize) -> Self {
+        Self { oversampling, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+impl EigenOptions {
     /// On streams that no draw of a parameter uses.
     pub(crate) fn probes(&self, stream: u64) -> impl Rng + use<> {
         bayes::stream(self.seed, stream ^ (1 << 62))
@@ -32,6 +51,7 @@ impl EigenOptions {
 
 /// Solutions of `H ψ = λ C⁻¹ ψ`, scaled so that `ψᵀ C⁻¹ ψ = 1`.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Eigenpairs {
     /// Falling.
@@ -73,27 +93,23 @@ pub fn dominant_eigenpairs(
     }
     // The eigenvectors lie in the span of `C Z`, for `Z` spanning the range of `H`. Making `Z` orthonormal under `C`
     // makes `C Z` orthonormal under `C⁻¹`, with no action of `C⁻¹`.
-    let range = columns(&apply(&probes)?, parameters).qr().compute_thin_Q();
-    let mut images = to_block(range.as_ref());
+    let range = dense::Reflectors::of(&mut apply(&probes)?, parameters).basis();
+    let mut images = range.clone();
     prior.apply_covariance(&mut images)?;
-    let (sizes, axes) = falling_eigenpairs((range.transpose() * columns(&images, parameters)).as_ref())?;
+    let inner_products =
+        |left: &[f64], right: &[f64]| product(columns(left, parameters).transpose(), columns(right, parameters));
+    let (sizes, axes) = falling_eigenpairs(inner_products(&range, &images).as_ref())?;
     let kept = sizes.iter().take_while(|&&size| size > 1e-14 * sizes[0]).count();
-    let basis = to_block(
-        (columns(&images, parameters) * Mat::from_fn(count, kept, |i, j| axes[(i, j)] / sizes[j].sqrt())).as_ref(),
-    );
+    let scaled_axes = Mat::from_fn(count, kept, |i, j| axes[(i, j)] / sizes[j].sqrt());
+    let basis = to_block(product(columns(&images, parameters), scaled_axes.as_ref()).as_ref());
 
-    let (mut values, rotation) =
-        falling_eigenpairs((columns(&basis, parameters).transpose() * columns(&apply(&basis)?, parameters)).as_ref())?;
+    let (mut values, rotation) = falling_eigenpairs(inner_products(&basis, &apply(&basis)?).as_ref())?;
     values.truncate(rank);
     values.iter_mut().for_each(|value| *value = value.max(0.0));
     Ok(Eigenpairs {
-        vectors: to_block((columns(&basis, parameters) * rotation.subcols(0, values.len())).as_ref()),
+        vectors: to_block(product(columns(&basis, parameters), rotation.subcols(0, values.len())).as_ref()),
         values,
     })
-}
-
-fn columns(block: &[f64], length: usize) -> MatRef<'_, f64> {
-    MatRef::from_column_major_slice(block, length, block.len() / length)
 }
 
 fn to_block(matrix: MatRef<'_, f64>) -> Vec<f64> {
@@ -101,6 +117,6 @@ fn to_block(matrix: MatRef<'_, f64>) -> Vec<f64> {
 }
 
 fn falling_eigenpairs(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
-    let pairs = matrix.self_adjoint_eigen(Side::Lower).map_err(|_| Error::Eigensolver)?;
-    Ok((pairs.S().column_vector().iter().rev().copied().collect(), pairs.U().reverse_cols().to_owned()))
+    let (values, vectors) = dense::eigen("the Hessian", matrix).map_err(|_| Error::Eigensolver)?;
+    Ok((values.into_iter().rev().collect(), vectors.reverse_cols().to_owned()))
 }

@@ -1,7 +1,7 @@
 use crate::error::{check_count, check_length};
 use crate::lanes::width_for;
-use crate::sample::Symmetric;
 use crate::store::Store;
+use crate::symmetric::{Layout, Symmetric};
 use crate::{Error, Sample};
 
 /// A model's linearisations at several points, laid out so that a utility is evaluated on all of them at once.
@@ -20,11 +20,41 @@ pub struct Ensemble {
 #[derive(Debug)]
 pub struct EnsembleBuilder {
     samples: usize,
-    /// With the first sample's form: its readings, the ranks of its matrices, and its number of forecasts.
+    /// With the first sample's form, which the others must share.
     started: Option<(Ensemble, Form)>,
 }
 
-type Form = (usize, Option<usize>, Option<Option<usize>>, usize);
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Form {
+    readings: usize,
+    gram: Layout,
+    variance: Option<Layout>,
+    forecasts: usize,
+}
+
+impl Form {
+    fn of(sample: &Sample) -> Self {
+        Self {
+            readings: sample.readings,
+            gram: sample.gram.layout(),
+            variance: sample.variance.as_ref().map(|(matrix, _)| matrix.layout()),
+            forecasts: sample.forecasts.len(),
+        }
+    }
+
+    fn empty_ensemble(self, samples: usize) -> Ensemble {
+        let width = if self.gram == Layout::Dense { width_for(samples) } else { 1 };
+        let store = |layout| Store::new(self.readings, width, layout);
+        Ensemble {
+            readings: self.readings,
+            gram: store(self.gram),
+            variance: self.variance.map(store),
+            prior_variances: Vec::new(),
+            forecasts: Vec::new(),
+            offsets: Vec::new(),
+        }
+    }
+}
 
 impl EnsembleBuilder {
     /// For exactly this many samples.
@@ -34,24 +64,9 @@ impl EnsembleBuilder {
 
     /// Adds the next sample.
     pub fn push(&mut self, sample: Sample) -> Result<(), Error> {
-        let Sample { readings, gram, variance, forecasts, offset } = sample;
-        let form: Form = (readings, gram.rank(), variance.as_ref().map(|(matrix, _)| matrix.rank()), forecasts.len());
-        let (ensemble, first_form) = self.started.get_or_insert_with(|| {
-            let width = if gram.rank().is_some() { 1 } else { width_for(self.samples) };
-            let store = |rank| Store::new(readings, width, rank);
-            let (gram, variance) = (store(form.1), form.2.map(store));
-            (
-                Ensemble {
-                    readings,
-                    gram,
-                    variance,
-                    prior_variances: Vec::new(),
-                    forecasts: Vec::new(),
-                    offsets: Vec::new(),
-                },
-                form,
-            )
-        });
+        let form = Form::of(&sample);
+        let (ensemble, first_form) = self.started.get_or_insert_with(|| (form.empty_ensemble(self.samples), form));
+        let Sample { gram, variance, forecasts, offset, .. } = sample;
         let index = ensemble.sample_count();
         if form != *first_form {
             return Err(Error::UnlikeSamples { sample: index });
@@ -112,7 +127,7 @@ impl Ensemble {
     /// `Σ_f w_f g_f g_fᵀ` for the listed forecasts `f` and weights `w_f`.
     pub(crate) fn forecast_store(&self, weighted: &[(usize, f64)]) -> Store {
         let rank = weighted.len();
-        let mut store = Store::new(self.readings, self.gram.width(), Some(rank));
+        let mut store = Store::new(self.readings, self.gram.width(), Layout::Factor { rank });
         for (index, sample) in self.forecasts.iter().enumerate() {
             let row =
                 |reading| weighted.iter().map(move |&(forecast, weight)| weight.sqrt() * sample[forecast].0[reading]);

@@ -38,11 +38,15 @@ mod lanes;
 mod low_rank;
 mod matrix_free;
 mod monte_carlo;
+mod parallel;
 mod sample;
 mod sampler;
 mod sensors;
 mod store;
+mod symmetric;
+mod truth;
 
+pub use bayes::{self, rand};
 pub use criterion::Criterion;
 pub use eigenpairs::{EigenOptions, Eigenpairs, dominant_eigenpairs};
 pub use ensemble::{Ensemble, EnsembleBuilder};

@@ -1,9 +1,11 @@
+use std::fmt;
+
 use bayes::{Linearization, Model, Noise, NoiseFactor, Prior};
-use rayon::prelude::*;
 
 use crate::criterion::fixed_map_term;
 use crate::error::{check_count, check_length};
-use crate::sampler::in_order;
+use crate::parallel::for_each_sample;
+use crate::truth::check_prior_length;
 use crate::{Criterion, EigenOptions, Eigenpairs, Error, Estimate, Point, Sensors, dominant_eigenpairs};
 
 /// An information criterion from the dominant eigenvalues of each sample's Hessian (the paper's Algorithm 2).
@@ -20,8 +22,19 @@ pub struct MatrixFree<'a> {
     offset: f64,
 }
 
+impl fmt::Debug for MatrixFree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MatrixFree")
+            .field("samples", &self.linearizations.len())
+            .field("criterion", &self.criterion)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
+    }
+}
+
 /// One eigenvalue of one sample's Hessian, and its derivatives.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sensitivity {
     /// `λ`.
@@ -42,14 +55,14 @@ impl<'a> MatrixFree<'a> {
         options: EigenOptions,
     ) -> Result<Self, Error> {
         check_count("the number of samples", points.len())?;
-        check_length("the prior mean", model.parameter_count(), prior.mean().len())?;
+        check_prior_length(model, prior)?;
         check_length("the sensors' list of readings", noise.reading_count(), sensors.reading_count())?;
         let offset = match criterion {
             Criterion::FixedMap => points.iter().map(|point| point.offset).sum::<f64>() / points.len() as f64,
             Criterion::InformationGain => 0.0,
             _ => return Err(Error::Unsupported { criterion, needs: "Gram matrices" }),
         };
-        let linearizations = in_order(points.par_iter().map(|point| Ok(model.linearize(&point.parameter)?)))?;
+        let linearizations = for_each_sample(0..points.len(), |index| Ok(model.linearize(&points[index].parameter)?))?;
         Ok(Self { prior, noise, sensors, linearizations, criterion, options, offset })
     }
 
@@ -76,7 +89,8 @@ impl<'a> MatrixFree<'a> {
     /// The value with its standard error, which leaves out the scatter of `C_i`.
     pub fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate, Error> {
         let noise = self.noise_factor(design, theta)?;
-        let values = self.for_each_sample(|sample| Ok(self.gain(&self.decompose(sample, &noise)?)))?;
+        let values =
+            for_each_sample(0..self.linearizations.len(), |sample| Ok(self.gain(&self.decompose(sample, &noise)?)))?;
         Ok(Estimate { value: self.offset + Estimate::of(&values).value, ..Estimate::of(&values) })
     }
 
@@ -85,7 +99,7 @@ impl<'a> MatrixFree<'a> {
         check_length("the gradient", theta.len(), gradient.len())?;
         let noise = self.noise_factor(design, theta)?;
         let share = 1.0 / self.linearizations.len() as f64;
-        let samples = self.for_each_sample(|sample| {
+        let samples = for_each_sample(0..self.linearizations.len(), |sample| {
             let pairs = self.decompose(sample, &noise)?;
             Ok((self.gain(&pairs), self.multipliers(sample, &noise, &pairs)?, pairs.values))
         })?;
@@ -119,13 +133,6 @@ impl<'a> MatrixFree<'a> {
 
     fn noise_factor(&self, design: &[usize], theta: &[f64]) -> Result<NoiseFactor, Error> {
         Ok(NoiseFactor::new(self.noise, theta, &self.sensors.readings(design)?)?)
-    }
-
-    fn for_each_sample<T: Send>(
-        &self,
-        work: impl Fn(usize) -> Result<T, Error> + Sync + Send,
-    ) -> Result<Vec<T>, Error> {
-        in_order((0..self.linearizations.len()).into_par_iter().map(work))
     }
 
     fn decompose(&self, sample: usize, noise: &NoiseFactor) -> Result<Eigenpairs, Error> {

@@ -1,11 +1,12 @@
+use std::fmt;
 use std::ops::ControlFlow;
 
 use bayes::{Model, NoiseFactor, Prior};
-use rayon::prelude::*;
 
 use crate::error::{check_count, check_readings};
 use crate::lanes::{Kernel, Lanes, dispatch};
-use crate::sampler::{Truth, in_order};
+use crate::parallel::for_each_sample;
+use crate::truth::Truth;
 use crate::{Error, Estimate};
 
 /// Streams apart from each other, and from those of an ensemble with the same seed.
@@ -28,8 +29,18 @@ pub struct MonteCarlo {
     readings: usize,
 }
 
+impl fmt::Debug for MonteCarlo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MonteCarlo")
+            .field("outer", &self.outer.len())
+            .field("readings", &self.readings)
+            .finish_non_exhaustive()
+    }
+}
+
 /// The sizes of a [`MonteCarlo`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct MonteCarloOptions {
     /// Draws of the data. Default 1,000.
@@ -46,8 +57,26 @@ impl Default for MonteCarloOptions {
     }
 }
 
+impl MonteCarloOptions {
+    /// Sets [`outer`](Self::outer).
+    pub fn with_outer(self, outer: usize) -> Self {
+        Self { outer, ..self }
+    }
+
+    /// Sets [`inner`](Self::inner).
+    pub fn with_inner(self, inner: usize) -> Self {
+        Self { inner, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
 /// How far [`MonteCarlo::new`] has come.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MonteCarloProgress {
     /// Forward solves so far.
@@ -58,6 +87,7 @@ pub struct MonteCarloProgress {
 
 /// One value of a [`MonteCarlo`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MonteCarloEstimate {
     /// In nats, with the standard error of the outer mean.
@@ -90,9 +120,7 @@ impl MonteCarlo {
         let total = outer.saturating_add(inner);
         for start in (0..total).step_by(BETWEEN_REPORTS) {
             let batch = start..total.min(start + BETWEEN_REPORTS);
-            for truth in
-                in_order(batch.clone().into_par_iter().map(|index| Truth::draw(model, prior, seed, stream(index))))?
-            {
+            for truth in for_each_sample(batch.clone(), |index| Truth::draw(model, prior, seed, stream(index)))? {
                 if sampled.outer.len() < outer {
                     sampled.outer.push(truth)
                 } else {
@@ -134,7 +162,8 @@ impl MonteCarlo {
                 .for_each(|(reading, &value)| predictions[(j / WIDTH * size + reading) * WIDTH + j % WIDTH] = value);
         }
 
-        let terms = in_order(self.outer.par_iter().map(|truth| {
+        let terms = for_each_sample(0..self.outer.len(), |index| {
+            let truth = &self.outer[index];
             let (mut data, mut own) = (whitened(&truth.readings)?, 0.0);
             for (value, &reading) in data.iter_mut().zip(noise.readings()) {
                 *value += truth.normals[reading];
@@ -142,7 +171,7 @@ impl MonteCarlo {
             }
             let (log_sum, concentration) = dispatch(WIDTH, Evidence { data: &data, predictions: &predictions });
             Ok((own - log_sum + (count as f64).ln(), (concentration - 1.0 / count as f64) / 2.0))
-        }))?;
+        })?;
         let (gains, biases): (Vec<f64>, Vec<f64>) = terms.into_iter().unzip();
         let (gain, bias) = (Estimate::of(&gains), Estimate::of(&biases).value);
         let inner_too_small =

@@ -1,13 +1,14 @@
 use bayes::{GaussianPrior, Linearization, Prior};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
+use faer::Mat;
 
 use crate::Error;
 use crate::error::{check_count, check_finite, check_length, check_readings};
 use crate::store::dot;
+use crate::symmetric::{Symmetric, products};
 
 /// Which of a model's readings a [`Sample`] covers, and which criteria it must serve.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Request {
     readings: Vec<usize>,
     forecasts: Vec<usize>,
@@ -28,42 +29,6 @@ impl Request {
     /// Also serves [`Criterion::Variance`](crate::Criterion::Variance), at twice the memory.
     pub fn with_variance(self, variance: bool) -> Self {
         Self { variance, ..self }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Symmetric {
-    Dense(Vec<f64>),
-    /// `F Fᵀ`, with `F` row by row.
-    Factor {
-        rank: usize,
-        rows: Vec<f64>,
-    },
-}
-
-impl Symmetric {
-    /// Above this many readings, a factor with fewer columns than rows is kept as it is.
-    const LARGEST_PRODUCT: usize = 2048;
-
-    fn from_factor(rows: Vec<f64>, rank: usize) -> Self {
-        if rows.len() / rank > rank.max(Self::LARGEST_PRODUCT) {
-            return Self::Factor { rank, rows };
-        }
-        Self::Dense(products(&rows, &rows, rank))
-    }
-
-    pub fn rank(&self) -> Option<usize> {
-        match self {
-            Self::Dense(_) => None,
-            Self::Factor { rank, .. } => Some(*rank),
-        }
-    }
-
-    fn dense(&self) -> Option<&[f64]> {
-        match self {
-            Self::Dense(matrix) => Some(matrix),
-            Self::Factor { .. } => None,
-        }
     }
 }
 
@@ -195,15 +160,6 @@ impl Sample {
     }
 }
 
-/// The inner product of each vector of `left` with each of `right`.
-pub(crate) fn products(left: &[f64], right: &[f64], length: usize) -> Vec<f64> {
-    let [left, right] = [left, right].map(|block| MatRef::from_row_major_slice(block, block.len() / length, length));
-    let mut products = vec![0.0; left.nrows() * right.nrows()];
-    let out = MatMut::from_row_major_slice_mut(&mut products, left.nrows(), right.nrows());
-    matmul(out, Accum::Replace, left, right.transpose(), 1.0, Par::Seq);
-    products
-}
-
 fn copy_rows(matrix: &[f64], length: usize, rows: &[usize]) -> Vec<f64> {
     let mut copy = Vec::with_capacity(rows.len() * length);
     rows.iter().for_each(|&row| copy.extend_from_slice(&matrix[row * length..][..length]));
@@ -236,5 +192,5 @@ fn check_gram(what: &'static str, size: usize, matrix: &[f64]) -> Result<(), Err
     let symmetric = (0..size).all(|i| (0..i).all(|j| (correlation(i, j) - correlation(j, i)).abs() <= 1e-5));
     let shifted =
         Mat::from_fn(size, size, |i, j| correlation(i, j) + if i == j { 1e-5 * (size as f64).sqrt() } else { 0.0 });
-    if symmetric && shifted.llt(Side::Lower).is_ok() { Ok(()) } else { Err(Error::NotGram { what }) }
+    if symmetric && bayes::dense::cholesky(what, shifted).is_ok() { Ok(()) } else { Err(Error::NotGram { what }) }
 }

@@ -1,10 +1,14 @@
-use bayes::{Data, MapOptions, Model, Noise, NoiseFactor, Prior};
-use rayon::prelude::*;
+use std::fmt;
 
-use crate::error::{check_length, check_readings};
+use bayes::{Data, Laplace, MapOptions, Model, Noise, NoiseFactor, Prior};
+
+use crate::error::{check_count, check_length};
+use crate::parallel::for_each_sample;
+use crate::truth::{Truth, check_prior_length, prior_draw};
 use crate::{Ensemble, EnsembleBuilder, Error, Request, Sample};
 
 /// Chooses the points at which a model is linearised. Point `i` depends on the seed and on `i` alone.
+#[derive(Clone)]
 pub struct Sampler<'a> {
     model: &'a dyn Model,
     prior: &'a dyn Prior,
@@ -12,8 +16,18 @@ pub struct Sampler<'a> {
     inversion: Option<(NoiseFactor, MapOptions)>,
 }
 
+impl fmt::Debug for Sampler<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sampler")
+            .field("seed", &self.seed)
+            .field("map_options", &self.inversion.as_ref().map(|(_, options)| options))
+            .finish_non_exhaustive()
+    }
+}
+
 /// Where one sample is linearised.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Point {
     /// The parameter.
@@ -43,6 +57,9 @@ impl<'a> Sampler<'a> {
 
     /// At the MAP points for data simulated from those draws, with every reading of `noise` on and `θ` at mid-range.
     /// Those readings are the model's first.
+    ///
+    /// These data need the [`NoiseFactor`] of all the readings. Where they are correlated, that is a dense matrix of
+    /// `8 × readings²` bytes, held once.
     pub fn at_map_points(
         model: &'a dyn Model,
         prior: &'a dyn Prior,
@@ -51,6 +68,7 @@ impl<'a> Sampler<'a> {
         seed: u64,
     ) -> Result<Self, Error> {
         check_length("the model's output", noise.reading_count().max(model.reading_count()), model.reading_count())?;
+        check_prior_length(model, prior)?;
         let all_on = NoiseFactor::new(noise, &noise.mid_range(), &(0..noise.reading_count()).collect::<Vec<_>>())?;
         Ok(Self { model, prior, seed, inversion: Some((all_on, options)) })
     }
@@ -66,7 +84,7 @@ impl<'a> Sampler<'a> {
     /// Point `index`.
     pub fn point(&self, index: usize) -> Result<Point, Error> {
         let Some((data, (_, options))) = self.data(index)?.zip(self.inversion.as_ref()) else {
-            return Ok(Point::new(self.prior.sample(&mut bayes::stream(self.seed, index as u64))?));
+            return Ok(Point::new(prior_draw(self.model, self.prior, &mut bayes::stream(self.seed, index as u64))?));
         };
         let map = bayes::find_map(self.model, self.prior, &data, options)?;
         Ok(Point {
@@ -80,11 +98,13 @@ impl<'a> Sampler<'a> {
 
     /// The first `count` points, computed in parallel.
     pub fn points(&self, count: usize) -> Result<Vec<Point>, Error> {
-        in_order((0..count).into_par_iter().with_max_len(1).map(|index| self.point(index)))
+        for_each_sample(0..count, |index| self.point(index))
     }
 
     /// The linearisation at one point.
     pub fn sample(&self, point: &Point, request: &Request) -> Result<Sample, Error> {
+        check_prior_length(self.model, self.prior)?;
+        check_length("the point", self.model.parameter_count(), point.parameter.len())?;
         Sample::from_linearization(&*self.model.linearize(&point.parameter)?, self.prior, request)?
             .with_offset(point.offset)
     }
@@ -92,8 +112,10 @@ impl<'a> Sampler<'a> {
     /// The linearisations at `points`, computed in parallel.
     pub fn ensemble_at(&self, points: &[Point], request: &Request) -> Result<Ensemble, Error> {
         let mut builder = EnsembleBuilder::new(points.len());
-        for batch in points.chunks(4 * rayon::current_num_threads()) {
-            let samples = in_order(batch.par_iter().map(|point| self.sample(point, request)))?;
+        let batch = 4 * rayon::current_num_threads();
+        for start in (0..points.len()).step_by(batch) {
+            let samples =
+                for_each_sample(start..points.len().min(start + batch), |index| self.sample(&points[index], request))?;
             samples.into_iter().try_for_each(|sample| builder.push(sample))?;
         }
         builder.finish()
@@ -104,34 +126,15 @@ impl<'a> Sampler<'a> {
     pub fn ensemble(&self, count: usize, request: &Request) -> Result<Ensemble, Error> {
         self.ensemble_at(&self.points(count)?, request)
     }
-}
 
-/// All the results or the first error, whichever thread met one first.
-pub(crate) fn in_order<T: Send>(
-    results: impl IndexedParallelIterator<Item = Result<T, Error>>,
-) -> Result<Vec<T>, Error> {
-    results.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// What the model reads at one prior draw, and the standard normal draws that will make each reading's noise.
-pub(crate) struct Truth {
-    pub readings: Vec<f64>,
-    pub normals: Vec<f64>,
-}
-
-impl Truth {
-    pub fn draw(model: &dyn Model, prior: &dyn Prior, seed: u64, stream: u64) -> Result<Self, Error> {
-        let mut rng = bayes::stream(seed, stream);
-        let readings = model.evaluate(&prior.sample(&mut rng)?)?;
-        Ok(Self { normals: bayes::standard_normals(&mut rng, readings.len()), readings })
-    }
-
-    /// `F(m) + η`.
-    pub fn data(&self, noise: NoiseFactor) -> Result<Data, Error> {
-        check_readings(noise.readings(), self.readings.len())?;
-        let mut values: Vec<f64> = noise.readings().iter().map(|&reading| self.normals[reading]).collect();
-        noise.colour(&mut values)?;
-        values.iter_mut().zip(noise.readings()).for_each(|(value, &reading)| *value += self.readings[reading]);
-        Ok(Data::new(noise, values)?)
+    /// Each parameter's variance given the readings of `noise`, as a mean over the linearisations at `points`.
+    pub fn posterior_variances(&self, points: &[Point], noise: &NoiseFactor) -> Result<Vec<f64>, Error> {
+        check_count("the number of samples", points.len())?;
+        let prior = self.prior.variances()?;
+        let at_point =
+            |index: usize| Ok(Laplace::new(self.model, self.prior, noise, &points[index].parameter)?.variances()?);
+        let fields = for_each_sample(0..points.len(), at_point)?;
+        let mean = |parameter: usize| fields.iter().map(|field| field[parameter]).sum::<f64>() / points.len() as f64;
+        Ok(prior.iter().enumerate().map(|(parameter, &before)| mean(parameter).min(before)).collect())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::lanes::Lanes;
-use crate::sample::Symmetric;
+use crate::symmetric::{Layout, Symmetric};
 
 /// Memory for the rows of `F Fᵀ` that searches keep asking for.
 const ROW_CACHE_BYTES: usize = 256 << 20;
@@ -40,7 +40,8 @@ struct Group {
 }
 
 impl Store {
-    pub fn new(readings: usize, width: usize, rank: Option<usize>) -> Self {
+    pub fn new(readings: usize, width: usize, layout: Layout) -> Self {
+        let rank = if let Layout::Factor { rank } = layout { Some(rank) } else { None };
         Self { readings, width, rank, groups: Vec::new(), rows: Mutex::default() }
     }
 

@@ -1,13 +1,16 @@
-//! How much each part of a design matters.
+//! How much each part of a design matters, and how other designs do.
 
+use crate::conditions::{Conditions, Scored};
 use crate::error::{check_length, sorted_sensors};
 use crate::parallel::{Purpose, map_in_parallel, stream};
-use crate::scenarios::{Scenarios, Scored};
-use crate::search::{Proposer, grow};
-use crate::{DesignSpace, Error, Objective, SearchOptions, WorstCaseOptions, unobserved, worst_case};
+use crate::search::{Proposer, grow, search};
+use crate::{
+    DesignSpace, Error, Method, Objective, SearchOptions, WorstCase, WorstCaseOptions, unobserved, worst_case,
+};
 
 /// What the failure of one sensor would mean.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SensorWorth {
     /// The sensor.
@@ -20,6 +23,7 @@ pub struct SensorWorth {
 
 /// A sensor that takes another's place.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Substitute {
     /// The sensor.
@@ -34,8 +38,10 @@ struct BestAddition<'a> {
 }
 
 impl Proposer for BestAddition<'_> {
-    fn propose(&mut self, scenarios: &Scenarios<'_>) -> Result<Scored, Error> {
-        Ok(scenarios.best_addition(self.base, self.pool.clone(), f64::NEG_INFINITY, 0)?.expect("the pool is not empty"))
+    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<Scored, Error> {
+        Ok(conditions
+            .best_addition(self.base, self.pool.clone(), f64::NEG_INFINITY, 0)?
+            .expect("the pool is not empty"))
     }
 }
 
@@ -52,14 +58,14 @@ pub fn sensor_worth(
     let search_options = SearchOptions { worst_case: options.clone(), ..SearchOptions::default() };
     map_in_parallel(&design, |&sensor| {
         let base: Vec<usize> = design.iter().copied().filter(|&other| other != sensor).collect();
-        let loss = whole.value - worst_case::thorough(objective, &base, options, Some(&whole.scenario()))?.value;
+        let loss = whole.value - worst_case::thorough(objective, &base, options, Some(&whole.condition()))?.value;
         let mut pool = space.admissible(&base);
         pool.retain(|&other| other != sensor);
         if pool.is_empty() {
             return Ok(SensorWorth { sensor, loss, substitute: None });
         }
-        let scenarios = Scenarios { objective, list: vec![whole.scenario()] };
-        let best = grow(&mut BestAddition { base: &base, pool }, scenarios, &search_options, &mut unobserved)?;
+        let conditions = Conditions { objective, list: vec![whole.condition()] };
+        let best = grow(&mut BestAddition { base: &base, pool }, conditions, &search_options, &mut unobserved)?;
         let joining = best.design.into_iter().find(|other| !base.contains(other));
         Ok(SensorWorth {
             sensor,
@@ -74,4 +80,45 @@ pub fn random_designs(space: &DesignSpace, count: usize, seed: u64) -> Vec<Vec<u
     (0..count)
         .map(|index| space.random_completion(space.installed(), &mut stream(seed, Purpose::RandomDesign, index)))
         .collect()
+}
+
+/// A design and its worst case.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Baseline {
+    /// The sensors that are on, rising.
+    pub design: Vec<usize>,
+    /// Its minimum over the whole objective.
+    pub worst_case: WorstCase,
+}
+
+impl Baseline {
+    fn new(objective: &Objective<'_>, design: Vec<usize>, options: &WorstCaseOptions) -> Result<Self, Error> {
+        Ok(Self { worst_case: worst_case::thorough(objective, &design, options, None)?, design })
+    }
+}
+
+/// The design that is best for [the middle of `Θ`](Objective::at_mid_range). It is sought by exchange, whatever the
+/// method in `options`, since a baseline deserves the best search.
+pub fn nominal_baseline(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    options: &SearchOptions,
+) -> Result<Baseline, Error> {
+    let options = options.clone().with_method(Method::Exchange);
+    let found = search(&objective.at_mid_range(), space, &options, &mut unobserved)?;
+    Baseline::new(objective, found.design, &options.worst_case)
+}
+
+/// [`random_designs`] for the seed of `options`, with their worst cases.
+pub fn random_baselines(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    count: usize,
+    options: &SearchOptions,
+) -> Result<Vec<Baseline>, Error> {
+    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
+    let designs = random_designs(space, count, options.seed);
+    map_in_parallel(&designs, |design| Baseline::new(objective, design.clone(), &options.worst_case))
 }

@@ -3,6 +3,7 @@ use std::ops::RangeInclusive;
 
 /// The rules that a design must keep.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constraints {
     pub(crate) budget: RangeInclusive<usize>,
     pub(crate) installed: Vec<usize>,
@@ -45,6 +46,7 @@ impl Constraints {
 
 /// One of the [`Constraints`], as an error names it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Constraint {
     /// The number of new sensors.

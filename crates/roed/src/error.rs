@@ -5,8 +5,9 @@ use crate::{Constraint, UtilityError};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
-    #[error(transparent)]
-    Utility(UtilityError),
+    /// `source()` gives the utility's own error.
+    #[error("{0}")]
+    Utility(#[source] UtilityError),
     #[error("the utility or its gradient is not finite for the design {design:?}")]
     NotFinite { design: Vec<usize> },
     #[error("{what} has {found} entries, but needs {expected}")]
@@ -39,10 +40,12 @@ pub enum Error {
         "the policy-gradient search cannot honour a constraint on {constraint}; use the exchange or the greedy search"
     )]
     Unsupported { constraint: Constraint },
-    #[error("the best design of case {case} gains nothing, so there is no efficiency relative to it")]
+    #[error("the best design of scenario {case} gains nothing, so there is no efficiency relative to it")]
     NothingToGain { case: usize },
     #[error("the team could not exchange its results: {0}")]
-    Team(Box<dyn std::error::Error + Send + Sync>),
+    Team(#[source] Box<dyn std::error::Error + Send + Sync>),
+    #[error("stopped on request")]
+    Interrupted,
     #[error(transparent)]
     Policy(#[from] cbern::Error),
 }

@@ -38,31 +38,37 @@
 //! ```
 //!
 //! A *design* lists the sensors that are on, numbered from 0, installed ones included. Results depend on the seed, and
-//! not on the number of threads.
+//! not on the number of threads. [`check_utility`] tests your own utility against its plain values.
 
 #[cfg(feature = "eig")]
 mod adapters;
 mod assess;
-mod complete;
+mod check;
+mod conditions;
 mod constraints;
 mod error;
 mod objective;
 mod observer;
 mod parallel;
 mod proof;
-mod scenarios;
 mod search;
 mod space;
+mod team;
 mod utility;
 mod worst_case;
 
-pub use assess::{SensorWorth, Substitute, random_designs, sensor_worth};
+pub use assess::{Baseline, SensorWorth, Substitute, nominal_baseline, random_baselines, random_designs, sensor_worth};
+pub use cbern;
+pub use check::{UtilityCheck, check_utility};
 pub use constraints::{Constraint, Constraints};
+#[cfg(feature = "eig")]
+pub use eig;
 pub use error::Error;
 pub use objective::Objective;
 pub use observer::{Event, Observer, unobserved};
-pub use proof::{Proof, ProofOptions, Team, prove, prove_in_team};
-pub use search::{Method, PolicyOptions, PolicyStep, Round, SearchOptions, Solution, search};
+pub use proof::{Proof, ProofOptions, ProofStop, prove, prove_in_team};
+pub use search::{Method, PolicyOptions, PolicyStep, Round, SearchOptions, SearchStop, Solution, search};
 pub use space::DesignSpace;
+pub use team::{Alone, CheckedTeam, Team};
 pub use utility::{Utility, UtilityError};
 pub use worst_case::{WorstCase, WorstCaseOptions, worst_case};

@@ -4,6 +4,7 @@ use crate::Round;
 
 /// News from a search or a proof.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Event {
     /// A search has finished a round.

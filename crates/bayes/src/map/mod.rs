@@ -3,58 +3,33 @@
 mod cg;
 mod newton;
 mod objective;
+mod options;
 mod precondition;
 
 use argmin::core::{Executor, State};
 use newton::NewtonCg;
 use objective::Objective;
+pub use options::{MapOptions, Preconditioner};
 
 use crate::error::{check_length, check_positive};
 use crate::{Data, Error, Model, Prior};
 
-/// What stands in for the Hessian's inverse in the conjugate-gradient steps. With either, their number does not grow
-/// with the mesh.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// Why [`find_map`] ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
-pub enum Preconditioner {
-    /// The prior covariance.
-    Prior,
-    /// The prior covariance until the steps have cost as much as a whole Jacobian would; from then on the Gauss-Newton
-    /// posterior covariance at a recent point, renewed by the same rule.
-    #[default]
-    Adaptive,
-}
-
-/// Settings of [`find_map`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct MapOptions {
-    /// Stop when the gradient, in the norm of `C`, has fallen by this factor and is below 0.01. Default 1e-6.
-    pub tolerance: f64,
-    /// Default 100.
-    pub max_newton_steps: usize,
-    /// For each Newton step. Default 500.
-    pub max_cg_steps: usize,
-    /// How many steps leave out the model's second derivatives, which mislead far from the minimum. Default 5.
-    pub gauss_newton_steps: usize,
-    /// Default [`Preconditioner::Adaptive`].
-    pub preconditioner: Preconditioner,
-}
-
-impl Default for MapOptions {
-    fn default() -> Self {
-        Self {
-            tolerance: 1e-6,
-            max_newton_steps: 100,
-            max_cg_steps: 500,
-            gauss_newton_steps: 5,
-            preconditioner: Preconditioner::default(),
-        }
-    }
+pub enum MapStop {
+    /// The tolerance was met.
+    Converged,
+    /// It took [`max_newton_steps`](MapOptions::max_newton_steps).
+    StepLimit,
+    /// The line search found no decrease: the derivatives are wrong, or the tolerance is below the model's rounding.
+    NoDecrease,
 }
 
 /// Where [`find_map`] ended.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MapPoint {
     /// The parameter `m`.
@@ -67,12 +42,23 @@ pub struct MapPoint {
     pub misfit_term: f64,
     /// Whether the tolerance was met. If not, `point` is the best one found.
     pub converged: bool,
+    /// Why it ended.
+    pub stop: MapStop,
     /// The gradient's norm there, in the norm of `C`.
     pub gradient_norm: f64,
     /// Newton steps taken.
     pub newton_steps: usize,
     /// Conjugate-gradient steps in all, each one Hessian action.
     pub cg_steps: usize,
+}
+
+impl MapPoint {
+    /// False if the prior and the noise could hardly have given `data`. For a linear model, twice the least objective
+    /// is chi-square with one degree of freedom for each reading; this allows five standard deviations, and 5 more.
+    pub fn is_plausible(&self, data: &Data) -> bool {
+        let freedom = data.values().len() as f64;
+        2.0 * (self.prior_term + self.misfit_term) <= freedom + 5.0 * (2.0 * freedom).sqrt() + 5.0
+    }
 }
 
 /// Minimises `½ ‖F(m) − y‖²_Γ⁻¹ + ½ ‖m − m_pr‖²_C⁻¹` from the prior mean, by inexact Newton-CG with Eisenstat-Walker
@@ -88,12 +74,18 @@ pub fn find_map(model: &dyn Model, prior: &dyn Prior, data: &Data, options: &Map
 
     let unknowns = result.state.get_param().expect("every step leaves a point");
     let readings = objective.linearization(unknowns)?.values().to_vec();
+    let stop = match (result.solver.converged(), result.solver.stalled) {
+        (true, _) => MapStop::Converged,
+        (false, true) => MapStop::NoDecrease,
+        (false, false) => MapStop::StepLimit,
+    };
     Ok(MapPoint {
         point: objective.point(unknowns),
         prior_term: objective.prior_term(unknowns),
         misfit_term: data.misfit(&readings)?,
         readings,
-        converged: result.solver.converged(),
+        converged: stop == MapStop::Converged,
+        stop,
         gradient_norm: result.solver.gradient_norm,
         newton_steps: result.state.get_iter() as usize,
         cg_steps: result.solver.cg_steps,

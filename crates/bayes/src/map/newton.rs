@@ -33,7 +33,7 @@ pub(super) struct NewtonCg<'a, 'b> {
     /// The pair of `−C · gradient`.
     descent: Pair,
     first_gradient_norm: f64,
-    stalled: bool,
+    pub stalled: bool,
     pub gradient_norm: f64,
     pub cg_steps: usize,
 }

@@ -29,7 +29,7 @@ impl RecentJacobian {
         let mut predictive = objective.prior.gram(&rows)?;
         let mut predictive = dense::columns_mut(&mut predictive, noise.readings().len());
         noise.add_covariance(predictive.as_mut());
-        Ok(Self { rows, root: dense::cholesky("the readings' covariance", predictive.as_ref())? })
+        Ok(Self { rows, root: dense::cholesky("the readings' covariance", predictive.to_owned())? })
     }
 }
 

@@ -1,4 +1,4 @@
-use super::Slot;
+use super::interval::Slot;
 use crate::Error;
 use crate::error::{check_finite, check_length};
 

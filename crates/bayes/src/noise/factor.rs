@@ -1,11 +1,19 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::{Noise, check_theta};
 use crate::error::{check_length, check_readings, vectors_in};
 use crate::{Error, Linearization, dense, jacobian_rows};
 
+const COVARIANCE: &str = "the noise covariance, with no reading listed twice,";
+
 /// The Cholesky factor `L` of the noise covariance on the readings that are switched on, at one `θ`.
+///
+/// It takes 8 bytes for each pair of readings in a correlated run of the list. Clones share those.
 #[derive(Debug, Clone)]
 pub struct NoiseFactor {
     readings: Vec<usize>,
@@ -15,36 +23,72 @@ pub struct NoiseFactor {
 #[derive(Debug, Clone)]
 enum Root {
     Diagonal(Vec<f64>),
-    Lower(Mat<f64>),
+    /// Lower triangles along the diagonal, each with its first row.
+    Blocks(Arc<[(usize, Mat<f64>)]>),
+}
+
+/// Cuts `readings` wherever none before is correlated with any after.
+fn correlated_runs(noise: &dyn Noise, theta: &[f64], readings: &[usize]) -> Vec<Range<usize>> {
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    let mut covariances = vec![0.0; readings.len()];
+    for (place, &reading) in readings.iter().enumerate() {
+        if runs.last().is_none_or(|run| run.end == place) {
+            runs.push(place..place + 1);
+        }
+        let run = runs.last_mut().expect("one was added");
+        noise.covariances(theta, reading, &readings[run.end..], &mut covariances[run.end..]);
+        run.end += covariances[run.end..].iter().rposition(|&covariance| covariance != 0.0).map_or(0, |last| last + 1);
+    }
+    runs
+}
+
+fn dense_root(noise: &dyn Noise, theta: &[f64], readings: &[usize]) -> Result<Mat<f64>, Error> {
+    let count = readings.len();
+    let mut covariance = Mat::new();
+    covariance.try_reserve(count, count).map_err(|_| Error::NoiseTooLarge { readings: count })?;
+    covariance.resize_with(count, count, |_, _| 0.0);
+    for (column, &reading) in readings.iter().enumerate() {
+        noise.covariances(theta, reading, &readings[column..], &mut covariance.col_as_slice_mut(column)[column..]);
+    }
+    dense::cholesky(COVARIANCE, covariance)
+}
+
+fn deviation(noise: &dyn Noise, theta: &[f64], reading: usize) -> Result<f64, Error> {
+    let mut variance = [0.0];
+    noise.covariances(theta, reading, &[reading], &mut variance);
+    if variance[0] > 0.0 { Ok(variance[0].sqrt()) } else { Err(Error::NotPositiveDefinite { what: COVARIANCE }) }
+}
+
+/// Hands each triangle its own rows of `matrix`.
+fn by_blocks(
+    blocks: &[(usize, Mat<f64>)],
+    mut matrix: MatMut<'_, f64>,
+    work: impl Fn(MatRef<'_, f64>, MatMut<'_, f64>),
+) {
+    for (first, lower) in blocks {
+        work(lower.as_ref(), matrix.as_mut().subrows_mut(*first, lower.nrows()));
+    }
+}
+
+fn solve_lower(lower: MatRef<'_, f64>, rows: MatMut<'_, f64>) {
+    solve_lower_triangular_in_place(lower, rows, Par::Seq);
 }
 
 impl NoiseFactor {
     /// Factors `Γ(θ)[readings, readings]`.
     pub fn new(noise: &dyn Noise, theta: &[f64], readings: &[usize]) -> Result<Self, Error> {
-        const WHAT: &str = "the noise covariance, with no reading listed twice,";
         check_theta(noise, theta)?;
         check_readings(readings, noise.reading_count())?;
         let mut sorted = readings.to_vec();
         sorted.sort_unstable();
         if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(Error::NotPositiveDefinite { what: WHAT });
+            return Err(Error::NotPositiveDefinite { what: COVARIANCE });
         }
-        let count = readings.len();
-        let root = if noise.is_independent() || count == 0 {
-            let mut variances = vec![0.0; count];
-            for (variance, &reading) in variances.chunks_exact_mut(1).zip(readings) {
-                noise.covariances(theta, reading, &[reading], variance);
-            }
-            if !variances.iter().all(|&variance| variance > 0.0) {
-                return Err(Error::NotPositiveDefinite { what: WHAT });
-            }
-            Root::Diagonal(variances.into_iter().map(f64::sqrt).collect())
+        let root = if noise.is_independent() || readings.is_empty() {
+            Root::Diagonal(readings.iter().map(|&reading| deviation(noise, theta, reading)).collect::<Result<_, _>>()?)
         } else {
-            let mut covariance = vec![0.0; count * count];
-            for (j, column) in covariance.chunks_exact_mut(count).enumerate() {
-                noise.covariances(theta, readings[j], &readings[j..], &mut column[j..]);
-            }
-            Root::Lower(dense::cholesky(WHAT, dense::columns(&covariance, count))?)
+            let block = |run: Range<usize>| Ok((run.start, dense_root(noise, theta, &readings[run])?));
+            Root::Blocks(correlated_runs(noise, theta, readings).into_iter().map(block).collect::<Result<_, Error>>()?)
         };
         Ok(Self { readings: readings.to_vec(), root })
     }
@@ -59,9 +103,7 @@ impl NoiseFactor {
         vectors_in(block, self.readings.len())?;
         match &self.root {
             Root::Diagonal(std) => block.iter_mut().zip(std.iter().cycle()).for_each(|(entry, std)| *entry /= std),
-            Root::Lower(lower) => {
-                solve_lower_triangular_in_place(lower.as_ref(), dense::columns_mut(block, lower.nrows()), Par::Seq)
-            }
+            Root::Blocks(blocks) => by_blocks(blocks, dense::columns_mut(block, self.readings.len()), solve_lower),
         }
         Ok(())
     }
@@ -71,10 +113,10 @@ impl NoiseFactor {
         vectors_in(block, self.readings.len())?;
         match &self.root {
             Root::Diagonal(std) => block.iter_mut().zip(std.iter().cycle()).for_each(|(entry, std)| *entry *= std),
-            Root::Lower(lower) => {
-                let white = block.to_vec();
-                dense::multiply(lower.as_ref(), &white, block);
-            }
+            Root::Blocks(blocks) => by_blocks(blocks, dense::columns_mut(block, self.readings.len()), |lower, rows| {
+                let white = rows.to_owned();
+                matmul(rows, Accum::Replace, lower, white, 1.0, Par::Seq);
+            }),
         }
         Ok(())
     }
@@ -91,12 +133,10 @@ impl NoiseFactor {
         self.whiten(&mut active)?;
         match &self.root {
             Root::Diagonal(_) => self.whiten(&mut active)?,
-            Root::Lower(lower) => {
-                solve_upper_triangular_in_place(
-                    lower.transpose(),
-                    dense::columns_mut(&mut active, lower.nrows()),
-                    Par::Seq,
-                );
+            Root::Blocks(blocks) => {
+                by_blocks(blocks, dense::columns_mut(&mut active, self.readings.len()), |lower, rows| {
+                    solve_upper_triangular_in_place(lower.transpose(), rows, Par::Seq);
+                })
             }
         }
         block.fill(0.0);
@@ -134,19 +174,15 @@ impl NoiseFactor {
                     row.iter_mut().for_each(|entry| *entry /= std);
                 }
             }
-            Root::Lower(lower) => {
-                solve_lower_triangular_in_place(
-                    lower.as_ref(),
-                    dense::columns_mut(&mut rows, parameters).transpose_mut(),
-                    Par::Seq,
-                );
+            Root::Blocks(blocks) => {
+                by_blocks(blocks, dense::columns_mut(&mut rows, parameters).transpose_mut(), solve_lower)
             }
         }
         Ok(rows)
     }
 
     /// Adds `Γ` to a matrix on the same readings.
-    pub(crate) fn add_covariance(&self, matrix: faer::MatMut<'_, f64>) {
+    pub(crate) fn add_covariance(&self, mut matrix: MatMut<'_, f64>) {
         match &self.root {
             Root::Diagonal(std) => {
                 matrix
@@ -156,8 +192,11 @@ impl NoiseFactor {
                     .zip(std)
                     .for_each(|(entry, std)| *entry += std * std);
             }
-            Root::Lower(lower) => {
-                faer::linalg::matmul::matmul(matrix, faer::Accum::Add, lower, lower.transpose(), 1.0, Par::Seq)
+            Root::Blocks(blocks) => {
+                for (first, lower) in blocks.iter() {
+                    let part = matrix.as_mut().submatrix_mut(*first, *first, lower.nrows(), lower.nrows());
+                    matmul(part, Accum::Add, lower, lower.transpose(), 1.0, Par::Seq);
+                }
             }
         }
     }

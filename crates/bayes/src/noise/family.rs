@@ -1,10 +1,12 @@
+use super::Noise;
 use super::correlation::{Correlation, MARGIN, distinct_positions};
-use super::{Interval, Noise, Slot};
+use super::interval::{Interval, Slot};
 use crate::Error;
 use crate::error::{check_positive, check_readings};
 
 /// What one entry of a [`NoiseFamily`]'s `θ` stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum NoiseParameter {
     /// The standard deviation of this sensor's readings.

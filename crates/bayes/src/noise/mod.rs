@@ -1,14 +1,19 @@
 mod correlation;
 mod factor;
 mod family;
+mod interval;
 
 pub use factor::NoiseFactor;
 pub use family::{NoiseFamily, NoiseParameter};
+pub use interval::Interval;
 
 use crate::Error;
 use crate::error::{check_finite, check_length};
 
-/// Noise covariances `Γ(θ)`, positive definite for every `θ` in a box `Θ`. No caller needs all of `Γ` at once.
+/// Noise covariances `Γ(θ)`, positive definite for every `θ` in a box `Θ`.
+///
+/// A criterion asks only for the entries on one design's readings. A [`NoiseFactor`] holds those on all its readings,
+/// as one dense matrix for each run of them that is correlated.
 ///
 /// Callers pass a `theta` of the right length and readings that exist; an implementation may panic otherwise.
 pub trait Noise: Sync {
@@ -49,65 +54,4 @@ pub trait Noise: Sync {
 pub(crate) fn check_theta(noise: &dyn Noise, theta: &[f64]) -> Result<(), Error> {
     check_length("theta", noise.bounds().len(), theta.len())?;
     check_finite("an entry of theta", theta)
-}
-
-/// A number that is either known, or only known to lie in a range.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Interval {
-    min: f64,
-    max: f64,
-}
-
-impl Interval {
-    /// Anything from `min` to `max`. The family that takes it checks it.
-    pub fn new(min: f64, max: f64) -> Self {
-        Self { min, max }
-    }
-
-    /// Exactly `value`, which then takes no place in `θ`.
-    pub fn known(value: f64) -> Self {
-        Self::new(value, value)
-    }
-
-    fn check(
-        self,
-        what: &'static str,
-        check_end: impl Fn(&'static str, f64) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        check_finite(what, &[self.min, self.max])?;
-        if self.min > self.max {
-            return Err(Error::ReversedRange { min: self.min, max: self.max });
-        }
-        check_end(what, self.min).and(check_end(what, self.max))
-    }
-}
-
-/// Where a family finds one of its numbers.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Slot {
-    Known(f64),
-    Theta(usize),
-}
-
-impl Slot {
-    #[inline]
-    fn get(self, theta: &[f64]) -> f64 {
-        match self {
-            Self::Known(value) => value,
-            Self::Theta(index) => theta[index],
-        }
-    }
-
-    fn add_derivative(self, gradient: &mut [f64], derivative: f64) {
-        if let Self::Theta(index) = self {
-            gradient[index] += derivative;
-        }
-    }
-
-    fn index(self) -> Option<usize> {
-        match self {
-            Self::Known(_) => None,
-            Self::Theta(index) => Some(index),
-        }
-    }
 }

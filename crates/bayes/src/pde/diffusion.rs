@@ -43,7 +43,7 @@ impl Diffusion {
             }
             other => other.into(),
         })?;
-        factor.solve(&mut state)?;
+        factor.solve(&mut state).map_err(Error::unsolvable)?;
         Ok(Solved { fixed: &self.fixed, conductivity, factor, state })
     }
 }

@@ -1,5 +1,6 @@
 //! The adjoint calculus that is the same for every steady PDE.
 
+use std::fmt;
 use std::sync::OnceLock;
 
 use fem::Matrix;
@@ -50,6 +51,12 @@ pub struct Observed<'a, E> {
     values: Vec<f64>,
     /// `−∂r/∂m`. A line search that rejects this point never needs it.
     load_derivative: OnceLock<Matrix>,
+}
+
+impl<E> fmt::Debug for Observed<'_, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Observed").field("values", &self.values).finish_non_exhaustive()
+    }
 }
 
 fn product(matrix: &Matrix, block: &[f64]) -> Result<Vec<f64>, Error> {

@@ -78,8 +78,7 @@ impl AdvectionReaction {
 
     fn solve(&self, m: &[f64]) -> Result<Solved<'_>, Error> {
         let conductivity = Conductivity::new(&self.space, m)?;
-        let mut transport = conductivity.stiffness();
-        transport.data_mut().iter_mut().zip(self.advection.data()).for_each(|(entry, advection)| *entry += advection);
+        let transport = self.space.sum(&[(1.0, &conductivity.stiffness()), (1.0, &self.advection)])?;
         let mut state = vec![0.0; m.len()];
         self.fixed.values().for_each(|(vertex, value)| state[vertex] = value);
 

@@ -131,7 +131,7 @@ fn tensor_and_root_determinant(dimension: usize, anisotropy: Option<&[f64]>) -> 
     if !dense::is_symmetric(matrix) {
         return Err(Error::NotPositiveDefinite { what: WHAT });
     }
-    let root = dense::cholesky(WHAT, matrix)?;
+    let root = dense::cholesky(WHAT, matrix.to_owned())?;
     Ok((tensor.to_vec(), (0..dimension).map(|axis| root[(axis, axis)]).product()))
 }
 

@@ -39,7 +39,7 @@ impl GaussianPrior {
         if (0..count).any(|i| matrix[(i, i)] <= 0.0) || !dense::is_symmetric(matrix) {
             return Err(Error::NotPositiveDefinite { what: WHAT });
         }
-        let root = dense::cholesky(WHAT, matrix).or_else(|indefinite| {
+        let root = dense::cholesky(WHAT, matrix.to_owned()).or_else(|indefinite| {
             // Judged as correlations, so that parameters in small units count as much as the others.
             let std: Vec<f64> = (0..count).map(|i| matrix[(i, i)].sqrt()).collect();
             let (values, vectors) =

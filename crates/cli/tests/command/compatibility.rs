@@ -55,3 +55,27 @@ fn version_1_files_open_whole() {
     });
     assert_kept(&before, &now, "");
 }
+
+#[test]
+fn a_version_1_result_opens_in_the_library() {
+    let stored =
+        fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1/out/result.json")).unwrap();
+    let outcome: study::Outcome = serde_json::from_str(&stored).unwrap();
+    assert_kept(&serde_json::from_str(&stored).unwrap(), &serde_json::to_value(&outcome).unwrap(), "");
+    assert!(report::html(&outcome).contains(&outcome.added[0]));
+}
+
+#[test]
+fn the_libraries_write_what_the_command_does() {
+    let folder = Folder::with(SMALL);
+    folder.succeed("run . --prove --out command");
+    let study = study::Study::load(folder.path("")).unwrap();
+    let mut outcome = study.run(&study::Options::default().with_proof(true)).unwrap();
+    let theirs: study::Outcome = serde_json::from_str(&folder.read("command/result.json")).unwrap();
+    outcome.seconds = theirs.seconds;
+    outcome.optimality.as_mut().unwrap().estimated_seconds = theirs.optimality.unwrap().estimated_seconds;
+    report::Folder::prepare(folder.path("library"), &study.inputs()).unwrap().save(&outcome).unwrap();
+    for file in ["result.json", "design.csv", "fields.vtu", "report.html"] {
+        assert!(folder.read(&format!("command/{file}")) == folder.read(&format!("library/{file}")), "{file}");
+    }
+}

@@ -4,7 +4,7 @@
 //! and `(L⁻¹ H L⁻ᵀ)_jj / d_j` to `tr(S⁻¹ H)`. So trying one more sensor costs one more row, not a new factorisation.
 
 use super::scratch::Scratch;
-use super::{Form, Terms};
+use super::terms::{Form, Terms};
 use crate::lanes::{Kernel, Lanes};
 use crate::store::{View, packed};
 

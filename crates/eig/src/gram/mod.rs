@@ -8,6 +8,9 @@ mod screen;
 mod terms;
 mod whitened;
 
+use std::fmt;
+use std::sync::Arc;
+
 use bayes::Noise;
 use bordered::Extend;
 use scratch::with_scratch;
@@ -31,19 +34,31 @@ const SCREEN_BYTES: usize = 256 << 20;
 /// A criterion on an [`Ensemble`], as a function of the design and of `θ`.
 ///
 /// After a thread's first call with a design of some size, values and gradients allocate nothing.
+#[derive(Clone)]
 pub struct GramUtility<'a> {
     ensemble: &'a Ensemble,
     noise: &'a dyn Noise,
     sensors: Sensors,
     criterion: Criterion,
-    forecast_target: Option<Store>,
+    forecast_target: Option<Arc<Store>>,
     /// Turns a sum over samples into the criterion.
     scale: f64,
     offset: f64,
 }
 
+impl fmt::Debug for GramUtility<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GramUtility")
+            .field("criterion", &self.criterion)
+            .field("samples", &self.ensemble.sample_count())
+            .field("sensors", &self.sensors.count())
+            .finish_non_exhaustive()
+    }
+}
+
 /// A forecast's standard deviation before and after the readings: each the root of a mean variance over samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ForecastStd {
     /// Before.
@@ -83,7 +98,7 @@ impl<'a> GramUtility<'a> {
                         _ => Err(Error::CertainForecast { forecast }),
                     };
                 let weighted = (0..ensemble.forecast_count()).map(weigh).collect::<Result<Vec<_>, _>>()?;
-                utility.forecast_target = Some(ensemble.forecast_store(&weighted));
+                utility.forecast_target = Some(Arc::new(ensemble.forecast_store(&weighted)));
             }
         }
         Ok(utility)
@@ -201,24 +216,28 @@ impl<'a> GramUtility<'a> {
             if self.value(base, theta)? > floor {
                 visit(&[]);
             }
-        } else if count == 1 {
+            return Ok(());
+        }
+        if count == 1 {
             let mut values = vec![0.0; pool.len()];
             self.extensions(base, pool, theta, &mut values)?;
             pool.iter().zip(values).filter(|&(_, value)| value > lowered).for_each(|(&sensor, _)| visit(&[sensor]));
-        } else if !(count >= 3
-            && single_readings
-            && fits()
-            && with_scratch(|scratch| {
-                let (terms, floor) = (self.terms(), (lowered - self.offset) / self.scale);
+            return Ok(());
+        }
+        if count >= 3 && single_readings && fits() {
+            let (terms, floor) = (self.terms(), (lowered - self.offset) / self.scale);
+            let was_trusted = with_scratch(|scratch| {
                 dispatch(store.width(), Screen { terms, theta, base, pool, count, size, floor, visit, scratch })
-            }))
-        {
-            for (at, &first) in pool.iter().enumerate() {
-                let longer = [base, &[first]].concat();
-                self.screen(&longer, &pool[at + 1..], count - 1, theta, floor, &mut |rest| {
-                    visit(&[&[first], rest].concat())
-                })?;
+            });
+            if was_trusted {
+                return Ok(());
             }
+        }
+        for (at, &first) in pool.iter().enumerate() {
+            let longer = [base, &[first]].concat();
+            self.screen(&longer, &pool[at + 1..], count - 1, theta, floor, &mut |rest| {
+                visit(&[&[first], rest].concat())
+            })?;
         }
         Ok(())
     }
@@ -234,7 +253,7 @@ impl<'a> GramUtility<'a> {
     }
 
     fn terms(&self) -> Terms<'_> {
-        let form = match (self.criterion, self.forecast_target.as_ref().or(self.ensemble.variance.as_ref())) {
+        let form = match (self.criterion, self.forecast_target.as_deref().or(self.ensemble.variance.as_ref())) {
             (Criterion::Variance | Criterion::Forecast, Some(target)) => Form::Variance(target),
             (Criterion::FixedMap, _) => Form::FixedMap,
             _ => Form::InformationGain,

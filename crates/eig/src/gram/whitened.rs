@@ -10,7 +10,7 @@
 //! | a variance | `−(I + Ĝ)⁻¹ Ĥ (I + Ĝ)⁻¹` |
 
 use super::scratch::Scratch;
-use super::{Form, Terms};
+use super::terms::{Form, Terms};
 use crate::Error;
 use crate::criterion::fixed_map_term;
 use crate::lanes::{Kernel, Lanes};

@@ -22,13 +22,22 @@ impl Branch {
     }
 }
 
-/// Exact while it is below 2⁵³ / `total`, and never infinite.
+/// Up to here an `f64` holds every whole number.
+const EXACT_COUNTS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// Exact up to [`EXACT_COUNTS`], and never infinite.
 fn binomial(total: usize, chosen: usize) -> f64 {
     if chosen > total {
         return 0.0;
     }
-    (0..chosen.min(total - chosen))
-        .fold(1.0, |ways, taken| (ways * (total - taken) as f64 / (taken + 1) as f64).min(1e300))
+    let one_more = |ways: f64, taken: usize| {
+        if ways <= EXACT_COUNTS {
+            (ways as u128 * (total - taken) as u128 / (taken + 1) as u128) as f64
+        } else {
+            (ways * ((total - taken) as f64 / (taken + 1) as f64)).min(1e300)
+        }
+    };
+    (0..chosen.min(total - chosen)).fold(1.0, one_more)
 }
 
 pub(super) struct Branches<'a> {
@@ -52,6 +61,12 @@ impl<'a> Branches<'a> {
 
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
+    }
+
+    /// Whether `covered` is every design, exactly if an `f64` can count them.
+    pub fn add_up_to(&self, covered: f64) -> bool {
+        let slack = if self.designs <= EXACT_COUNTS { 0.0 } else { 1e-9 * self.designs };
+        (covered - self.designs).abs() <= slack
     }
 
     /// The next branch with at most `limit` designs, or with only one sensor left to choose. Now and then

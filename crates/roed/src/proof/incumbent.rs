@@ -1,27 +1,27 @@
 use std::collections::VecDeque;
 
 use super::branches::Branch;
-use super::team::Survivor;
-use crate::objective::Scenario;
+use super::findings::{Findings, Survivor};
+use crate::objective::Condition;
 use crate::{DesignSpace, Error, Objective, WorstCase, WorstCaseOptions, worst_case};
 
-/// Every survivor is tried on each remembered scenario, so only the newest are kept.
-const REMEMBERED_SCENARIOS: usize = 32;
+/// Every survivor is tried on each remembered condition, so only the newest are kept.
+const REMEMBERED_CONDITIONS: usize = 32;
 
-/// The best design so far, and the scenarios that rule others out.
+/// The best design so far, and the conditions that rule others out.
 pub(super) struct Incumbent<'a> {
     objective: &'a Objective<'a>,
     pub design: Vec<usize>,
     pub worst: WorstCase,
     /// The incumbent's own worst case comes first.
-    scenarios: VecDeque<Scenario>,
+    conditions: VecDeque<Condition>,
     pub searched: usize,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(objective: &'a Objective<'a>, design: Vec<usize>, options: &WorstCaseOptions) -> Result<Self, Error> {
         let worst = worst_case::thorough(objective, &design, options, None)?;
-        Ok(Self { objective, design, scenarios: [worst.scenario()].into(), worst, searched: 0 })
+        Ok(Self { objective, design, conditions: [worst.condition()].into(), worst, searched: 0 })
     }
 
     /// A design with a value no higher than this, at any `θ`, is no better than the incumbent.
@@ -29,16 +29,16 @@ impl<'a> Incumbent<'a> {
         self.worst.value + self.objective.tolerance(self.worst.value)
     }
 
-    /// The design's least value on the scenarios and where, unless one of them rules it out.
-    fn bound(&self, design: &[usize]) -> Result<Option<(f64, &Scenario)>, Error> {
-        let mut least = (f64::INFINITY, &self.scenarios[0]);
-        for scenario in &self.scenarios {
-            let value = self.objective.value(design, scenario)?;
+    /// The design's least value on the conditions and where, unless one of them rules it out.
+    fn bound(&self, design: &[usize]) -> Result<Option<(f64, &Condition)>, Error> {
+        let mut least = (f64::INFINITY, &self.conditions[0]);
+        for condition in &self.conditions {
+            let value = self.objective.value(design, condition)?;
             if value <= self.floor() {
                 return Ok(None);
             }
             if value < least.0 {
-                least = (value, scenario);
+                least = (value, condition);
             }
         }
         Ok(Some(least))
@@ -49,13 +49,13 @@ impl<'a> Incumbent<'a> {
     pub fn best_first(&self, space: &DesignSpace) -> Result<Vec<usize>, Error> {
         let pool = space.admissible(space.installed());
         let mut ranked: Vec<_> =
-            self.objective.extensions(space.installed(), &pool, &self.scenarios[0])?.into_iter().zip(pool).collect();
+            self.objective.extensions(space.installed(), &pool, &self.conditions[0])?.into_iter().zip(pool).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         Ok(ranked.into_iter().map(|(_, sensor)| sensor).collect())
     }
 
-    pub fn survivors(&self, space: &DesignSpace, branch: &Branch) -> Result<Vec<Survivor>, Error> {
-        let (case, mut found) = (&self.objective.cases[self.worst.case], Ok(Vec::new()));
+    pub fn screen(&self, space: &DesignSpace, branch: &Branch) -> Result<Findings, Error> {
+        let (scenario, mut found) = (&self.objective.scenarios[self.worst.case], Ok(Vec::new()));
         let mut visit = |choice: &[usize]| {
             let mut design = [&branch.base, choice].concat();
             design.sort_unstable();
@@ -66,11 +66,12 @@ impl<'a> Incumbent<'a> {
                 }
             }
         };
-        let floor = case.utility_at(self.floor());
-        case.utility
+        let floor = scenario.utility_at(self.floor());
+        scenario
+            .utility()?
             .screen(&branch.base, branch.pool(), branch.count, &self.worst.theta, floor, &mut visit)
             .map_err(Error::Utility)?;
-        found
+        Ok(Findings { screened: branch.designs(), survivors: found?, out_of_time: false })
     }
 
     /// Rules `design` out by its own worst case, or makes it the incumbent.
@@ -84,12 +85,12 @@ impl<'a> Incumbent<'a> {
         }
         self.searched += 1;
         if worst.value > self.floor() {
-            self.scenarios.push_front(worst.scenario());
+            self.conditions.push_front(worst.condition());
             (self.design, self.worst) = (design, worst);
         } else {
-            self.scenarios.insert(1, worst.scenario());
+            self.conditions.insert(1, worst.condition());
         }
-        self.scenarios.truncate(REMEMBERED_SCENARIOS);
+        self.conditions.truncate(REMEMBERED_CONDITIONS);
         Ok(())
     }
 }

@@ -2,13 +2,13 @@ use rand::seq::SliceRandom;
 
 use super::greedy::Greedy;
 use super::{Proposer, SearchOptions};
+use crate::conditions::{Conditions, Scored};
 use crate::parallel::{Purpose, map_in_parallel, stream};
-use crate::scenarios::{Scenarios, Scored};
 use crate::{DesignSpace, Error};
 
 const CLIMBS_IN_A_WAVE: usize = 8;
 
-/// Keeps the local optima that it has reached. A new scenario can only lower scores, so a design whose own score it
+/// Keeps the local optima that it has reached. A new condition can only lower scores, so a design whose own score it
 /// leaves alone is still a local optimum, and needs no more work.
 pub(super) struct Exchange<'a> {
     space: &'a DesignSpace,
@@ -21,7 +21,7 @@ pub(super) struct Exchange<'a> {
     shaken: Option<Vec<usize>>,
 }
 
-/// The greedy design goes first and alone: it finds most of the scenarios that matter at the least cost.
+/// The greedy design goes first and alone: it finds most of the conditions that matter at the least cost.
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
     Greedy,
@@ -37,9 +37,9 @@ impl<'a> Exchange<'a> {
         Self { space, seed: options.seed, starts, optima: Vec::new(), next: Stage::Greedy, launched: 0, shaken: None }
     }
 
-    fn new_starts(&mut self, scenarios: &Scenarios<'_>) -> Result<Vec<Vec<usize>>, Error> {
+    fn new_starts(&mut self, conditions: &Conditions<'_>) -> Result<Vec<Vec<usize>>, Error> {
         let (count, around) = match std::mem::replace(&mut self.next, Stage::Upkeep) {
-            Stage::Greedy => return Ok(vec![Greedy(self.space).propose(scenarios)?.design]),
+            Stage::Greedy => return Ok(vec![Greedy(self.space).propose(conditions)?.design]),
             Stage::RandomStarts => (self.starts, None),
             Stage::Perturbations => (self.starts / 2, self.shaken.as_deref()),
             Stage::Upkeep => (0, None),
@@ -59,7 +59,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// Takes the best move at each position in turn, until a whole cycle changes nothing.
-    fn climb(&self, scenarios: &Scenarios<'_>, mut current: Scored, known: &[Scored]) -> Result<Scored, Error> {
+    fn climb(&self, conditions: &Conditions<'_>, mut current: Scored, known: &[Scored]) -> Result<Scored, Error> {
         let sizes = self.space.sizes();
         let mut added = self.space.added(&current.design);
         let (mut position, mut unchanged) = (0, 0);
@@ -68,15 +68,15 @@ impl<'a> Exchange<'a> {
             position %= added.len() + 1;
             let leaving = added.get(position).copied();
             let base: Vec<usize> = current.design.iter().copied().filter(|&sensor| Some(sensor) != leaving).collect();
-            let floor = current.score + scenarios.objective.tolerance(current.score);
+            let floor = current.score + conditions.objective.tolerance(current.score);
             let mut better = None;
             if base.len() < *sizes.end() {
                 let mut pool = self.space.admissible(&base);
                 pool.retain(|&sensor| Some(sensor) != leaving);
-                better = scenarios.best_addition(&base, pool, floor, current.binding)?;
+                better = conditions.best_addition(&base, pool, floor, current.binding)?;
             }
             if better.is_none() && leaving.is_some() && base.len() >= *sizes.start() {
-                better = Some(scenarios.score(base)?);
+                better = Some(conditions.score(base)?);
             }
             unchanged += 1;
             if let Some(next) = better.filter(|next| next.score > floor) {
@@ -93,16 +93,16 @@ impl<'a> Exchange<'a> {
 }
 
 impl Proposer for Exchange<'_> {
-    fn propose(&mut self, scenarios: &Scenarios<'_>) -> Result<Scored, Error> {
-        let mut climbers: Vec<Scored> = self.new_starts(scenarios)?.into_iter().map(Scored::new).collect();
+    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<Scored, Error> {
+        let mut climbers: Vec<Scored> = self.new_starts(conditions)?.into_iter().map(Scored::new).collect();
         for before in std::mem::take(&mut self.optima) {
-            let after = scenarios.update(before.clone())?;
+            let after = conditions.update(before.clone())?;
             if after.score < before.score { climbers.push(after) } else { self.optima.push(after) }
         }
         // A climb ends early at an optimum from an earlier wave.
         for wave in climbers.chunks(CLIMBS_IN_A_WAVE) {
             for optimum in
-                map_in_parallel(wave, |start| self.climb(scenarios, scenarios.update(start.clone())?, &self.optima))?
+                map_in_parallel(wave, |start| self.climb(conditions, conditions.update(start.clone())?, &self.optima))?
             {
                 if self.optima.iter().all(|known| known.design != optimum.design) {
                     self.optima.push(optimum);

@@ -7,49 +7,11 @@ use rand::RngExt;
 use rand::distr::Distribution;
 use rand_chacha::ChaCha8Rng;
 
-use super::{Proposer, SearchOptions};
-use crate::objective::Scenario;
+use super::{PolicyOptions, PolicyStep, Proposer, SearchOptions};
+use crate::conditions::{Conditions, Scored};
+use crate::objective::Condition;
 use crate::parallel::{Purpose, map_in_parallel, stream};
-use crate::scenarios::{Scenarios, Scored};
 use crate::{DesignSpace, Error};
-
-/// Settings of the policy gradient.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct PolicyOptions {
-    /// The most that one step changes a probability. Default 0.25.
-    pub learning_rate: f64,
-    /// Designs drawn at each step. Default 64.
-    pub designs_per_step: usize,
-    /// Steps before the next scenario is sought. Default 5.
-    pub steps_per_round: usize,
-    /// Steps in all. Default 200.
-    pub max_steps: usize,
-    /// Points drawn uniformly from `Θ` to start the set of scenarios. Default 64.
-    pub initial_scenarios: usize,
-}
-
-impl Default for PolicyOptions {
-    fn default() -> Self {
-        Self { learning_rate: 0.25, designs_per_step: 64, steps_per_round: 5, max_steps: 200, initial_scenarios: 64 }
-    }
-}
-
-/// The scores of the designs drawn at one step, and the update that they gave.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct PolicyStep {
-    /// The round of the search, from 0.
-    pub round: usize,
-    /// The least score.
-    pub min: f64,
-    /// The mean score.
-    pub mean: f64,
-    /// The greatest score.
-    pub max: f64,
-    /// The Euclidean norm of the change in the policy.
-    pub update: f64,
-}
 
 /// The paper's tolerance on the projected gradient.
 const STATIONARY: f64 = 1e-12;
@@ -68,11 +30,11 @@ pub(super) struct Policy<'a> {
 }
 
 impl<'a> Policy<'a> {
-    /// Also adds the initial random scenarios.
+    /// Also adds the initial random conditions.
     pub fn new(
         space: &'a DesignSpace,
         options: &'a SearchOptions,
-        scenarios: &mut Scenarios<'_>,
+        conditions: &mut Conditions<'_>,
     ) -> Result<Self, Error> {
         if let Some(constraint) = space.coupling() {
             return Err(Error::Unsupported { constraint });
@@ -93,18 +55,18 @@ impl<'a> Policy<'a> {
             });
         }
         let mut rng = stream(options.seed, Purpose::Policy, 0);
-        for (case, data) in scenarios
+        for (scenario, data) in conditions
             .objective
-            .cases
+            .scenarios
             .iter()
             .enumerate()
-            .filter(|(_, case)| case.bounds.iter().any(|(min, max)| min < max))
+            .filter(|(_, scenario)| scenario.bounds.iter().any(|(min, max)| min < max))
         {
-            let draw = |_| Scenario {
-                case,
+            let draw = |_| Condition {
+                scenario,
                 theta: data.bounds.iter().map(|&(min, max)| rng.random_range(min..=max)).collect(),
             };
-            scenarios.list.extend((0..initial_scenarios).map(draw));
+            conditions.list.extend((0..initial_scenarios).map(draw));
         }
         Ok(Self {
             space,
@@ -131,7 +93,7 @@ impl<'a> Policy<'a> {
     }
 
     /// Draws designs, and brings their cached scores up to date.
-    fn draw(&mut self, law: &ConditionalBernoulli, scenarios: &Scenarios<'_>) -> Result<Vec<Vec<bool>>, Error> {
+    fn draw(&mut self, law: &ConditionalBernoulli, conditions: &Conditions<'_>) -> Result<Vec<Vec<bool>>, Error> {
         let draws: Vec<Vec<bool>> = law.sample_iter(&mut self.rng).take(self.options.designs_per_step).collect();
         let mut distinct: Vec<&Vec<bool>> = draws.iter().collect();
         distinct.sort_unstable();
@@ -139,15 +101,15 @@ impl<'a> Policy<'a> {
         let scored = map_in_parallel(&distinct, |&draw| {
             let chosen = self.space.open().iter().zip(draw).filter(|(_, on)| **on).map(|(sensor, _)| sensor);
             let fresh = || Scored::new(chosen.chain(self.space.installed()).copied().collect());
-            scenarios.update(self.cache.get(draw).cloned().unwrap_or_else(fresh))
+            conditions.update(self.cache.get(draw).cloned().unwrap_or_else(fresh))
         })?;
         self.cache.extend(distinct.into_iter().cloned().zip(scored));
         Ok(draws)
     }
 
-    fn step(&mut self, scenarios: &Scenarios<'_>) -> Result<(), Error> {
+    fn step(&mut self, conditions: &Conditions<'_>) -> Result<(), Error> {
         let law = self.law()?;
-        let draws = self.draw(&law, scenarios)?;
+        let draws = self.draw(&law, conditions)?;
         let values: Vec<f64> = draws.iter().map(|draw| self.cache[draw].score).collect();
         let scores = draws.iter().map(|draw| law.score(draw)).collect::<Result<Vec<_>, _>>()?;
         let (min, max) = values
@@ -196,15 +158,15 @@ fn gradient(values: &[f64], scores: &[Vec<f64>]) -> Vec<f64> {
 }
 
 impl Proposer for Policy<'_> {
-    fn propose(&mut self, scenarios: &Scenarios<'_>) -> Result<Scored, Error> {
+    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<Scored, Error> {
         for taken in 0..self.options.steps_per_round {
-            // A new scenario may set a stationary policy moving again, so each round tries one step.
+            // A new condition may set a stationary policy moving again, so each round tries one step.
             if self.is_moving() || (taken == 0 && self.steps.len() < self.options.max_steps) {
-                self.step(scenarios)?;
+                self.step(conditions)?;
             }
         }
         self.round += 1;
-        let draws = self.draw(&self.law()?, scenarios)?;
+        let draws = self.draw(&self.law()?, conditions)?;
         Ok(Scored::best(draws.iter().map(|draw| &self.cache[draw])).expect("designs were drawn").clone())
     }
 

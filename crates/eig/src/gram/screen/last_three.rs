@@ -8,14 +8,11 @@
 //! This is Hadamard's inequality for `det S`, and for the fixed-MAP criterion also the fact that `Σ λ/(1 + λ)` cannot
 //! fall when a reading is added. A variance has no such bound, so there every pair is evaluated.
 
-use super::level::{Level, Pivot};
+use super::level::{Level, Pivot, RUN};
 use crate::gram::scratch::Arena;
-use crate::gram::{Form, Terms};
+use crate::gram::terms::{Form, Terms};
 use crate::lanes::Lanes;
 use crate::store::packed;
-
-/// How many pairs are bounded at once.
-pub(super) const RUN: usize = 8;
 
 pub(super) struct LastThree<'a, const WIDTH: usize> {
     terms: Terms<'a>,

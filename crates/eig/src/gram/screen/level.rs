@@ -1,8 +1,10 @@
-use super::last_three::RUN;
 use crate::gram::scratch::Arena;
-use crate::gram::{Form, Terms};
+use crate::gram::terms::{Form, Terms};
 use crate::lanes::Lanes;
 use crate::store::packed;
+
+/// How many pairs are bounded at once. A row of the noise has room to be read this far past its end.
+pub(super) const RUN: usize = 8;
 
 /// Rounding in a Schur complement is about 1e-16 of the ratio of a reading's variance to its least possible
 /// conditional noise. Up to this ratio it stays well within the screen's margin.

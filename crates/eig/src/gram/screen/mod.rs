@@ -9,8 +9,8 @@ mod level;
 use last_three::LastThree;
 use level::{Elimination, Level};
 
-use super::Terms;
 use super::scratch::Scratch;
+use super::terms::Terms;
 use crate::lanes::Kernel;
 
 /// Calls `visit` with each choice of `count ≥ 3` sensors of `pool`, all with one reading, that may lift the sum over

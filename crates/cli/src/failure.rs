@@ -1,0 +1,31 @@
+use std::fmt::Display;
+
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+/// Why the command ends without an answer.
+pub struct Failure {
+    /// One line for each cause.
+    pub message: String,
+    pub exit_status: u8,
+}
+
+impl Failure {
+    /// The user can cure it by changing a file or an argument.
+    pub fn input(cause: impl Display) -> Self {
+        Self { message: cause.to_string(), exit_status: 2 }
+    }
+
+    pub fn computation(cause: impl Display) -> Self {
+        Self { message: cause.to_string(), exit_status: 1 }
+    }
+}
+
+impl From<study::Error> for Failure {
+    fn from(error: study::Error) -> Self {
+        match error {
+            study::Error::Design(cause) => Self::input(format!("--sensors: {cause}")),
+            _ if error.is_bad_input() => Self::input(error),
+            _ => Self::computation(error),
+        }
+    }
+}

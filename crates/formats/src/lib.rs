@@ -1,0 +1,36 @@
+//! Readers of modellers' files: tables as spreadsheets save them, and matrices from PEST, NumPy and text.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("jacobian.csv");
+//! std::fs::write(&path, "name;k1;k2\nwell;0,5;2\n")?;
+//! let jacobian = formats::read_matrix(&path)?;
+//! assert_eq!((jacobian.values, jacobian.row_names), (vec![0.5, 2.0], Some(vec!["well".into()])));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each reader checks one file on its own, and reports all its faults at once. Matching names between files is the
+//! caller's job.
+
+mod error;
+mod faults;
+mod formula;
+mod header;
+mod matrix;
+mod named_values;
+mod number;
+mod rows;
+mod sensors;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use error::{Error, Fault};
+pub use faults::Faults;
+pub use formula::csv_text;
+pub use matrix::{Matrix, matrix_shape, read_matrix};
+pub use named_values::{NamedValue, read_named_values};
+pub use sensors::{SensorColumns, SensorRow, read_sensors};
+pub use table::Range;
+pub use text::read_text;

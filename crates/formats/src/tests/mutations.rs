@@ -1,0 +1,86 @@
+//! Damaged files give a sound result or a tidy message, never a panic.
+
+use std::path::Path;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::binary_matrices::{npy, pest};
+use super::utf16;
+use crate::error::Result;
+use crate::{SensorColumns, matrix_shape, read_matrix, read_named_values, read_sensors};
+
+const ROUNDS: usize = 1500;
+const PIECES: [&str; 16] =
+    [",", ";", "\t", " ", "\n", "\r", "\"", "#", ".", "0", "−", "\u{a0}", "e999", "(", "sep=", "4294967296"];
+
+fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
+    let start = rng.random_range(0..=bytes.len());
+    let end = (start + rng.random_range(0..6)).min(bytes.len());
+    let replacement = match rng.random_range(0..5) {
+        0 => Vec::new(),
+        1 => (start..end).map(|_| rng.random()).collect(),
+        2 => bytes[start..end].repeat(2),
+        3 => PIECES.choose(rng).unwrap().as_bytes().into(),
+        _ => return bytes.truncate(start.max(bytes.len() / 2)),
+    };
+    bytes.splice(start..end, replacement);
+}
+
+fn fuzz(name: &str, samples: &[Vec<u8>], check: fn(&Path) -> Result<()>) {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let folder = tempfile::tempdir().unwrap();
+    let mut accepted = 0;
+    for round in 0..ROUNDS {
+        let mut bytes = samples.choose(&mut rng).unwrap().clone();
+        (0..rng.random_range(1..4)).for_each(|_| mutate(&mut bytes, &mut rng));
+        let path = folder.path().join(format!("{round}{name}"));
+        std::fs::write(&path, &bytes).unwrap();
+        match check(&path).map_err(|failure| failure.to_string()) {
+            Ok(()) => accepted += 1,
+            Err(message) => {
+                let tidy = |line: &str| line.contains(name) && !line.contains(char::is_control);
+                assert!(message.split('\n').all(tidy), "{message:?} for {}", bytes.escape_ascii());
+            }
+        }
+    }
+    assert!(0 < accepted && accepted < ROUNDS, "the mutations test one outcome only");
+}
+
+fn check_matrix(path: &Path) -> Result<()> {
+    let matrix = read_matrix(path)?;
+    assert_eq!(matrix_shape(path), Ok([matrix.layers, matrix.rows, matrix.columns]));
+    assert_eq!(matrix.values.len(), matrix.layers * matrix.rows * matrix.columns);
+    assert!(matrix.values.iter().all(|value| value.is_finite()));
+    assert!(matrix.row_names.is_none_or(|names| names.len() == matrix.rows));
+    assert!(matrix.column_names.is_none_or(|names| names.len() == matrix.columns));
+    Ok(())
+}
+
+#[test]
+fn damaged_tables() {
+    let text = "Wells\nname;X (m);y;z;std;cost\n\"a;b\";1,5;2;3;0,1;5\n\"a;b\";1,5;2;4;0,1;\nc;1.234,5;2;3;1D-2;0\n";
+    let samples = [text.into(), utf16(text, u16::to_le_bytes), "name,reading,std\na,h,1\na,s,2.5\n".into()];
+    fuzz("s.csv", &samples, |path| {
+        let (rows, faults) = read_sensors(path, &SensorColumns::default())?;
+        for row in &rows {
+            assert!(!row.name.is_empty() && row.position.iter().flatten().all(|x| x.is_finite()));
+            assert!(row.std.is_none_or(|std| std > 0.0) && row.cost.is_none_or(|cost| cost >= 0.0));
+        }
+        faults.finish().map(|()| assert!(!rows.is_empty()))
+    });
+    fuzz("p.csv", &samples, |path| {
+        read_named_values(path, "std", crate::Range::Positive)
+            .map(|rows| assert!(rows.iter().all(|row| row.value > 0.0)))
+    });
+}
+
+#[test]
+fn damaged_matrices() {
+    fuzz("j.csv", &[",a,b\nh1,1.5,2\nh2,3,4e-1\n".into(), "# c\n1.5 2\n3 4\n".into()], check_matrix);
+    let (rows, columns) = (["h1", "h2"], ["a", "b"]);
+    let jacobians = [pest(&rows, &columns, &[([1], 1.0), ([4], 2.0)]), pest(&rows, &columns, &[([1, 0], 1.0)])];
+    fuzz("j.jco", &jacobians, check_matrix);
+    fuzz("j.npy", &[npy("'<f8'", false, "(2, 2)", &[1; 32]), npy("'>f4'", true, "(2, 1, 2)", &[1; 16])], check_matrix);
+}

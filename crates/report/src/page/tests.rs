@@ -1,0 +1,204 @@
+//! Whole pages from made-up results.
+
+use fem::Mesh;
+use serde_json::json;
+
+use super::scene::{Candidate, Field};
+use super::*;
+use study::Criterion;
+
+/// Every part is present. It chooses `a` and `b`, and `c` is installed.
+fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
+    let outcome = json!({
+        "version": 1, "seed": 7, "criterion": "information-gain", "linearize": "prior", "samples": 32, "candidates": 64,
+        "design": [a, b, c], "installed": [c], "added": [a, b], "cost": 42000.0,
+        "utility_offset": 0.0, "relative": false,
+        "worst_case": {
+            "utility": 3.0, "standard_error": 0.084, "scenario": a,
+            "parameters": { format!("std.{a}"): 0.15, "length.x": 0.4, b: 1.0 },
+            "ranges": { format!("std.{a}"): [0.05, 0.15], "length.x": [0.01, 2.0] },
+        },
+        "scenarios": [
+            { "name": a, "utility": 3.0 },
+            { "name": b, "utility": 3.6, "best_utility": 4.0, "efficiency": 0.9 },
+        ],
+        "forecasts": { a: { "prior_std": 0.52, "posterior_std": 0.213 } },
+        "fresh_samples": { "samples": 32, "utility": 2.9, "standard_error": 0.09 },
+        "comparison": { "nominal_design": [a, c], "nominal_worst_case": 2.5, "random_worst_cases": [2.4, 1.5, 2.0] },
+        "sensors": [
+            { "name": a, "loss": 0.6, "substitute": b, "substitute_worst_case": 2.85 }, { "name": c, "loss": 0.3 },
+        ],
+        "budget_curve": [
+            { "budget": 1, "worst_case": 2.1, "design": [a, c] },
+            { "budget": 2, "worst_case": 3.0, "design": [a, b, c] },
+        ],
+        "search": {
+            "method": "policy-gradient", "converged": true, "policy_steps": [1.0, 2.0, 2.5],
+            "rounds": [{ "estimate": 4.0, "worst_case": 2.5 }, { "estimate": 3.0, "worst_case": 3.0 }],
+        },
+        "optimality": {
+            "proven": true, "statement": format!("No design beats {a}."), "designs": 1953.0, "covered": 1953.0,
+            "estimated_seconds": 1.0, "improved": false,
+        },
+        "ensemble": { "computed": 30, "cached": 2, "unconverged": [] },
+        "warnings": [format!("{b} lies on a boundary.")],
+        "seconds": { "ensemble": 4.2, "search": 0.3, "proof": 1.0, "assessment": 0.05 },
+        "problem": {},
+    });
+    serde_json::from_value(outcome).unwrap()
+}
+
+const NAMES: [&str; 3] = ["s0", "s1", "s2"];
+
+fn scene<'a>(names: &[&'a str], positions: &[&'a [f64]]) -> Scene<'a> {
+    let candidate = |(&name, &position)| Candidate { name, position: Some(position), excluded: name == "s3" };
+    Scene { candidates: names.iter().zip(positions).map(candidate).collect(), field: None }
+}
+
+fn without_map(outcome: &Outcome) -> String {
+    render(outcome, &scene(&[], &[]))
+}
+
+#[track_caller]
+fn assert_says(page: &str, phrases: &[&str]) {
+    let text: String = page.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
+    let text = text.replace('\u{a0}', " ");
+    for phrase in phrases {
+        assert!(text.contains(phrase), "{phrase:?} is not in {text}");
+    }
+}
+
+#[track_caller]
+fn assert_finite(page: &str) {
+    let outside_pictures = page.split('"').filter(|part| !part.starts_with("data:"));
+    for word in outside_pictures.flat_map(|part| part.split(|c: char| !c.is_alphabetic())) {
+        assert!(!["NaN", "inf", "NaNpx", "infpx"].contains(&word), "{page}");
+    }
+}
+
+#[test]
+fn leads_with_the_answer_and_keeps_the_order_of_sections() {
+    let page = render(&full_outcome(NAMES), &scene(&NAMES, &[&[0.0, 0.0], &[1.0, 0.5], &[0.5, 1.0]]));
+    assert_says(&page, &["Place 2 new sensors", "choose s0 and s1", "3.000 ± 0.084 nats", "Proven best", "to 0.213"]);
+    let ids = ["answer", "map", "comparison", "fresh-samples", "scenarios", "noise", "sensors", "search", "budget"];
+    assert!(ids.map(|id| page.find(&format!("id=\"{id}\"")).unwrap()).is_sorted());
+}
+
+#[test]
+fn percentages_leave_out_the_offset() {
+    let mut outcome = full_outcome(NAMES);
+    assert_says(&without_map(&outcome), &["20.0% more than the nominal", "50.0% more than the median", "95.0%"]);
+    outcome.utility_offset = 1.0;
+    assert_says(&without_map(&outcome), &["33.3% more than the nominal", "100.0% more than the median", "92.5%"]);
+}
+
+#[test]
+fn says_when_robustness_gained_nothing_or_lost() {
+    let mut outcome = full_outcome(NAMES);
+    outcome.comparison.as_mut().unwrap().nominal_worst_case = 3.05;
+    assert_says(&without_map(&outcome), &["1.6% less than the nominal", "less than the standard error"]);
+    outcome.comparison.as_mut().unwrap().nominal_design = ["s2", "s1", "s0"].map(String::from).into();
+    assert_says(&without_map(&outcome), &["it is the same design"]);
+}
+
+#[test]
+fn says_when_fresh_samples_disagree_or_the_proof_is_unfinished() {
+    let mut outcome = full_outcome(NAMES);
+    assert_says(&without_map(&outcome), &["The two agree"]);
+    outcome.fresh_samples.as_mut().unwrap().utility = 2.7;
+    let proof = outcome.optimality.as_mut().unwrap();
+    (proof.proven, proof.covered) = (false, 651.0);
+    assert_says(&without_map(&outcome), &["fresh value is lower", "Not proven", "33.3% of 1,953 designs"]);
+}
+
+#[test]
+fn fractions_are_percentages_but_a_scenario_keeps_its_own_unit() {
+    let mut outcome = full_outcome(NAMES);
+    (outcome.relative, outcome.worst_case.utility) = (true, 0.85);
+    assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "3.60 nats", "90.0%"]);
+    (outcome.relative, outcome.criterion) = (false, Criterion::Forecast);
+    assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "forecasts' variance"]);
+}
+
+#[test]
+fn names_stay_text() {
+    let names = ["<script>", "\"><img src=x>", "</svg>&lt;"];
+    let positions: [&[f64]; 3] = [&[0.0, 0.0], &[1.0, 0.5], &[0.5, 1.0]];
+    let page = render(&full_outcome(names), &scene(&names, &positions));
+    assert_says(&page, &["&lt;script&gt;", "&quot;&gt;&lt;img src=x&gt;", "&lt;/svg&gt;&amp;lt;"]);
+    let harmless = names.map(|name| name.replace(['<', '>', '"', '&'], "_"));
+    let harmless = [0, 1, 2].map(|i| harmless[i].as_str());
+    let plain = render(&full_outcome(harmless), &scene(&harmless, &positions));
+    for markup in ['<', '>', '"'] {
+        assert_eq!(page.matches(markup).count(), plain.matches(markup).count());
+    }
+}
+
+#[test]
+fn absent_parts_leave_no_section() {
+    let mut outcome = full_outcome(NAMES);
+    (outcome.search, outcome.optimality, outcome.comparison, outcome.fresh_samples) = (None, None, None, None);
+    (outcome.design, outcome.added, outcome.installed) = Default::default();
+    (outcome.scenarios, outcome.sensors, outcome.budget_curve, outcome.worst_case.parameters) = Default::default();
+    let page = without_map(&outcome);
+    assert_says(&page, &["nothing is measured", "Not searched"]);
+    assert_eq!((page.matches("<section").count(), page.matches("<svg").count()), (1, 0));
+}
+
+#[test]
+fn equal_zero_and_undefined_values_give_finite_pages() {
+    let mesh = Mesh::rectangle([1.0, 1.0], [1, 1]).unwrap();
+    for value in [0.0, 1.0, -1.0, 1e-300, 1e300, f64::NAN, f64::INFINITY] {
+        let mut outcome = full_outcome(NAMES);
+        (outcome.worst_case.utility, outcome.worst_case.standard_error) = (value, Some(value));
+        outcome.worst_case.ranges.values_mut().for_each(|range| *range = [value; 2]);
+        outcome.sensors.iter_mut().for_each(|sensor| sensor.loss = value);
+        outcome.budget_curve.iter_mut().for_each(|point| point.worst_case = value);
+        let mut forecast = outcome.forecasts["s0"].clone();
+        (forecast.prior_std, forecast.posterior_std) = (value, value);
+        outcome.forecasts = (0..5).map(|index| (index.to_string(), forecast.clone())).collect();
+        let comparison = outcome.comparison.as_mut().unwrap();
+        (comparison.nominal_worst_case, comparison.random_worst_cases) = (value, vec![value; 2]);
+        let field = Field { mesh: &mesh, prior_std: &[value; 4], posterior_std: &[value; 4] };
+        assert_finite(&render(&outcome, &Scene { candidates: Vec::new(), field: Some(field) }));
+    }
+}
+
+#[test]
+fn sites_on_a_point_a_line_or_a_plane_still_get_a_map() {
+    let cases: [(&[&[f64]], usize); 5] = [
+        (&[&[4e6, 0.0]], 1),
+        (&[&[0.0], &[3.0]], 1),
+        (&[&[1.0, 2.0], &[1.0, 5.0]], 1),
+        (&[&[0.0, 0.0, 0.0], &[0.0, 0.0, 9.0]], 3),
+        (&[&[0.0, 0.0], &[1.0], &[f64::NAN, 1.0]], 1),
+    ];
+    for (positions, panels) in cases {
+        let page = render(&full_outcome(NAMES), &scene(&NAMES, positions));
+        assert_finite(&page);
+        assert_eq!(page.matches("class=\"plot map\"").count(), panels);
+    }
+}
+
+#[test]
+fn the_scale_is_true_unless_the_page_says_otherwise() {
+    let page = |height| render(&full_outcome(NAMES), &scene(&NAMES, &[&[0.0, 0.0], &[100.0, height]]));
+    // With a margin of 3 on every side.
+    assert!(page(47.0).contains("aspect-ratio:2.00000") && !page(47.0).contains("exaggerated"));
+    assert_says(&page(1.0), &["The y axis is exaggerated 20 times"]);
+}
+
+#[test]
+fn a_large_problem_makes_a_small_page() {
+    let mesh = Mesh::rectangle([1.0, 1.0], [400, 400]).unwrap();
+    let std: Vec<f64> = mesh.vertices().map(|point| 2.0 + (20.0 * point[0]).sin() * (15.0 * point[1]).cos()).collect();
+    let names: Vec<String> = (0..100_000).map(|index| format!("s{index}")).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    let mut scene = scene(&names, &mesh.vertices().collect::<Vec<_>>());
+    scene.field = Some(Field { mesh: &mesh, prior_std: &std, posterior_std: &std });
+    let page = render(&full_outcome(NAMES), &scene);
+    assert!(page.len() < 400_000, "{} bytes", page.len());
+    assert_says(&page, &["thinned", "candidate (99,996)"]);
+    let marks = ["chosen", "installed", "excluded"].map(|role| page.matches(&format!("href=\"#{role}\"")).count());
+    assert_eq!(marks, [2, 1, 1]);
+}

@@ -1,0 +1,8 @@
+//! Results for a terminal.
+
+mod inversion;
+mod outcome;
+mod overview;
+mod summary;
+
+pub use summary::Summary;

@@ -1,0 +1,48 @@
+use std::fmt::Display;
+
+use study::text::gigabytes;
+use study::{Linearize, Overview};
+
+use super::Summary;
+
+impl Summary {
+    /// What was read of the problem called `name`, and what a run will need.
+    pub fn of_overview(name: impl Display, overview: &Overview) -> Self {
+        let Overview { candidates, readings, installed, excluded, .. } = overview;
+        let mut lines = Self::new(format!("{name} is valid."));
+        if let Some(mesh) = &overview.mesh {
+            lines.add("Mesh", format!("{}D, {} vertices, {} cells", mesh.dimension, mesh.vertices, mesh.cells));
+            lines.add_list("Boundaries", &mesh.boundaries);
+            lines.add_list("Regions", &mesh.regions);
+        }
+        for (scenario, model) in &overview.models {
+            lines.add("Model", if overview.models.len() > 1 { format!("{scenario}: {model}") } else { model.clone() });
+        }
+        lines.add(
+            "Candidates",
+            format!("{candidates} with {readings} readings; {installed} installed, {excluded} excluded"),
+        );
+        lines.add("Budget", budget(overview));
+        lines.add("Noise", format!("{} uncertain parameters", overview.uncertain_parameters));
+        lines.add("A run needs", needs(overview));
+        lines
+    }
+}
+
+fn budget(overview: &Overview) -> String {
+    match &overview.budget {
+        None => "none, which only `run` needs".into(),
+        Some(budget) if budget.start() == budget.end() => format!("{} new sensors", budget.end()),
+        Some(budget) => format!("{} to {} new sensors", budget.start(), budget.end()),
+    }
+}
+
+fn needs(Overview { samples, fresh_samples, linearize, memory_bytes, .. }: &Overview) -> String {
+    let each = match linearize {
+        None => "from the files",
+        Some(Linearize::Map) => "each a MAP point, then two solves a reading",
+        Some(_) => "each one factorisation and two solves a reading",
+    };
+    let memory = gigabytes(*memory_bytes as f64);
+    format!("{samples} samples and {fresh_samples} fresh ones for each model, {each}; about {memory} of memory")
+}

@@ -1,0 +1,63 @@
+//! What the members of a team tell each other during a proof.
+
+use crate::{CheckedTeam, Error, Team};
+
+/// A design that no known condition rules out, and the least value that they give it.
+pub(super) struct Survivor {
+    pub design: Vec<usize>,
+    pub bound: f64,
+}
+
+/// What came of screening some branches.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// How many designs those branches hold.
+    pub screened: f64,
+    pub survivors: Vec<Survivor>,
+    /// Whether a branch was left out for lack of time.
+    pub out_of_time: bool,
+}
+
+impl Findings {
+    pub fn add(&mut self, other: Self) {
+        self.screened += other.screened;
+        self.survivors.extend(other.survivors);
+        self.out_of_time |= other.out_of_time;
+    }
+
+    /// Everyone's findings together, the most promising survivors first.
+    pub fn share(&self, team: &CheckedTeam<'_>) -> Result<Self, Error> {
+        let mut all = Self::default();
+        for message in team.all_gather(&self.encode()).map_err(Error::Team)? {
+            all.add(Self::decode(&message));
+        }
+        all.survivors.sort_by(|a, b| b.bound.total_cmp(&a.bound).then_with(|| a.design.cmp(&b.design)));
+        Ok(all)
+    }
+
+    fn encode(&self) -> Vec<u64> {
+        let mut message = vec![u64::from(self.out_of_time), self.screened.to_bits()];
+        for survivor in &self.survivors {
+            message.extend([survivor.bound.to_bits(), survivor.design.len() as u64]);
+            message.extend(survivor.design.iter().map(|&sensor| sensor as u64));
+        }
+        message
+    }
+
+    fn decode(message: &[u64]) -> Self {
+        let mut words = message.iter().copied();
+        let out_of_time = words.next() != Some(0);
+        let screened = words.next().map_or(0.0, f64::from_bits);
+        let mut survivors = Vec::new();
+        while let Some((bound, length)) = words.next().zip(words.next()) {
+            let design = words.by_ref().take(length as usize).map(|sensor| sensor as usize).collect();
+            survivors.push(Survivor { design, bound: f64::from_bits(bound) });
+        }
+        Self { screened, survivors, out_of_time }
+    }
+}
+
+/// Whether any member says yes.
+pub(super) fn anyone(team: &CheckedTeam<'_>, yes: bool) -> Result<bool, Error> {
+    Ok(team.all_gather(&[u64::from(yes)]).map_err(Error::Team)?.iter().any(|message| message != &[0]))
+}

@@ -1,0 +1,33 @@
+use std::time::Duration;
+
+use crate::WorstCaseOptions;
+
+/// Settings of [`prove`](crate::prove).
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct ProofOptions {
+    /// Default five minutes. A proof whose first two seconds point to three times as long ends there.
+    pub time_limit: Duration,
+    /// For the worst case of each design that may become the incumbent. Put the given design's own worst `θ` in its
+    /// `also_from`, if that is known.
+    pub worst_case: WorstCaseOptions,
+}
+
+impl Default for ProofOptions {
+    fn default() -> Self {
+        Self { time_limit: Duration::from_secs(300), worst_case: WorstCaseOptions::default() }
+    }
+}
+
+impl ProofOptions {
+    /// Sets [`time_limit`](Self::time_limit).
+    pub fn with_time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit, ..self }
+    }
+
+    /// Sets [`worst_case`](Self::worst_case).
+    pub fn with_worst_case(self, worst_case: WorstCaseOptions) -> Self {
+        Self { worst_case, ..self }
+    }
+}

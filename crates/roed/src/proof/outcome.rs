@@ -1,0 +1,44 @@
+use crate::WorstCase;
+
+/// How a proof ended.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Proof {
+    /// True if every other feasible design has, at some `θ`, a value no more than `worst_case`, to a relative 1e-9.
+    ///
+    /// So `design` is the best, provided that multi-start local search found its true worst case.
+    pub proven: bool,
+    /// Why it ended.
+    pub stop: ProofStop,
+    /// The best design met, which may be better than the one given.
+    pub design: Vec<usize>,
+    /// Its worst case.
+    pub worst_case: WorstCase,
+    /// How many designs have an allowed size, including those that a cost or a distance rules out.
+    pub designs: f64,
+    /// How many of them were covered.
+    pub covered: f64,
+    /// How many needed a search for their own worst case.
+    pub survivors: usize,
+    /// The time for all of them, at the rate reached. Costs and distances cover some designs in bulk, which makes
+    /// this too low.
+    pub estimated_seconds: f64,
+}
+
+/// Why a proof ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum ProofStop {
+    /// Every design was covered.
+    Covered,
+    /// The time limit passed.
+    TimeLimit,
+    /// Its first seconds pointed to several times the limit.
+    Hopeless,
+    /// An observer asked for it.
+    Observer,
+    /// No branch was left, yet the designs covered do not add up to all of them. That is a bug in this crate.
+    Miscounted,
+}

@@ -1,0 +1,130 @@
+use crate::WorstCaseOptions;
+
+/// How designs are proposed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Method {
+    /// Swaps one sensor at a time, from the greedy design and from random ones, until no swap helps.
+    #[default]
+    Exchange,
+    /// Adds the best sensor, one at a time.
+    Greedy,
+    /// The paper's Algorithm 1: stochastic gradient ascent on a conditional Bernoulli law over designs. It takes
+    /// neither costs nor a least distance.
+    PolicyGradient,
+}
+
+/// Settings of [`search`](crate::search()).
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// Default [`Method::Exchange`].
+    pub method: Method,
+    /// Default 0.
+    pub seed: u64,
+    /// Random starts of the exchange search. By default 32, and fewer, down to none, once candidates × sensors³ passes 10⁷.
+    pub starts: Option<usize>,
+    /// The most rounds, each of which adds at most one condition. Default 200.
+    pub max_rounds: usize,
+    /// For the returned design's worst case.
+    pub worst_case: WorstCaseOptions,
+    /// For [`Method::PolicyGradient`].
+    pub policy: PolicyOptions,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            seed: 0,
+            starts: None,
+            max_rounds: 200,
+            worst_case: WorstCaseOptions::default(),
+            policy: PolicyOptions::default(),
+        }
+    }
+}
+
+impl SearchOptions {
+    /// Sets [`method`](Self::method).
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets [`starts`](Self::starts).
+    pub fn with_starts(self, starts: usize) -> Self {
+        Self { starts: Some(starts), ..self }
+    }
+
+    /// Sets [`max_rounds`](Self::max_rounds).
+    pub fn with_max_rounds(self, max_rounds: usize) -> Self {
+        Self { max_rounds, ..self }
+    }
+
+    /// Sets [`worst_case`](Self::worst_case).
+    pub fn with_worst_case(self, worst_case: WorstCaseOptions) -> Self {
+        Self { worst_case, ..self }
+    }
+
+    /// Sets [`policy`](Self::policy).
+    pub fn with_policy(self, policy: PolicyOptions) -> Self {
+        Self { policy, ..self }
+    }
+}
+
+/// Settings of the policy gradient.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct PolicyOptions {
+    /// The most that one step changes a probability. Default 0.25.
+    pub learning_rate: f64,
+    /// Designs drawn at each step. Default 64.
+    pub designs_per_step: usize,
+    /// Steps before the next condition is sought. Default 5.
+    pub steps_per_round: usize,
+    /// Steps in all. Default 200.
+    pub max_steps: usize,
+    /// Points drawn uniformly from `Θ` to start the set of conditions. Default 64.
+    pub initial_scenarios: usize,
+}
+
+impl Default for PolicyOptions {
+    fn default() -> Self {
+        Self { learning_rate: 0.25, designs_per_step: 64, steps_per_round: 5, max_steps: 200, initial_scenarios: 64 }
+    }
+}
+
+impl PolicyOptions {
+    /// Sets [`learning_rate`](Self::learning_rate).
+    pub fn with_learning_rate(self, learning_rate: f64) -> Self {
+        Self { learning_rate, ..self }
+    }
+
+    /// Sets [`designs_per_step`](Self::designs_per_step).
+    pub fn with_designs_per_step(self, designs_per_step: usize) -> Self {
+        Self { designs_per_step, ..self }
+    }
+
+    /// Sets [`steps_per_round`](Self::steps_per_round).
+    pub fn with_steps_per_round(self, steps_per_round: usize) -> Self {
+        Self { steps_per_round, ..self }
+    }
+
+    /// Sets [`max_steps`](Self::max_steps).
+    pub fn with_max_steps(self, max_steps: usize) -> Self {
+        Self { max_steps, ..self }
+    }
+
+    /// Sets [`initial_scenarios`](Self::initial_scenarios), which counts values of `θ`.
+    pub fn with_initial_conditions(self, count: usize) -> Self {
+        Self { initial_scenarios: count, ..self }
+    }
+}

@@ -1,0 +1,36 @@
+/// Settings of the search for a worst case.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
+#[non_exhaustive]
+pub struct WorstCaseOptions {
+    /// Random starting points for each scenario, besides the utility's adverse guess. Half as many values of each
+    /// entry are then tried from the best end. Default 16.
+    pub starts: usize,
+    /// Their seed. Default 0.
+    pub seed: u64,
+    /// More starting points, such as worst cases found before. Each serves every scenario whose `θ` has its length.
+    pub also_from: Vec<Vec<f64>>,
+}
+
+impl Default for WorstCaseOptions {
+    fn default() -> Self {
+        Self { starts: 16, seed: 0, also_from: Vec::new() }
+    }
+}
+
+impl WorstCaseOptions {
+    /// Sets [`starts`](Self::starts).
+    pub fn with_starts(self, starts: usize) -> Self {
+        Self { starts, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets [`also_from`](Self::also_from).
+    pub fn with_also_from(self, also_from: Vec<Vec<f64>>) -> Self {
+        Self { also_from, ..self }
+    }
+}

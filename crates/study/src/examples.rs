@@ -1,0 +1,86 @@
+//! The problems that ship with roed.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::files::{prepare_folder, write_atomically};
+
+/// A commented problem file with its data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Example {
+    name: &'static str,
+    description: &'static str,
+    /// Each one's name and contents.
+    files: &'static [(&'static str, &'static str)],
+}
+
+macro_rules! example {
+    ($name:literal, $description:literal $(, $file:literal)*) => {
+        Example {
+            name: $name,
+            description: $description,
+            files: &[
+                ("problem.toml", include_str!(concat!("../problems/", $name, "/problem.toml")))
+                $(, ($file, include_str!(concat!("../problems/", $name, "/", $file))))*
+            ],
+        }
+    };
+}
+
+static EXAMPLES: &[Example] = &[
+    example!("paper", "The paper's experiment: 8 of 64 sensors, by its own search"),
+    example!("two-sensors", "The paper's small experiment, with no budget"),
+    example!(
+        "aquifer",
+        "A Gmsh mesh in map coordinates, with a table of wells",
+        "aquifer.geo",
+        "aquifer.msh",
+        "wells.csv",
+        "readings.csv"
+    ),
+    example!("boreholes", "Boreholes read at three depths, in 3D", "boreholes.csv"),
+    example!(
+        "jacobian",
+        "Another simulator's Jacobian, and a forecast",
+        "jacobian.csv",
+        "prior.csv",
+        "sensors.csv",
+        "export.py"
+    ),
+    example!("reaction", "Advection, diffusion and a cubic reaction"),
+];
+
+impl Example {
+    /// Every one.
+    pub fn all() -> &'static [Self] {
+        EXAMPLES
+    }
+
+    /// The one of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        EXAMPLES.iter().copied().find(|example| example.name == name)
+    }
+
+    /// Such as `paper`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it shows, in one line.
+    pub fn description(&self) -> &'static str {
+        self.description
+    }
+
+    /// Writes its files to `folder`, unless that would replace one. Gives their paths, the problem file's first.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let paths: Vec<PathBuf> = self.files.iter().map(|(name, _)| folder.as_ref().join(name)).collect();
+        if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
+            return Err(Error::in_file(taken, "already exists, and was left as it is; choose another folder"));
+        }
+        prepare_folder(folder.as_ref())?;
+        for (path, (_, text)) in paths.iter().zip(self.files) {
+            write_atomically(path, |file| file.write_all(text.as_bytes()))?;
+        }
+        Ok(paths)
+    }
+}

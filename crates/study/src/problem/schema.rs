@@ -1,0 +1,249 @@
+//! The keys of a problem file. Stored files must keep opening: add keys, never change one.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::either::Either;
+use crate::choices::{Criterion, Linearize, Method};
+
+pub const VERSION: u32 = 1;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ProblemFile {
+    pub version: Option<u32>,
+    pub seed: Option<u64>,
+    pub mesh: Option<MeshKeys>,
+    pub model: ModelKeys,
+    pub prior: Option<PriorKeys>,
+    pub sensors: SensorKeys,
+    #[serde(default)]
+    pub noise: NoiseKeys,
+    #[serde(default)]
+    pub utility: UtilityKeys,
+    #[serde(default)]
+    pub search: SearchKeys,
+    #[serde(default)]
+    pub assess: AssessKeys,
+    #[serde(default)]
+    pub scenarios: Vec<ScenarioKeys>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MeshKeys {
+    pub size: Option<Vec<f64>>,
+    pub cells: Option<Vec<usize>>,
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ModelKind {
+    Diffusion,
+    AdvectionReaction,
+    Sensitivities,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ModelKeys {
+    pub kind: Option<ModelKind>,
+    pub source: Option<f64>,
+    pub boundary: Option<BTreeMap<String, Boundary>>,
+    pub region: Option<BTreeMap<String, RegionSource>>,
+    pub wells: Option<Vec<Well>>,
+    pub velocity: Option<Vec<f64>>,
+    pub reaction: Option<f64>,
+    pub jacobians: Option<Vec<PathBuf>>,
+    pub gram: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Boundary {
+    pub value: Option<f64>,
+    pub flux: Option<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RegionSource {
+    pub source: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Well {
+    pub at: Vec<f64>,
+    pub rate: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PriorKeys {
+    pub mean: Option<f64>,
+    pub region: Option<BTreeMap<String, RegionMean>>,
+    pub gamma: Option<f64>,
+    pub delta: Option<f64>,
+    pub std: Option<f64>,
+    pub correlation_length: Option<f64>,
+    pub anisotropy: Option<Vec<Vec<f64>>>,
+    pub file: Option<PathBuf>,
+    pub covariance: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RegionMean {
+    pub mean: f64,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Range<T> {
+    pub min: T,
+    pub max: T,
+}
+
+/// A number when it is known, and `{ min, max }` when it is not.
+pub type Uncertain<T> = Either<T, Range<T>>;
+
+impl<T: Copy> Uncertain<T> {
+    pub fn ends(&self) -> (T, T) {
+        match *self {
+            Self::Plain(value) => (value, value),
+            Self::Table(Range { min, max }) => (min, max),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SensorKeys {
+    pub grid: Option<Vec<usize>>,
+    pub points: Option<Vec<Vec<f64>>>,
+    pub file: Option<PathBuf>,
+    pub budget: Option<Uncertain<usize>>,
+    #[serde(default)]
+    pub installed: Vec<String>,
+    #[serde(default)]
+    pub excluded: Vec<String>,
+    pub costs: Option<Vec<f64>>,
+    pub max_cost: Option<f64>,
+    pub min_distance: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Correlation {
+    #[default]
+    None,
+    Constant,
+    Exponential,
+    SeparableExponential,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct NoiseKeys {
+    pub std: Option<Uncertain<f64>>,
+    pub scale: Option<Uncertain<f64>>,
+    pub correlation: Correlation,
+    pub rho: Option<Uncertain<f64>>,
+    pub length: Option<Uncertain<f64>>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Route {
+    #[default]
+    Gram,
+    MatrixFree,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PlacedForecast {
+    pub name: String,
+    pub at: Option<Vec<f64>>,
+    pub row: Option<usize>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct UtilityKeys {
+    pub criterion: Criterion,
+    pub linearize: Linearize,
+    pub samples: usize,
+    pub forecasts: Vec<Either<String, PlacedForecast>>,
+    pub relative: bool,
+    pub route: Route,
+    pub rank: Option<usize>,
+    pub oversampling: Option<usize>,
+    pub map_tolerance: f64,
+    pub max_newton_steps: usize,
+}
+
+impl Default for UtilityKeys {
+    fn default() -> Self {
+        Self {
+            criterion: Criterion::default(),
+            linearize: Linearize::default(),
+            samples: 32,
+            forecasts: Vec::new(),
+            relative: false,
+            route: Route::default(),
+            rank: None,
+            oversampling: None,
+            map_tolerance: 1e-6,
+            max_newton_steps: 100,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct SearchKeys {
+    pub method: Method,
+    pub starts: Option<usize>,
+    pub worst_case_starts: Option<usize>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct AssessKeys {
+    pub fresh_samples: Option<usize>,
+    pub random_designs: Option<usize>,
+    pub sensor_worth: Option<bool>,
+    pub budget_curve: bool,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ScenarioKeys {
+    pub name: String,
+    #[serde(default)]
+    pub model: ModelKeys,
+    #[serde(default)]
+    pub prior: PriorKeys,
+}
+
+/// Keys as JSON, without those that are unset, so that a new optional key changes nothing that was stored.
+pub fn to_json(keys: &impl Serialize) -> Value {
+    fn without_nulls(value: Value) -> Value {
+        match value {
+            Value::Object(entries) => entries
+                .into_iter()
+                .filter(|(_, value)| !value.is_null())
+                .map(|(key, value)| (key, without_nulls(value)))
+                .collect(),
+            Value::Array(items) => items.into_iter().map(without_nulls).collect(),
+            other => other,
+        }
+    }
+    without_nulls(serde_json::to_value(keys).expect("keys that came from text can be written as text"))
+}

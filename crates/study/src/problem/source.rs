@@ -1,0 +1,185 @@
+//! A problem file's text, kept so that any later complaint can name its line.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use formats::Fault;
+use serde_json::Value;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::schema::{ProblemFile, VERSION, to_json};
+use super::spelling::nearest;
+use crate::error::{Error, Result};
+
+/// The parser's words, and what they mean to someone who types a problem file.
+const PLAINER: [(&str, &str); 9] = [
+    ("usize", "a whole number from 0"),
+    ("u64", "a whole number from 0"),
+    ("f64", "a number"),
+    ("expected a sequence", "expected a list; put it in [brackets]"),
+    ("struct Boundary", "{ value = … } or { flux = … }"),
+    ("expected struct", "expected a table of"),
+    ("invalid unquoted key", "put this name in quotes: it is no plain key"),
+    ("too few unicode value digits", "write paths with / or in 'single quotes': a backslash starts an escape"),
+    ("missing escaped value", "write paths with / or in 'single quotes': a backslash starts an escape"),
+];
+
+/// With no path, the keys came from memory, and their paths are relative to the working folder.
+#[derive(Debug, Clone, Default)]
+pub struct Source {
+    path: Option<PathBuf>,
+    text: String,
+    /// Keys are first sought in this entry of `scenarios`.
+    scenario: Option<usize>,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self { path: Some(path.to_owned()), text: formats::read_text(path)?, scenario: None })
+    }
+
+    pub fn in_memory(text: &str) -> Self {
+        Self { text: text.to_owned(), ..Self::default() }
+    }
+
+    pub fn within_scenario(&self, scenario: Option<usize>) -> Self {
+        Self { scenario, ..self.clone() }
+    }
+
+    /// A path that the file gives.
+    pub fn beside(&self, relative: &Path) -> PathBuf {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
+    }
+
+    pub fn parse(&self) -> Result<ProblemFile> {
+        self.check_text()?;
+        toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))
+    }
+
+    /// `base`, with the keys that this text sets.
+    pub fn parse_over(&self, base: &ProblemFile) -> Result<ProblemFile> {
+        self.check_text()?;
+        let mut keys = to_json(base);
+        merge(&mut keys, toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))?);
+        serde_json::from_value(keys).map_err(|error| self.fail_whole(plainly(&error.to_string())))
+    }
+
+    fn check_text(&self) -> Result<()> {
+        let tree = self.tree().map_err(|error| self.syntax_failure(&error))?;
+        // A later version's new keys must not be reported as misspelt.
+        if let Some(DeValue::Integer(version)) = tree.get_ref().get("version").map(Spanned::get_ref)
+            && version.as_str().parse() != Ok(VERSION)
+        {
+            return Err(self.fail(
+                "version",
+                format!("this roed reads version {VERSION}, not {version}; upgrade roed, or correct the number"),
+            ));
+        }
+        if let Some((offset, key)) = first_non_finite(&tree, "") {
+            return Err(self.failure_at(Some(offset), None, format!("{key} is NaN or infinite; give a finite number")));
+        }
+        Ok(())
+    }
+
+    /// Fails on the first `(broken, key, cause)` that is broken.
+    pub fn forbid(&self, rules: &[(bool, &str, &str)]) -> Result<()> {
+        rules.iter().find(|rule| rule.0).map_or(Ok(()), |(_, key, cause)| Err(self.fail(key, cause)))
+    }
+
+    /// A complaint about a dotted key, on its line or on that of the nearest table around it.
+    pub fn fail(&self, key: &str, cause: impl Display) -> Error {
+        self.fail_within(key, None, cause)
+    }
+
+    /// A complaint about no key in particular.
+    pub fn fail_whole(&self, cause: impl Display) -> Error {
+        self.failure_at(None, None, cause)
+    }
+
+    /// A complaint about one entry of a table or a list, whose name is the user's and may hold dots.
+    pub fn fail_entry(&self, key: &str, entry: &str, cause: impl Display) -> Error {
+        self.fail_within(key, Some(entry), cause)
+    }
+
+    fn fail_within(&self, key: &str, entry: Option<&str>, cause: impl Display) -> Error {
+        let steps: Vec<&str> = key.split('.').chain(entry).collect();
+        let offset = self.tree().ok().and_then(|tree| {
+            let scenario = self.scenario.and_then(|index| tree.get_ref().get("scenarios")?.get_ref().get(index));
+            // The deepest match wins, and on a tie the scenario's.
+            let found = [Some(&tree), scenario]
+                .into_iter()
+                .flatten()
+                .map(|root| descend(root, &steps))
+                .max_by_key(|found| found.0)?;
+            (found.0 > 0).then_some(found.1)
+        });
+        self.failure_at(offset, Some(key), cause)
+    }
+
+    fn tree(&self) -> Result<Spanned<DeValue<'_>>, toml::de::Error> {
+        DeTable::parse(&self.text).map(|table| Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+    }
+
+    fn failure_at(&self, offset: Option<usize>, key: Option<&str>, cause: impl Display) -> Error {
+        let before = offset.and_then(|offset| self.text.as_bytes().get(..offset));
+        let mut fault = Fault::new(cause);
+        fault.file = self.path.clone();
+        fault.line = before.map(|before| 1 + before.iter().filter(|&&byte| byte == b'\n').count());
+        fault.key = key.map(str::to_owned);
+        Error::Input(fault.into())
+    }
+
+    fn syntax_failure(&self, error: &toml::de::Error) -> Error {
+        let offset = error.span().filter(|span| span.end > 0).map(|span| span.start);
+        self.failure_at(offset, None, plainly(error.message()))
+    }
+}
+
+fn plainly(message: &str) -> String {
+    let message = message.replace('\n', "; ");
+    // `serde` words these as: unknown field `found`, expected one of `a`, `b`.
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    match (message.split(" `").next(), &quoted[..]) {
+        (Some(kind @ ("unknown field" | "unknown variant")), [found, known @ ..]) if !known.is_empty() => {
+            let what = if kind == "unknown field" { "key" } else { "choice" };
+            let closest = nearest(found, known.iter().copied()).unwrap_or_default();
+            format!("unknown {what} `{found}`; did you mean `{closest}`? Known here: {}", known.join(", "))
+        }
+        (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
+        _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
+    }
+}
+
+fn merge(base: &mut Value, changes: Value) {
+    match (base, changes) {
+        (Value::Object(base), Value::Object(changes)) => {
+            changes.into_iter().for_each(|(key, change)| merge(base.entry(key).or_insert(Value::Null), change));
+        }
+        (base, change) => *base = change,
+    }
+}
+
+/// How many of `steps` exist, and where the last of them starts.
+fn descend(mut node: &Spanned<DeValue<'_>>, steps: &[&str]) -> (usize, usize) {
+    for (depth, step) in steps.iter().enumerate() {
+        match node.get_ref().get(*step).or_else(|| node.get_ref().get(step.parse::<usize>().ok()?)) {
+            Some(inner) => node = inner,
+            None => return (depth, node.span().start),
+        }
+    }
+    (steps.len(), node.span().start)
+}
+
+fn first_non_finite(node: &Spanned<DeValue<'_>>, key: &str) -> Option<(usize, String)> {
+    match node.get_ref() {
+        DeValue::Float(number) if !number.as_str().parse().is_ok_and(f64::is_finite) => {
+            Some((node.span().start, key.into()))
+        }
+        DeValue::Array(items) => items.iter().find_map(|item| first_non_finite(item, key)),
+        DeValue::Table(table) => table.iter().find_map(|(name, value)| {
+            first_non_finite(value, format!("{key}.{}", name.get_ref()).trim_start_matches('.'))
+        }),
+        _ => None,
+    }
+}

@@ -1,0 +1,49 @@
+use std::sync::Arc;
+
+use fem::{Mesh, Space};
+
+/// One candidate sensor.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Site {
+    /// As designs list it.
+    pub name: String,
+    /// That of its first reading: one to three coordinates.
+    pub position: Option<Vec<f64>>,
+    /// Where sensors have costs.
+    pub cost: Option<f64>,
+    /// Whether it may never be on.
+    pub excluded: bool,
+}
+
+/// What is known of each parameter: with a mesh, of the field at each vertex.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fields {
+    /// The mean before any reading.
+    pub prior_mean: Vec<f64>,
+    /// The standard deviation before any reading.
+    pub prior_std: Vec<f64>,
+    /// And after. For a design it is at the worst case, and the root of a mean over the first samples.
+    pub posterior_std: Vec<f64>,
+    /// For an inversion, the MAP point.
+    pub map: Option<Vec<f64>>,
+    space: Option<Arc<Space>>,
+}
+
+impl Fields {
+    pub(crate) fn new(
+        space: Option<Arc<Space>>,
+        prior: &dyn bayes::Prior,
+        posterior_variances: Vec<f64>,
+    ) -> Result<Self, bayes::Error> {
+        let [prior_std, posterior_std] =
+            [prior.variances()?, posterior_variances].map(|variances| variances.into_iter().map(f64::sqrt).collect());
+        Ok(Self { prior_mean: prior.mean().to_vec(), prior_std, posterior_std, map: None, space })
+    }
+
+    /// The mesh, if the parameter is a field on one.
+    pub fn mesh(&self) -> Option<&Mesh> {
+        self.space.as_deref().map(Space::mesh)
+    }
+}

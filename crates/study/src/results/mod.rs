@@ -1,0 +1,18 @@
+//! What a study gives. Serialised, these are the command's JSON, so a field may be added but never changed.
+
+mod assessment;
+mod fields;
+mod inversion;
+mod outcome;
+mod overview;
+mod work;
+
+pub use assessment::{BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
+pub use fields::{Fields, Site};
+pub use inversion::{FittedForecast, Inversion};
+pub use outcome::{Optimality, Outcome, WorstCase};
+pub use overview::{MeshOverview, Overview};
+pub use work::{EnsembleSummary, Round, Search, Seconds};
+
+/// The `version` of every result.
+pub const VERSION: u32 = 1;

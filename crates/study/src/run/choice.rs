@@ -1,0 +1,85 @@
+//! The design in hand, and where it came from.
+
+use std::ops::ControlFlow;
+
+use roed::{DesignSpace, Objective, SearchOptions, Solution, WorstCase};
+
+use super::utilities::Utilities;
+use crate::error::Result;
+use crate::results::{Optimality, Round, Search};
+use crate::samples::Job;
+use crate::{Event, Stage, Study};
+
+pub struct Choice {
+    pub design: Vec<usize>,
+    pub worst: WorstCase,
+    /// They start from this design's worst case too, so that nothing computed for it later can miss that.
+    pub options: SearchOptions,
+    /// Absent for a design that was given.
+    pub search: Option<Search>,
+    pub optimality: Option<Optimality>,
+    pub rounding: Option<String>,
+}
+
+impl Choice {
+    pub fn given(job: Job<'_>, objective: &Objective<'_>, design: Vec<usize>) -> Result<Self> {
+        let worst = roed::worst_case(objective, &design, &search_options(job.study).worst_case)?;
+        Ok(Self::new(job.study, design, worst, None))
+    }
+
+    pub fn searched(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace) -> Result<Self> {
+        let found = search(job, objective, space, &search_options(job.study))?;
+        let round = |round: &roed::Round| Round { estimate: round.estimate, worst_case: round.worst_case };
+        let history = Search {
+            method: job.study.problem.keys.search.method,
+            converged: found.converged,
+            rounds: found.rounds.iter().map(round).collect(),
+            policy_steps: found.policy_steps.iter().map(|step| step.mean).collect(),
+        };
+        Ok(Self::new(job.study, found.design, found.worst_case, Some(history)))
+    }
+
+    /// Where values are relative, the worst case of each scenario's own best design.
+    pub fn own_best(job: Job<'_>, utilities: &Utilities<'_>, space: &DesignSpace) -> Result<Option<Vec<f64>>> {
+        if !job.study.problem.keys.utility.relative {
+            return Ok(None);
+        }
+        let options = search_options(job.study);
+        let mut best = Vec::new();
+        for utility in &utilities.scenarios {
+            best.push(search(job, &utility.objective(job)?, space, &options)?.worst_case.value);
+        }
+        Ok(Some(best))
+    }
+
+    fn new(study: &Study, design: Vec<usize>, worst: WorstCase, search: Option<Search>) -> Self {
+        let mut options = search_options(study);
+        options.worst_case.also_from.push(worst.theta.clone());
+        Self { design, worst, options, search, optimality: None, rounding: None }
+    }
+
+    pub fn added(&self, space: &DesignSpace) -> Vec<usize> {
+        self.design.iter().copied().filter(|sensor| !space.installed().contains(sensor)).collect()
+    }
+}
+
+fn search_options(study: &Study) -> SearchOptions {
+    let (keys, seed) = (&study.problem.keys.search, study.problem.seed());
+    let mut options = SearchOptions::default().with_method(keys.method.into()).with_seed(seed);
+    options.starts = keys.starts;
+    options.worst_case.seed = seed;
+    options.worst_case.starts = keys.worst_case_starts.unwrap_or(options.worst_case.starts);
+    options
+}
+
+fn search(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace, options: &SearchOptions) -> Result<Solution> {
+    job.begin(Stage::Searching);
+    let mut number = 0;
+    Ok(roed::search(objective, space, options, &mut |event| {
+        if let roed::Event::Round(round) = event {
+            number += 1;
+            job.tell(Event::Round { number, worst_case: round.worst_case });
+        }
+        ControlFlow::Continue(())
+    })?)
+}

@@ -1,0 +1,55 @@
+use std::ops::Range;
+
+use eig::{Ensemble, Point};
+
+use crate::Stage;
+use crate::error::Result;
+use crate::problem::schema::Route;
+use crate::samples::{Job, Linearizer, Tally};
+use crate::setup::{Physics, Scenario, Simulator};
+
+/// What one scenario's utility is computed from.
+pub enum Linearizations<'a> {
+    Gram(Box<Ensemble>),
+    Points(&'a Simulator, Vec<Point>),
+}
+
+impl<'a> Linearizations<'a> {
+    /// For the search: the first samples, on all readings.
+    pub fn for_each_scenario(job: Job<'a>, tally: &mut Tally) -> Result<Vec<Self>> {
+        job.study.scenarios.iter().map(|scenario| Self::first(job, scenario, tally)).collect()
+    }
+
+    fn first(job: Job<'a>, scenario: &'a Scenario, tally: &mut Tally) -> Result<Self> {
+        let study = job.study;
+        job.options.stop_if_cancelled()?;
+        match &scenario.physics {
+            Physics::Simulator(simulator) => {
+                simulator.verify(&study.problem)?;
+                let readings: Vec<usize> = (0..study.candidates.readings.len()).collect();
+                Self::compute(job, simulator, 0..study.samples(scenario), &readings, None, tally)
+            }
+            Physics::Files(files) => {
+                job.begin(Stage::Reading);
+                tally.add_files(files.samples());
+                Ok(Self::Gram(Box::new(files.ensemble(&study.candidates)?)))
+            }
+        }
+    }
+
+    /// `offset`, if given, replaces each sample's own `C_i`. The matrix-free route always covers all readings.
+    pub fn compute(
+        job: Job<'a>,
+        simulator: &'a Simulator,
+        samples: Range<usize>,
+        readings: &[usize],
+        offset: Option<f64>,
+        tally: &mut Tally,
+    ) -> Result<Self> {
+        let linearizer = Linearizer::new(job, simulator)?;
+        Ok(match job.study.problem.keys.utility.route {
+            Route::Gram => Self::Gram(Box::new(linearizer.ensemble(job, samples, readings, offset, tally)?)),
+            Route::MatrixFree => Self::Points(simulator, linearizer.points(job, samples, offset, tally)?),
+        })
+    }
+}

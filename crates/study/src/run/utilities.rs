@@ -1,0 +1,119 @@
+//! The problem's criterion on each scenario's samples, by either route.
+
+use bayes::NoiseFamily;
+use eig::{EigenOptions, Estimate, ForecastStd, GramUtility, MatrixFree, Sensors};
+use roed::{Objective, Utility, WorstCase};
+
+use super::linearizations::Linearizations;
+use crate::error::Result;
+use crate::samples::Job;
+use crate::setup::Study;
+
+pub enum ScenarioUtility<'a> {
+    Gram(Box<GramUtility<'a>>),
+    MatrixFree(MatrixFree<'a>),
+}
+
+impl<'a> ScenarioUtility<'a> {
+    pub fn new(
+        study: &Study,
+        samples: &'a Linearizations<'a>,
+        noise: &'a NoiseFamily,
+        sensors: &Sensors,
+    ) -> Result<Self> {
+        let keys = &study.problem.keys.utility;
+        let (criterion, sensors) = (keys.criterion.into(), sensors.clone());
+        match samples {
+            Linearizations::Gram(ensemble) => match GramUtility::new(ensemble, noise, sensors, criterion) {
+                Err(eig::Error::CertainForecast { forecast }) => {
+                    let cause = format!(
+                        "`{}` does not depend on the field, so no sensor can improve it; move it off the fixed boundary",
+                        study.forecasts[forecast].name
+                    );
+                    Err(study.problem.source.fail("utility.forecasts", cause))
+                }
+                utility => Ok(Self::Gram(Box::new(utility?))),
+            },
+            Linearizations::Points(simulator, points) => {
+                let mut options = EigenOptions::default().with_seed(study.problem.seed());
+                options.rank = keys.rank;
+                options.oversampling = keys.oversampling.unwrap_or(options.oversampling);
+                let (model, prior) = (&*simulator.model, &*simulator.prior);
+                Ok(Self::MatrixFree(MatrixFree::new(model, prior, points, noise, sensors, criterion, options)?))
+            }
+        }
+    }
+
+    pub fn as_utility(&self) -> &dyn Utility {
+        match self {
+            Self::Gram(utility) => &**utility,
+            Self::MatrixFree(utility) => utility,
+        }
+    }
+
+    pub fn offset(&self) -> f64 {
+        self.as_utility().offset()
+    }
+
+    /// The objective of this scenario alone.
+    pub fn objective<'b>(&'b self, job: Job<'b>) -> Result<Objective<'b>> {
+        Ok(Objective::new(self.as_utility())?.with_interrupt(job.is_cancelled))
+    }
+
+    fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate> {
+        Ok(match self {
+            Self::Gram(utility) => utility.estimate(design, theta)?,
+            Self::MatrixFree(utility) => utility.estimate(design, theta)?,
+        })
+    }
+
+    pub fn forecast_std(&self, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>> {
+        match self {
+            Self::Gram(utility) => Ok(utility.forecast_std(design, theta)?),
+            Self::MatrixFree(_) => Ok(Vec::new()),
+        }
+    }
+}
+
+pub struct Utilities<'a> {
+    pub scenarios: Vec<ScenarioUtility<'a>>,
+    /// Where values are relative, the worst case of each scenario's own best design.
+    pub own_best: Option<Vec<f64>>,
+}
+
+impl<'a> Utilities<'a> {
+    /// On all the candidates.
+    pub fn new(study: &'a Study, samples: &'a [Linearizations<'a>]) -> Result<Self> {
+        Self::on(study, samples, &study.noise, &study.candidates.sensors)
+    }
+
+    pub fn on(
+        study: &Study,
+        samples: &'a [Linearizations<'a>],
+        noise: &'a NoiseFamily,
+        sensors: &Sensors,
+    ) -> Result<Self> {
+        let scenarios = samples.iter().map(|samples| ScenarioUtility::new(study, samples, noise, sensors));
+        Ok(Self { scenarios: scenarios.collect::<Result<_>>()?, own_best: None })
+    }
+
+    pub fn objective<'b>(&'b self, job: Job<'b>) -> Result<Objective<'b>> {
+        let utilities: Vec<&dyn Utility> = self.scenarios.iter().map(ScenarioUtility::as_utility).collect();
+        let absolute = Objective::over(&utilities)?.with_interrupt(job.is_cancelled);
+        Ok(match &self.own_best {
+            Some(best) => absolute.relative_to(best)?,
+            None => absolute,
+        })
+    }
+
+    pub fn at(&self, worst: &WorstCase) -> &ScenarioUtility<'a> {
+        &self.scenarios[worst.scenario()]
+    }
+
+    /// The standard error of the objective's value at a worst case.
+    pub fn standard_error(&self, design: &[usize], worst: &WorstCase) -> Result<Option<f64>> {
+        let utility = self.at(worst);
+        let unit = self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()] - utility.offset());
+        Ok(utility.estimate(design, &worst.theta)?.standard_error.map(|error| error / unit))
+    }
+}

@@ -1,0 +1,26 @@
+use roed::CheckedTeam;
+
+use super::Cache;
+use crate::setup::Study;
+use crate::{Event, Options, Stage};
+
+/// What every step of a run works with.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub study: &'a Study,
+    pub options: &'a Options<'a>,
+    pub cache: &'a Cache,
+    pub team: &'a CheckedTeam<'a>,
+    /// Asks the observer, for [`roed::Objective::with_interrupt`].
+    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Job<'_> {
+    pub fn tell(&self, event: Event) {
+        self.options.observer.hear(event);
+    }
+
+    pub fn begin(&self, stage: Stage) {
+        self.tell(Event::Stage(stage));
+    }
+}

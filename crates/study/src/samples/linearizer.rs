@@ -1,0 +1,128 @@
+use std::ops::Range;
+
+use bayes::{MapOptions, NoiseFactor};
+use eig::{Ensemble, EnsembleBuilder, Point, Request, Sampler};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::cache::{self, Cache, Origin};
+use super::encoding::{decode_point, decode_sample, encode_point, encode_sample};
+use super::spread::spread;
+use super::{Job, Tally};
+use crate::choices::{Criterion, Linearize};
+use crate::error::{Error, Result};
+use crate::problem::to_json;
+use crate::setup::{Simulator, Study};
+
+pub fn map_options(study: &Study) -> MapOptions {
+    let keys = &study.problem.keys.utility;
+    MapOptions::default().with_tolerance(keys.map_tolerance).with_max_newton_steps(keys.max_newton_steps)
+}
+
+/// One scenario's samples. Unlike a [`Job`], threads may share it.
+pub struct Linearizer<'a> {
+    study: &'a Study,
+    cache: &'a Cache,
+    sampler: Sampler<'a>,
+    parameters: usize,
+    /// All that a point depends on but its index.
+    key: String,
+}
+
+fn failed(index: usize) -> impl Fn(eig::Error) -> Error {
+    move |source| Error::Sample { index, source }
+}
+
+impl<'a> Linearizer<'a> {
+    pub fn new(Job { study, cache, .. }: Job<'a>, simulator: &'a Simulator) -> Result<Self> {
+        let Simulator { model, prior, built_in } = simulator;
+        let (keys, seed) = (&study.problem.keys, study.problem.seed());
+        let (sampler, inversion) = match keys.utility.linearize {
+            Linearize::Prior => (Sampler::at_prior_draws(&**model, &**prior, seed), Value::Null),
+            Linearize::Map => {
+                let options = map_options(study);
+                let tabled: Vec<_> = study.candidates.readings.iter().map(|reading| reading.std).collect();
+                let inversion = json!([to_json(&keys.noise), tabled, options.tolerance, options.max_newton_steps]);
+                (Sampler::at_map_points(&**model, &**prior, &study.noise, options, seed)?, inversion)
+            }
+        };
+        let mesh = study.mesh().map(|mesh| cache::mesh_key(mesh).to_string());
+        let scenario = built_in.as_ref().map(|built_in| &built_in.keys);
+        let key =
+            cache::key(json!({ "mesh": mesh, "case": scenario, "seed": seed, "inversion": inversion })).to_string();
+        Ok(Self { study, cache, sampler, parameters: model.parameter_count(), key })
+    }
+
+    fn encoded_point(&self, index: usize) -> Result<(Vec<f64>, Origin)> {
+        let compute = || Ok(encode_point(&self.sampler.point(index).map_err(failed(index))?));
+        match self.study.problem.keys.utility.linearize {
+            // A draw is quicker to make than to read.
+            Linearize::Prior => Ok((compute()?, Origin::Computed)),
+            Linearize::Map => self.cache.get_or_compute(&cache::key(json!(["point", self.key, index])), compute),
+        }
+    }
+
+    fn point(&self, index: usize) -> Result<Point> {
+        Ok(decode_point(&self.encoded_point(index)?.0))
+    }
+
+    /// `offset`, if given, replaces each sample's own `C_i`.
+    pub fn points(
+        &self,
+        job: Job<'_>,
+        indices: Range<usize>,
+        offset: Option<f64>,
+        tally: &mut Tally,
+    ) -> Result<Vec<Point>> {
+        let mut points = Vec::new();
+        let receive = |index, numbers: &[f64], origin| {
+            let mut point = decode_point(numbers);
+            tally.add(index, &point, origin);
+            point.offset = offset.unwrap_or(point.offset);
+            points.push(point);
+            Ok(())
+        };
+        spread(job, indices, self.parameters, |index| self.encoded_point(index), receive)?;
+        Ok(points)
+    }
+
+    /// On the given readings alone.
+    pub fn ensemble(
+        &self,
+        job: Job<'_>,
+        indices: Range<usize>,
+        readings: &[usize],
+        offset: Option<f64>,
+        tally: &mut Tally,
+    ) -> Result<Ensemble> {
+        let (first, forecasts) = (self.study.candidates.readings.len(), self.study.forecasts.len());
+        let variance = self.study.problem.keys.utility.criterion == Criterion::Variance;
+        let request =
+            Request::new(readings.iter().copied()).with_forecasts(first..first + forecasts).with_variance(variance);
+        let compute = |index| {
+            let point = self.point(index)?;
+            let sample = self.sampler.sample(&point, &request).map_err(failed(index))?;
+            Ok(encode_sample(&point, &sample))
+        };
+        let encoded = |index| {
+            let key = cache::key(json!(["sample", self.key, index, readings, forecasts, variance]));
+            self.cache.get_or_compute(&key, || compute(index))
+        };
+        let mut builder = EnsembleBuilder::new(indices.len());
+        spread(job, indices, readings.len().pow(2), encoded, |index, numbers, origin| {
+            let (point, sample) = decode_sample(numbers, readings.len(), forecasts).map_err(failed(index))?;
+            tally.add(index, &point, origin);
+            let sample = sample.with_offset(offset.unwrap_or(point.offset)).map_err(failed(index))?;
+            builder.push(sample).map_err(failed(index))
+        })?;
+        Ok(builder.finish()?)
+    }
+
+    /// Each parameter's variance given the readings of `noise`, as a mean over the first `samples`.
+    pub fn posterior_variances(&self, job: Job<'_>, samples: usize, noise: &NoiseFactor) -> Result<Vec<f64>> {
+        let options = job.options;
+        let point = |index| options.stop_if_cancelled().and_then(|()| self.point(index));
+        let points = (0..samples).into_par_iter().map(point).collect::<Result<Vec<_>>>()?;
+        Ok(self.sampler.posterior_variances(&points, noise)?)
+    }
+}

@@ -1,0 +1,13 @@
+//! Computing a simulator's samples: through the cache, on all threads and all members of a team.
+
+mod cache;
+mod encoding;
+mod job;
+mod linearizer;
+mod spread;
+mod tally;
+
+pub use cache::Cache;
+pub use job::Job;
+pub use linearizer::{Linearizer, map_options};
+pub use tally::Tally;

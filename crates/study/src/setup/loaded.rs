@@ -1,0 +1,147 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bayes::NoiseFamily;
+use fem::{Mesh, Space};
+
+use super::sensitivities::{self, Sensitivities};
+use super::{Candidates, Simulator, forecasts, memory, mesh, noise, pde};
+use crate::error::Result;
+use crate::problem::schema::PlacedForecast;
+use crate::problem::{Problem, ScenarioInput};
+
+/// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
+pub struct Study {
+    /// With every default filled in.
+    pub(crate) problem: Problem,
+    pub(crate) space: Option<Arc<Space>>,
+    pub(crate) candidates: Candidates,
+    pub(crate) forecasts: Vec<PlacedForecast>,
+    pub(crate) noise: NoiseFamily,
+    /// The problem's own model and prior come first.
+    pub(crate) scenarios: Vec<Scenario>,
+    /// About how many bytes a run needs.
+    pub(crate) memory: f64,
+    pub(crate) notices: Vec<String>,
+}
+
+pub struct Scenario {
+    pub name: String,
+    pub physics: Physics,
+}
+
+pub enum Physics {
+    Simulator(Simulator),
+    Files(Box<Sensitivities>),
+}
+
+impl fmt::Debug for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Study")
+            .field("candidates", &self.candidates.count())
+            .field("scenarios", &self.scenarios.len())
+            .field("keys", &self.problem.keys)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Study {
+    /// From a problem file, or a folder with a `problem.toml`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(Problem::load(path)?)
+    }
+
+    /// Reads what `problem` names, and checks each part against the others. Bad input ends here, before any long work.
+    pub fn new(problem: Problem) -> Result<Self> {
+        let mut problem = problem.complete()?;
+        let forecasts = forecasts::load(&problem)?;
+        let mut notices = Vec::new();
+        let mesh =
+            problem.keys.mesh.as_ref().map(|keys| mesh::load(keys, &problem.source, &mut notices)).transpose()?;
+        if let Some(mesh) = &mesh {
+            mesh::use_group_names(&mut problem, mesh)?;
+        }
+        let inputs = problem.scenarios()?;
+        let any_mesh = mesh.as_ref().or(problem.space.as_deref().map(Space::mesh));
+        let candidates = Candidates::load(&problem, any_mesh, || match &problem.own {
+            Some(own) => {
+                Ok((0..own.model.reading_count().saturating_sub(forecasts.len())).map(|at| format!("s{at}")).collect())
+            }
+            None => sensitivities::candidate_rows(&inputs[0], &forecasts),
+        })?;
+        let noise = noise::build(&problem, &candidates)?;
+        let space = problem.space.clone();
+        let mut study = Self {
+            problem,
+            space,
+            candidates,
+            forecasts,
+            noise,
+            scenarios: Vec::new(),
+            memory: memory::PROGRAM,
+            notices,
+        };
+        if let Some(mesh) = mesh {
+            study.add_space(mesh, inputs.len())?;
+        }
+        inputs.into_iter().try_for_each(|input| study.add_scenario(input))?;
+        study.notices.dedup();
+        Ok(study)
+    }
+
+    /// The files that the problem names, which nothing should be written over.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.problem.inputs()
+    }
+
+    /// Whether a candidate sensor has this name.
+    pub fn has_candidate(&self, name: &str) -> bool {
+        self.candidates.has(name)
+    }
+
+    /// The mesh, if the unknown is a field on one.
+    pub fn mesh(&self) -> Option<&Mesh> {
+        self.space.as_deref().map(Space::mesh)
+    }
+
+    pub(crate) fn samples(&self, scenario: &Scenario) -> usize {
+        match &scenario.physics {
+            Physics::Simulator(_) => self.problem.keys.utility.samples,
+            Physics::Files(files) => files.samples(),
+        }
+    }
+
+    fn add_space(&mut self, mesh: Mesh, scenarios: usize) -> Result<()> {
+        let bytes = memory::for_pde(&self.problem, &mesh, self.candidates.readings.len(), scenarios);
+        self.reserve(bytes, "use fewer samples, candidates or threads, or a coarser mesh")?;
+        self.space = Some(Arc::new(Space::new(mesh)));
+        Ok(())
+    }
+
+    fn add_scenario(&mut self, input: ScenarioInput) -> Result<()> {
+        let name = input.name.clone();
+        let readings = self.candidates.readings.len();
+        let physics = if let Some(own) = self.problem.own.clone() {
+            let bytes = memory::for_own_model(&self.problem, own.model.parameter_count(), readings);
+            self.reserve(bytes, "use fewer samples, candidates or threads")?;
+            Physics::Simulator(Simulator::own(own, &self.problem, readings, self.forecasts.len())?)
+        } else if let Some(space) = &self.space {
+            Physics::Simulator(pde::build(space, &input, &self.candidates, &self.forecasts, &mut self.notices)?)
+        } else {
+            let files = Sensitivities::new(input, self.problem.keys.utility.criterion, &self.forecasts)?;
+            self.reserve(
+                memory::for_files(&self.problem, files.shapes(), readings),
+                "use fewer Jacobians, or fewer rows",
+            )?;
+            Physics::Files(Box::new(files))
+        };
+        self.scenarios.push(Scenario { name, physics });
+        Ok(())
+    }
+
+    fn reserve(&mut self, bytes: f64, cure: &str) -> Result<()> {
+        self.memory += bytes;
+        memory::check(self.memory, &self.problem.source, cure)
+    }
+}

@@ -1,0 +1,84 @@
+//! Rough, generous estimates of memory, so that a run which cannot fit is refused before it starts.
+
+use fem::Mesh;
+
+use crate::choices::Criterion;
+use crate::error::Result;
+use crate::problem::schema::Route;
+use crate::problem::{Problem, Source};
+use crate::text::gigabytes;
+
+const NUMBER: f64 = 8.0;
+pub const PROGRAM: f64 = 40e6;
+
+pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let installed =
+        system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory()) as f64;
+    // A system that does not tell reports none.
+    if installed > 0.0 && bytes > installed {
+        return Err(source.fail_whole(format!(
+            "the run needs about {} of memory, and this machine has {}; {cure}",
+            gigabytes(bytes),
+            gigabytes(installed)
+        )));
+    }
+    Ok(())
+}
+
+/// A Cholesky factor under nested dissection, with its matrices.
+fn factor(dimension: usize, vertices: f64) -> f64 {
+    let entries = if dimension == 2 { 3.0 * vertices * vertices.log2() } else { 8.0 * vertices.powf(4.0 / 3.0) };
+    NUMBER * (entries + 60.0 * vertices)
+}
+
+pub fn for_one_solve(dimension: usize, vertices: f64) -> f64 {
+    let geometry = if dimension == 2 { 700.0 } else { 3000.0 };
+    geometry * vertices + 2.0 * factor(dimension, vertices)
+}
+
+fn matrices(problem: &Problem) -> f64 {
+    if problem.keys.utility.criterion == Criterion::Variance { 2.0 } else { 1.0 }
+}
+
+/// Triangles for every sample, padded to a SIMD width.
+fn ensemble(samples: usize, readings: f64) -> f64 {
+    NUMBER * (if samples > 3 { samples.next_multiple_of(8) } else { samples }) as f64 * readings * (readings + 1.0)
+        / 2.0
+}
+
+pub fn for_pde(problem: &Problem, mesh: &Mesh, readings: usize, cases: usize) -> f64 {
+    let (utility, vertices, readings) = (&problem.keys.utility, mesh.vertex_count() as f64, readings as f64);
+    let (factor, threads) =
+        (factor(mesh.dimension(), vertices), rayon::current_num_threads().min(utility.samples) as f64);
+    let (kept, working) = match utility.route {
+        Route::Gram => (
+            matrices(problem) * ensemble(utility.samples, readings),
+            3.0 * NUMBER * readings * (vertices + matrices(problem) * readings),
+        ),
+        Route::MatrixFree => (
+            (utility.samples + problem.keys.assess.fresh_samples.unwrap_or(0)) as f64 * factor,
+            200.0 * NUMBER * vertices,
+        ),
+    };
+    for_one_solve(mesh.dimension(), vertices) + cases as f64 * (kept + factor) + threads * (factor + working)
+}
+
+/// Of what your own model needs, only its Jacobian is known.
+pub fn for_own_model(problem: &Problem, parameters: usize, readings: usize) -> f64 {
+    let samples = problem.keys.utility.samples;
+    let jacobians =
+        rayon::current_num_threads().min(samples) as f64 * 3.0 * NUMBER * readings as f64 * parameters as f64;
+    matrices(problem) * ensemble(samples, readings as f64) + jacobians
+}
+
+/// `shapes` holds each file's layers, rows and columns.
+pub fn for_files(problem: &Problem, shapes: &[[usize; 3]], readings: usize) -> f64 {
+    let whole_file = |[layers, rows, columns]: [usize; 3]| NUMBER * layers as f64 * rows as f64 * columns as f64;
+    let (samples, parameters) =
+        (shapes.iter().map(|shape| shape[0]).sum::<usize>(), shapes.iter().map(|shape| shape[2]).max().unwrap_or(0));
+    let as_factors = NUMBER * samples as f64 * readings as f64 * parameters as f64;
+    let kept = if readings > parameters.max(2048) { as_factors } else { ensemble(samples + 4, readings as f64) };
+    matrices(problem) * kept + shapes.iter().copied().map(whole_file).fold(0.0, f64::max)
+}

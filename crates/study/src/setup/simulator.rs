@@ -1,0 +1,79 @@
+//! A model that can be run, with its prior.
+
+use std::sync::Arc;
+
+use bayes::{Model, Prior};
+use serde_json::Value;
+
+use crate::error::Result;
+use crate::problem::{OwnModel, Problem};
+
+/// Right derivatives come within about 1e-7, and differences of a noisy model within this.
+const LARGEST_ERROR: f64 = 1e-3;
+
+pub struct Simulator {
+    /// Its readings are the candidates', then the forecasts.
+    pub model: Arc<dyn Model + Send>,
+    pub prior: Arc<dyn Prior + Send>,
+    /// `None` for the user's own.
+    pub built_in: Option<BuiltIn>,
+}
+
+pub struct BuiltIn {
+    /// The keys from which the model and the prior were made, by which the cache knows them.
+    pub keys: Value,
+    pub gamma: f64,
+    pub delta: f64,
+}
+
+impl Simulator {
+    pub fn own(
+        OwnModel { model, prior }: OwnModel,
+        problem: &Problem,
+        readings: usize,
+        forecasts: usize,
+    ) -> Result<Self> {
+        let (parameters, outputs) = (model.parameter_count(), model.reading_count());
+        let means = prior.mean().len();
+        let vertices = problem.space.as_ref().map_or(parameters, |space| space.unknowns());
+        problem.source.forbid(&[
+            (parameters == 0, "model", "has no parameters"),
+            (means != parameters, "prior", &format!("has {means} parameters, but the model has {parameters}")),
+            (vertices != parameters, "mesh", &format!("has {vertices} vertices, but the model has {parameters} parameters")),
+            (
+                outputs != readings + forecasts,
+                "model",
+                &format!("has {outputs} readings; give one for each of the candidates' {readings}, then {forecasts} forecasts"),
+            ),
+        ])?;
+        Ok(Self { model, prior, built_in: None })
+    }
+
+    /// Refuses a user's model or prior that contradicts itself, since every value would be wrong without a sign.
+    pub fn verify(&self, problem: &Problem) -> Result<()> {
+        if self.built_in.is_some() {
+            return Ok(());
+        }
+        let prior = bayes::check_prior(&*self.prior)?;
+        let mean = self.prior.mean();
+        let [first, second] = [0, 1].map(|stream| self.prior.sample(&mut bayes::stream(problem.seed(), stream)));
+        let direction: Vec<f64> = first?.iter().zip(mean).map(|(draw, mean)| draw - mean).collect();
+        // At the mean itself, which is often zero, wrong terms may vanish.
+        let point: Vec<f64> = second?.iter().zip(mean).map(|(draw, mean)| mean + 0.3 * (draw - mean)).collect();
+        let model = bayes::check_derivatives(&*self.model, &point, &direction)?;
+        let errors = [
+            (prior.gram, "prior", "`gram` and `apply_covariance` differ"),
+            (prior.blocks, "prior", "a block of vectors and the same vectors alone give results that differ"),
+            (model.jacobian, "model", "its Jacobian and differences of its values differ"),
+            (model.transpose, "model", "`apply_transpose` and the transpose of `apply` differ"),
+            (model.hessian.unwrap_or(0.0), "model", "its Hessian and differences of its gradient differ"),
+            (model.blocks, "model", "a block of vectors and the same vectors alone give results that differ"),
+        ];
+        match errors.into_iter().find(|(error, ..)| *error > LARGEST_ERROR) {
+            Some((error, key, cause)) => {
+                Err(problem.source.fail(key, format!("{cause} by a relative {error:.1e}; correct them")))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Numbers and lists as a person reads them. The other crates of roed share this module; it is no part of the stable
+//! interface.
+
+pub const MAX_LISTED: usize = 40;
+
+/// To five significant digits.
+pub fn number(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if (1e-3..1e7).contains(&size) => {
+            let text = format!("{value:.*}", (4 - size.log10().floor() as i32).max(0) as usize);
+            if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+        }
+        _ => format!("{:e}", format!("{value:.4e}").parse().unwrap_or(value)),
+    }
+}
+
+pub fn count(count: f64) -> String {
+    if count < 1e15 { grouped(&count.round().to_string()) } else { format!("{count:.1e}") }
+}
+
+/// With commas between the thousands.
+pub fn grouped(digits: &str) -> String {
+    let whole = digits.find('.').unwrap_or(digits.len());
+    let mut text = digits.to_owned();
+    for at in (1..whole).rev().skip(2).step_by(3) {
+        text.insert(at, ',');
+    }
+    text
+}
+
+pub fn duration(seconds: f64) -> String {
+    let units = [(365.25 * 86_400.0, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    match units.into_iter().find(|&(length, _)| seconds >= 2.0 * length) {
+        Some((length, unit)) => format!("{} {unit}", count(seconds / length)),
+        None if seconds < 10.0 => format!("{seconds:.2} s"),
+        None => format!("{seconds:.0} s"),
+    }
+}
+
+pub fn list(items: &[impl AsRef<str>]) -> String {
+    let shown: Vec<&str> = items.iter().take(MAX_LISTED).map(AsRef::as_ref).collect();
+    match items.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+pub fn gigabytes(bytes: f64) -> String {
+    if bytes < 1e9 { format!("{:.0} MB", (bytes / 1e6).ceil()) } else { format!("{:.1} GB", bytes / 1e9) }
+}
