@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use bayes::rand::RngExt;
 use fixtures::Result;
 use serde_json::Value;
 use wait4::Wait4;
@@ -18,6 +19,14 @@ prior = { std = 0.5 }
 sensors = { budget = 20 }
 noise = { std = { min = 0.5, max = 1.5 } }
 utility = { criterion = "forecast", forecasts = [{ name = "last", row = 100000 }] }
+"#;
+
+const LOGGERS: &str = r#"
+model = { kind = "sensitivities", jacobians = ["jacobian.npy"] }
+prior = { std = 0.5 }
+noise = { std = 0.1 }
+utility = { criterion = "CRITERION", forecasts = ["flow"] }
+sensors = { file = "sensors.csv", budget = 5, installed = INSTALLED }
 "#;
 
 /// Changes to the paper's problem file.
@@ -76,7 +85,41 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
         write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], (0..100_001).flat_map(row))?;
         measure(roed, name, JACOBIAN, &[], folder.path())?;
     }
+    for criterion in ["forecast", "information-gain", "variance"] {
+        let name = format!("200 loggers × 365 readings × 500 parameters, 20 installed, budget 5, `{criterion}`");
+        if name.contains(filter) {
+            let folder = tempfile::tempdir()?;
+            write_loggers(folder.path())?;
+            let installed: Vec<String> = (0..20).map(|well| format!("w{well}")).collect();
+            let problem = LOGGERS.replace("CRITERION", criterion).replace("INSTALLED", &format!("{installed:?}"));
+            measure(roed, &name, &problem, &[], folder.path())?;
+        }
+    }
     Ok(())
+}
+
+/// Each well answers to each parameter as `1 − exp(−t/τ)`, with its own size and `τ`. The forecast is the last row.
+fn write_loggers(folder: &Path) -> Result<()> {
+    const WELLS: usize = 200;
+    const DAYS: usize = 365;
+    const PARAMETERS: usize = 500;
+    let mut rng = bayes::stream(1, 0);
+    let forecast = bayes::standard_normals(&mut rng, PARAMETERS);
+    let record = |_| {
+        let sizes = bayes::standard_normals(&mut rng, PARAMETERS);
+        let responses: Vec<(f64, f64)> =
+            sizes.into_iter().map(|size| (0.02 * size, rng.random_range(0.2..3.0))).collect();
+        let entry = move |at: usize| {
+            let (time, (size, tau)) =
+                (0.05 + 2.95 * (at / PARAMETERS) as f64 / DAYS as f64, responses[at % PARAMETERS]);
+            size * (1.0 - (-time / tau).exp())
+        };
+        (0..DAYS * PARAMETERS).map(entry)
+    };
+    let shape = [(WELLS * DAYS + 1) as u64, PARAMETERS as u64];
+    write_npy(&folder.join("jacobian.npy"), &shape, (0..WELLS).flat_map(record).chain(forecast))?;
+    let rows: String = (0..WELLS * DAYS).map(|row| format!("w{},{row}\n", row / DAYS)).collect();
+    Ok(std::fs::write(folder.join("sensors.csv"), format!("name,reading\n{rows}"))?)
 }
 
 fn measure(roed: &Path, name: &str, problem: &str, flags: &[&str], folder: &Path) -> Result<()> {

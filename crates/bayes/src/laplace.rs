@@ -3,7 +3,13 @@ use std::fmt;
 use rand::Rng;
 
 use crate::error::{check_finite, check_length};
-use crate::{Error, Model, NoiseFactor, Prior, dense, standard_normals};
+use crate::{Coordinates, CovarianceRoot, Error, Model, NoiseFactor, Prior, dense, standard_normals};
+
+/// Up to this eigenvalue, a Gram matrix gives the others to 1e-10.
+const LARGEST_BY_GRAM: f64 = 1e6;
+
+/// A variance below this share of the prior's has lost too many digits to the subtraction.
+const LEAST_BY_SUBTRACTION: f64 = 1e-4;
 
 /// The Gaussian `N(m, (Jᵀ Γ⁻¹ J + C⁻¹)⁻¹)`, with `J` taken at `m`. At the MAP point it is the Laplace approximation.
 ///
@@ -37,10 +43,8 @@ impl<'a> Laplace<'a> {
         let whitened = noise.whitened_jacobian(&*model.linearize(mean)?, parameters)?;
         let (mut eigenvalues, mut rows) = (Vec::new(), vec![0.0; whitened.len()]);
         if count > 0 {
-            let (rising, vectors) =
-                dense::eigen("the Gauss-Newton Hessian", dense::columns(&prior.gram(&whitened)?, count))?;
-            eigenvalues = rising.iter().rev().map(|value| value.max(0.0)).collect();
-            let rotation: Vec<f64> = vectors.col_iter().rev().flat_map(|vector| vector.iter().copied()).collect();
+            let rotation;
+            (eigenvalues, rotation) = spectrum(&whitened, prior, count)?;
             dense::multiply(dense::columns(&whitened, parameters), &rotation, &mut rows);
         }
         let mut images = whitened;
@@ -60,14 +64,37 @@ impl<'a> Laplace<'a> {
     }
 
     /// The variance of each parameter.
+    ///
+    /// Unless the prior has a [root](Prior::root), it is a difference, good to about 1e-8 of the prior's variance.
     pub fn variances(&self) -> Result<Vec<f64>, Error> {
-        let mut variances = self.prior.variances()?;
+        let before = self.prior.variances()?;
+        let mut variances = before.clone();
         for (image, eigenvalue) in self.images.chunks_exact(self.mean.len()).zip(&self.eigenvalues) {
             for (variance, entry) in variances.iter_mut().zip(image) {
                 *variance = (*variance - entry * entry / (1.0 + eigenvalue)).max(0.0);
             }
         }
+        let pinned: Vec<usize> =
+            (0..before.len()).filter(|&at| variances[at] < LEAST_BY_SUBTRACTION * before[at]).collect();
+        if let Some(root) = self.prior.root().filter(|_| !pinned.is_empty()) {
+            self.refine(root, &pinned, &mut variances)?;
+        }
         Ok(variances)
+    }
+
+    /// Finds the variances of these parameters again, with no subtraction.
+    fn refine(&self, root: &dyn CovarianceRoot, parameters: &[usize], variances: &mut [f64]) -> Result<(), Error> {
+        let mut rows = self.rows.clone();
+        root.apply_root_transpose(&mut rows)?;
+        let update = dense::Update::new(rows, variances.len());
+        for &parameter in parameters {
+            let mut unit = vec![0.0; variances.len()];
+            unit[parameter] = 1.0;
+            root.apply_root_transpose(&mut unit)?;
+            update.apply(&mut unit);
+            variances[parameter] = dense::dot(&unit, &unit);
+        }
+        Ok(())
     }
 
     /// An exact draw: a prior draw, corrected by what it would have read under a draw of the noise.
@@ -91,4 +118,18 @@ impl<'a> Laplace<'a> {
     pub fn divergence(&self, prior_term: f64) -> f64 {
         prior_term + self.eigenvalues.iter().map(|value| value.ln_1p() - value / (1.0 + value)).sum::<f64>() / 2.0
     }
+}
+
+/// The falling eigenvalues of `B C Bᵀ` for the `count` rows of `B`, and its eigenvectors as a block.
+fn spectrum(rows: &[f64], prior: &dyn Prior, count: usize) -> Result<(Vec<f64>, Vec<f64>), Error> {
+    const WHAT: &str = "the Gauss-Newton Hessian";
+    let block = |vectors: faer::MatRef<'_, f64>| vectors.col_iter().flat_map(|vector| vector.iter().copied()).collect();
+    let (rising, vectors) = dense::eigen(WHAT, dense::columns(&prior.gram(rows)?, count))?;
+    if rising[count - 1] <= LARGEST_BY_GRAM {
+        return Ok((rising.iter().rev().map(|value| value.max(0.0)).collect(), block(vectors.reverse_cols())));
+    }
+    let root = Coordinates::new(rows.to_vec(), prior, false)?;
+    let (mut values, vectors) = dense::left_singular_vectors(WHAT, dense::columns(&root.rows, root.width).transpose())?;
+    values.resize(count, 0.0);
+    Ok((values.iter().map(|value| value * value).collect(), block(vectors.as_ref())))
 }

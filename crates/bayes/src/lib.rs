@@ -57,6 +57,8 @@ pub use map::{MapOptions, MapPoint, MapStop, Preconditioner, find_map};
 pub use model::{Hessian, Linearization, Model, Weighting, jacobian_rows};
 pub use noise::{Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter};
 pub use pde::{AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observed, StateEquation};
-pub use prior::{BiLaplacian, GaussianPrior, Prior};
+#[doc(hidden)]
+pub use prior::Coordinates;
+pub use prior::{BiLaplacian, CovarianceRoot, GaussianPrior, Prior};
 pub use random::{standard_normals, stream};
 pub use {fem, rand};

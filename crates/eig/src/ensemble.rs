@@ -1,5 +1,8 @@
+use std::sync::Arc;
+
 use crate::error::{check_count, check_length};
 use crate::lanes::width_for;
+use crate::root::Root;
 use crate::store::Store;
 use crate::symmetric::{Layout, Symmetric};
 use crate::{Error, Sample};
@@ -14,6 +17,12 @@ pub struct Ensemble {
     /// For each sample, its forecasts' covariances with the readings, and their variances.
     pub(crate) forecasts: Vec<Vec<(Vec<f64>, f64)>>,
     offsets: Vec<f64>,
+    /// For each reading, its largest variance in any sample.
+    pub(crate) signals: Vec<f64>,
+    /// The relative error of the Gram matrices' entries.
+    pub(crate) precision: f64,
+    /// Unless some sample had none.
+    pub(crate) roots: Option<Vec<Root>>,
 }
 
 /// Takes samples one at a time, so that only the ensemble has to fit in memory.
@@ -52,6 +61,9 @@ impl Form {
             prior_variances: Vec::new(),
             forecasts: Vec::new(),
             offsets: Vec::new(),
+            signals: vec![0.0; self.readings],
+            precision: 0.0,
+            roots: Some(Vec::new()),
         }
     }
 }
@@ -66,12 +78,20 @@ impl EnsembleBuilder {
     pub fn push(&mut self, sample: Sample) -> Result<(), Error> {
         let form = Form::of(&sample);
         let (ensemble, first_form) = self.started.get_or_insert_with(|| (form.empty_ensemble(self.samples), form));
-        let Sample { gram, variance, forecasts, offset, .. } = sample;
+        let Sample { gram, variance, forecasts, offset, precision, root, .. } = sample;
         let index = ensemble.sample_count();
         if form != *first_form {
             return Err(Error::UnlikeSamples { sample: index });
         }
         ensemble.gram.push(index, gram);
+        for (reading, signal) in ensemble.signals.iter_mut().enumerate() {
+            *signal = signal.max(ensemble.gram.entry(index, reading, reading));
+        }
+        ensemble.precision = ensemble.precision.max(precision);
+        match (&mut ensemble.roots, root) {
+            (Some(roots), Some(root)) => roots.push(root),
+            (roots, _) => *roots = None,
+        }
         if let Some((store, (matrix, prior_variance))) = ensemble.variance.as_mut().zip(variance) {
             store.push(index, matrix);
             ensemble.prior_variances.push(prior_variance);
@@ -119,6 +139,25 @@ impl Ensemble {
         self.offsets.iter().sum::<f64>() / self.sample_count() as f64
     }
 
+    /// Whether every sample has a [square root](crate::Request::with_roots).
+    pub fn has_roots(&self) -> bool {
+        self.roots.is_some()
+    }
+
+    /// The relative error of the Gram matrices' entries: about 2e-16, unless they were [stored with fewer
+    /// digits](Sample::with_precision).
+    pub fn precision(&self) -> f64 {
+        self.precision
+    }
+
+    /// Roots with no more digits than the Gram matrices have.
+    pub(crate) fn roots_from_grams(&self) -> Vec<Root> {
+        let root = |(sample, forecasts): (usize, &Vec<_>)| {
+            Root::from_gram(self.readings, |i, j| self.gram.entry(sample, i, j), forecasts, self.precision)
+        };
+        self.forecasts.iter().enumerate().map(root).collect()
+    }
+
     /// A forecast's variance under the prior, as a mean over samples.
     pub(crate) fn forecast_variance(&self, forecast: usize) -> f64 {
         self.forecasts.iter().map(|sample| sample[forecast].1).sum::<f64>() / self.sample_count() as f64
@@ -131,7 +170,7 @@ impl Ensemble {
         for (index, sample) in self.forecasts.iter().enumerate() {
             let row =
                 |reading| weighted.iter().map(move |&(forecast, weight)| weight.sqrt() * sample[forecast].0[reading]);
-            store.push(index, Symmetric::Factor { rank, rows: (0..self.readings).flat_map(row).collect() });
+            store.push(index, Symmetric::Factor { rank, rows: Arc::new((0..self.readings).flat_map(row).collect()) });
         }
         store
     }

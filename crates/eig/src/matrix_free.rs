@@ -76,6 +76,11 @@ impl<'a> MatrixFree<'a> {
         &self.sensors
     }
 
+    /// Whether the rank is limited, so that values are approximate.
+    pub fn is_truncated(&self) -> bool {
+        self.options.rank.is_some()
+    }
+
     /// The mean `C_i` that every value includes.
     pub fn offset(&self) -> f64 {
         self.offset

@@ -1,36 +1,16 @@
-use bayes::{GaussianPrior, Linearization, Prior};
+use std::sync::Arc;
+
+use bayes::{Coordinates, GaussianPrior, Linearization, Prior};
 use faer::Mat;
 
-use crate::Error;
 use crate::error::{check_count, check_finite, check_length, check_readings};
+use crate::root::Root;
 use crate::store::dot;
 use crate::symmetric::{Symmetric, products};
+use crate::{Error, Request};
 
-/// Which of a model's readings a [`Sample`] covers, and which criteria it must serve.
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Request {
-    readings: Vec<usize>,
-    forecasts: Vec<usize>,
-    variance: bool,
-}
-
-impl Request {
-    /// The sample's reading `r` is the model's reading `readings[r]`. This serves the information criteria.
-    pub fn new(readings: impl IntoIterator<Item = usize>) -> Self {
-        Self { readings: readings.into_iter().collect(), forecasts: Vec::new(), variance: false }
-    }
-
-    /// Also serves [`Criterion::Forecast`](crate::Criterion::Forecast), for these of the model's readings.
-    pub fn with_forecasts(self, forecasts: impl IntoIterator<Item = usize>) -> Self {
-        Self { forecasts: forecasts.into_iter().collect(), ..self }
-    }
-
-    /// Also serves [`Criterion::Variance`](crate::Criterion::Variance), at twice the memory.
-    pub fn with_variance(self, variance: bool) -> Self {
-        Self { variance, ..self }
-    }
-}
+/// Beyond this many readings, a model's sample has a root only if that is asked for.
+const MOST_READINGS_WITH_A_ROOT: usize = 512;
 
 /// All that the criteria need of one linearisation. Matrices are square, and stored row by row.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,13 +20,17 @@ pub struct Sample {
     pub(crate) variance: Option<(Symmetric, f64)>,
     pub(crate) forecasts: Vec<(Vec<f64>, f64)>,
     pub(crate) offset: f64,
+    pub(crate) precision: f64,
+    pub(crate) root: Option<Root>,
 }
 
 impl Sample {
-    /// From the Gram matrix `J C Jᵀ`, which is checked to be one.
+    /// From the Gram matrix `J C Jᵀ`, which is checked to be one. If its entries have plainly been through single
+    /// precision, that becomes its [precision](Self::with_precision).
     pub fn from_gram(readings: usize, gram: Vec<f64>) -> Result<Self, Error> {
         check_gram("a Gram matrix", readings, &gram)?;
-        Ok(Self::new(readings, Symmetric::Dense(gram)))
+        let precision = if was_single(&gram) { f64::from(f32::EPSILON) / 2.0 } else { f64::EPSILON };
+        Ok(Self { precision, ..Self::new(readings, Symmetric::Dense(gram)) })
     }
 
     /// From a linearised model: one adjoint solve and one prior solve for each reading.
@@ -58,10 +42,15 @@ impl Sample {
         let gram = prior.gram(&rows)?;
         check_finite("the Gram matrix", &gram)?;
         let mut sample = Self::new(readings, Symmetric::Dense(gram));
-        for gradient in bayes::jacobian_rows(at, parameters, &request.forecasts)?.chunks_exact(parameters) {
+        let gradients = bayes::jacobian_rows(at, parameters, &request.forecasts)?;
+        for gradient in gradients.chunks_exact(parameters) {
             let mut image = gradient.to_vec();
             prior.apply_covariance(&mut image)?;
             sample = sample.with_forecast(products(&rows, &image, parameters), dot(gradient, &image))?;
+        }
+        if request.roots.unwrap_or(readings <= MOST_READINGS_WITH_A_ROOT) {
+            let coordinates = Coordinates::new([&rows[..], &gradients].concat(), prior, request.variance)?;
+            sample.root = Some(Root::new(coordinates, readings, prior)?);
         }
         if request.variance {
             prior.apply_covariance(&mut rows)?;
@@ -89,7 +78,7 @@ impl Sample {
         if request.variance {
             let mut images = jacobian.clone();
             prior.apply_covariance(&mut images)?;
-            variance = Some((Symmetric::from_factor(images, parameters), prior.total_variance()?));
+            variance = Some((Symmetric::from_factor(Arc::new(images), parameters), prior.total_variance()?));
         }
         prior.apply_root_transpose(&mut jacobian)?;
         check_finite("J C Jᵀ", &[dot(&jacobian, &jacobian), dot(&gradients, &gradients)])?;
@@ -97,11 +86,19 @@ impl Sample {
             .chunks_exact(parameters)
             .map(|root| (products(&jacobian, root, parameters), dot(root, root)))
             .collect();
-        Ok(Self { readings, gram: Symmetric::from_factor(jacobian, parameters), variance, forecasts, offset: 0.0 })
+        let factor = Arc::new(jacobian);
+        let root =
+            request.roots.unwrap_or(true).then(|| Root::from_factor(&factor, gradients, prior, request.variance));
+        Ok(Self {
+            variance,
+            forecasts,
+            root: root.transpose()?,
+            ..Self::new(readings, Symmetric::from_factor(factor, parameters))
+        })
     }
 
     fn new(readings: usize, gram: Symmetric) -> Self {
-        Self { readings, gram, variance: None, forecasts: Vec::new(), offset: 0.0 }
+        Self { readings, gram, variance: None, forecasts: Vec::new(), offset: 0.0, precision: f64::EPSILON, root: None }
     }
 
     /// Adds `J C M C Jᵀ` and the prior's `tr(M C)`, for the variance criterion.
@@ -116,7 +113,7 @@ impl Sample {
             .into());
         }
         self.variance = Some((Symmetric::Dense(matrix), prior_variance));
-        Ok(self)
+        Ok(Self { root: None, ..self })
     }
 
     /// Adds a forecast with gradient `q`, by its covariances `J C q` with the readings and its variance `qᵀ C q`.
@@ -125,7 +122,26 @@ impl Sample {
         check_finite("a forecast's covariances", &covariances)?;
         check_finite("a forecast's variance", &[prior_variance])?;
         self.forecasts.push((covariances, prior_variance));
-        Ok(self)
+        Ok(Self { root: None, ..self })
+    }
+
+    /// Says that the matrices' entries are good to this relative error and no better, as when they were printed with
+    /// few digits. Rounding errors and proofs allow for it.
+    pub fn with_precision(self, precision: f64) -> Result<Self, Error> {
+        check_finite("the precision", &[precision])?;
+        Ok(Self { precision: self.precision.max(precision), ..self })
+    }
+
+    /// The square root as a list of numbers, for roed's own cache.
+    #[doc(hidden)]
+    pub fn encoded_root(&self) -> Option<Vec<f64>> {
+        self.root.as_ref().map(Root::encode)
+    }
+
+    /// Restores the root, once all else has been.
+    #[doc(hidden)]
+    pub fn with_encoded_root(self, numbers: &[f64]) -> Self {
+        Self { root: Root::decode(numbers, self.readings, self.forecasts.len()), ..self }
     }
 
     /// Sets `C_i`, the MAP point's prior term, which the fixed-MAP criterion adds.
@@ -158,6 +174,13 @@ impl Sample {
     pub fn offset(&self) -> f64 {
         self.offset
     }
+}
+
+/// Whether every entry is an `f32`, and some use so much of its mantissa that they were not typed in as they are.
+fn was_single(matrix: &[f64]) -> bool {
+    const TYPED_BITS: u32 = 16;
+    let is_long = |entry: &f64| entry.to_bits().trailing_zeros() < f64::MANTISSA_DIGITS - TYPED_BITS;
+    matrix.iter().all(|&entry| f64::from(entry as f32) == entry) && matrix.iter().any(is_long)
 }
 
 fn copy_rows(matrix: &[f64], length: usize, rows: &[usize]) -> Vec<f64> {

@@ -43,6 +43,11 @@ impl Sensors {
         Ok(design.iter().flat_map(|&sensor| self.of(sensor)).copied().collect())
     }
 
+    /// The most readings that one sensor has.
+    pub(crate) fn longest(&self) -> usize {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
+    }
+
     #[inline(always)]
     pub(crate) fn of(&self, sensor: usize) -> &[usize] {
         &self.readings[self.starts[sensor]..self.starts[sensor + 1]]

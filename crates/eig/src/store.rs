@@ -32,7 +32,8 @@ pub(crate) type Row = Arc<Vec<f64>>;
 
 #[derive(Debug)]
 struct Group {
-    values: Vec<f64>,
+    /// A factor shares them with its root.
+    values: Arc<Vec<f64>>,
     /// Entries skipped to reach a cache line.
     skip: usize,
     /// For a costly factor.
@@ -62,15 +63,17 @@ impl Store {
                 self.groups.push(Group { values: rows, skip: 0, diagonal });
                 return;
             }
-            Symmetric::Factor { rows, .. } => rows,
+            Symmetric::Factor { rows, .. } => Arc::unwrap_or_clone(rows),
             Symmetric::Dense(full) => (0..readings).flat_map(|row| &full[row * readings..][..=row]).copied().collect(),
         };
         if sample.is_multiple_of(width) {
-            let values = vec![0.0; entries.len() * width + 8];
+            let values = Arc::new(vec![0.0; entries.len() * width + 8]);
             self.groups.push(Group { skip: values.as_ptr().align_offset(64).min(8), values, diagonal: Vec::new() });
         }
         let group = &mut self.groups[sample / width];
-        for (slot, entry) in group.values[group.skip + sample % width..].iter_mut().step_by(width).zip(entries) {
+        for (slot, entry) in
+            Arc::make_mut(&mut group.values)[group.skip + sample % width..].iter_mut().step_by(width).zip(entries)
+        {
             *slot = entry;
         }
     }
@@ -79,6 +82,20 @@ impl Store {
     pub fn view<'a, const WIDTH: usize>(&'a self, group: usize, rows: &'a [Row]) -> View<'a, WIDTH> {
         let Group { values, skip, diagonal } = &self.groups[group];
         View { entries: bytemuck::cast_slice(values[*skip..].as_chunks::<WIDTH>().0), rank: self.rank, diagonal, rows }
+    }
+
+    /// One entry of one sample.
+    pub fn entry(&self, sample: usize, i: usize, j: usize) -> f64 {
+        let Group { values, skip, .. } = &self.groups[sample / self.width];
+        let at = |index: usize| values[skip + index * self.width + sample % self.width];
+        match self.rank {
+            None => at(packed(i.max(j)) + i.min(j)),
+            Some(rank) => (0..rank).map(|column| at(i * rank + column) * at(j * rank + column)).sum(),
+        }
+    }
+
+    pub fn rank(&self) -> Option<usize> {
+        self.rank
     }
 
     /// The whole rows of a costly factor's product for `readings`, if meeting `partners` others makes them pay.

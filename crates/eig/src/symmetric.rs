@@ -1,5 +1,7 @@
 //! A positive semi-definite matrix on the readings, whole or as a factor.
 
+use std::sync::Arc;
+
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
@@ -9,7 +11,7 @@ pub(crate) enum Symmetric {
     /// `F Fᵀ`, with `F` row by row.
     Factor {
         rank: usize,
-        rows: Vec<f64>,
+        rows: Arc<Vec<f64>>,
     },
 }
 
@@ -23,7 +25,7 @@ impl Symmetric {
     /// Above this many readings, a factor with fewer columns than rows is kept as it is.
     const LARGEST_PRODUCT: usize = 2048;
 
-    pub fn from_factor(rows: Vec<f64>, rank: usize) -> Self {
+    pub fn from_factor(rows: Arc<Vec<f64>>, rank: usize) -> Self {
         if rows.len() / rank > rank.max(Self::LARGEST_PRODUCT) {
             return Self::Factor { rank, rows };
         }

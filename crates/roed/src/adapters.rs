@@ -2,7 +2,7 @@
 
 use eig::{GramUtility, MatrixFree};
 
-use crate::{Utility, UtilityError};
+use crate::{Plane, Utility, UtilityError};
 
 macro_rules! shared_methods {
     () => {
@@ -44,10 +44,42 @@ macro_rules! shared_methods {
 
 impl Utility for MatrixFree<'_> {
     shared_methods!();
+
+    fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
+        // Truncated by random probes, a value need not fall as the noise grows.
+        self.is_truncated() || self.noise().narrow(&self.sensors().readings(design).unwrap_or_default(), region)
+    }
 }
 
 impl Utility for GramUtility<'_> {
     shared_methods!();
+
+    fn value_within(&self, design: &[usize], theta: &[f64], accuracy: f64) -> Result<(f64, f64), UtilityError> {
+        Ok(Self::value_within(self, design, theta, accuracy)?)
+    }
+
+    fn less_one(&self) -> Option<Box<dyn Utility + Send + '_>> {
+        Some(Box::new(Self::less_one(self)?))
+    }
+
+    fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
+        self.noise().narrow(&self.sensors().readings(design).unwrap_or_default(), region)
+    }
+
+    fn plane(
+        &self,
+        design: &[usize],
+        theta: &[f64],
+        region: &[(f64, f64)],
+        corner: &mut [f64],
+    ) -> Result<Option<Plane>, UtilityError> {
+        Ok(Self::plane(self, design, theta, region, corner)?
+            .map(|plane| Plane::new(plane.value, plane.bound, plane.work)))
+    }
+
+    fn extension_work(&self, size: usize) -> Option<f64> {
+        Self::extension_work(self, size)
+    }
 
     fn extensions(
         &self,

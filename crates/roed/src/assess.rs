@@ -30,6 +30,8 @@ pub struct Substitute {
     pub sensor: usize,
     /// The worst case of the design with it.
     pub worst_case: f64,
+    /// Whether the objective [prefers](Objective::prefers) that to the design's own.
+    pub is_better: bool,
 }
 
 struct BestAddition<'a> {
@@ -58,7 +60,7 @@ pub fn sensor_worth(
     let search_options = SearchOptions { worst_case: options.clone(), ..SearchOptions::default() };
     map_in_parallel(&design, |&sensor| {
         let base: Vec<usize> = design.iter().copied().filter(|&other| other != sensor).collect();
-        let loss = whole.value - worst_case::thorough(objective, &base, options, Some(&whole.condition()))?.value;
+        let loss = whole.score - worst_case::thorough(objective, &base, options, Some(&whole.condition()))?.score;
         let mut pool = space.admissible(&base);
         pool.retain(|&other| other != sensor);
         if pool.is_empty() {
@@ -70,7 +72,11 @@ pub fn sensor_worth(
         Ok(SensorWorth {
             sensor,
             loss,
-            substitute: joining.map(|sensor| Substitute { sensor, worst_case: best.worst_case.value }),
+            substitute: joining.map(|sensor| Substitute {
+                sensor,
+                worst_case: best.worst_case.value,
+                is_better: objective.prefers(&best.worst_case, &whole),
+            }),
         })
     })
 }

@@ -1,8 +1,9 @@
 //! A test to run on your own [`Utility`].
 
 use crate::error::sorted_sensors;
+use crate::scenario::Scenario;
 use crate::worst_case::Slice;
-use crate::{Error, Objective, Utility};
+use crate::{Error, Utility};
 
 /// Additions and screens are tried on this many sensors.
 const POOL: usize = 6;
@@ -31,8 +32,9 @@ impl UtilityCheck {
 /// Checks `utility` at a point inside `Θ`, on `design`, which should be of a typical size, and on designs near it.
 pub fn check_utility(utility: &dyn Utility, design: &[usize]) -> Result<UtilityCheck, Error> {
     let design = sorted_sensors(design, utility.candidate_count())?;
-    let objective = Objective::new(utility)?;
-    let slice = Slice::new(&objective.scenarios[0], &design)?;
+    let mut scenario = Scenario::new(utility)?;
+    scenario.less_one = None;
+    let slice = Slice::new(0, &scenario, &design)?;
     let point = slice.generic_point();
     let (value, slopes) = slice.utility_and_slopes(&point)?;
     let size = (value - utility.offset()).abs().max(f64::MIN_POSITIVE);

@@ -1,4 +1,4 @@
-use crate::objective::Condition;
+use crate::scenario::Condition;
 use crate::{Error, Objective};
 
 /// A finite set of conditions. A design's least value over them, its *score*, bounds its worst case from above.
@@ -49,7 +49,7 @@ impl<'a> Conditions<'a> {
     /// Tries the conditions added since it was last scored.
     pub fn update(&self, mut scored: Scored) -> Result<Scored, Error> {
         for (index, condition) in self.list.iter().enumerate().skip(scored.known) {
-            let value = self.objective.value(&scored.design, condition)?;
+            let value = self.objective.score(&scored.design, condition)?;
             if value < scored.score {
                 (scored.score, scored.binding) = (value, index);
             }

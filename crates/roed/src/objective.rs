@@ -1,9 +1,9 @@
 use std::fmt;
-use std::sync::Arc;
 
 use crate::error::check_length;
 use crate::parallel::map_in_parallel;
-use crate::{Error, Utility};
+use crate::scenario::{Condition, Scenario};
+use crate::{Error, Utility, WorstCase};
 
 /// What is maximised: the least value over one or more *scenarios*, each a utility, and over each one's `Θ`.
 ///
@@ -22,24 +22,6 @@ impl fmt::Debug for Objective<'_> {
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Scenario<'a> {
-    utility: &'a dyn Utility,
-    interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
-    pub bounds: Arc<[(f64, f64)]>,
-    pub adverse_guess: Arc<[f64]>,
-    /// The objective sees `(U − shift) / unit`.
-    shift: f64,
-    unit: f64,
-}
-
-/// One scenario at one `θ`.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Condition {
-    pub scenario: usize,
-    pub theta: Vec<f64>,
-}
-
 impl<'a> Objective<'a> {
     /// With one scenario.
     pub fn new(utility: &'a dyn Utility) -> Result<Self, Error> {
@@ -49,26 +31,37 @@ impl<'a> Objective<'a> {
     /// With one scenario for each utility, all on the same candidates.
     pub fn over(utilities: &[&'a dyn Utility]) -> Result<Self, Error> {
         check_length("the list of scenarios", utilities.len().max(1), utilities.len())?;
-        let scenario = |&utility: &&'a dyn Utility| {
+        let mut scenarios = Vec::new();
+        for &utility in utilities {
             check_length("a scenario's list of candidates", utilities[0].candidate_count(), utility.candidate_count())?;
-            let (bounds, guess) = (utility.bounds(), utility.adverse_guess());
-            if let Some(&(min, max)) = bounds.iter().find(|(min, max)| !(0.0..f64::INFINITY).contains(&(max - min))) {
-                return Err(Error::Range { what: "an entry of theta", min, max });
-            }
-            check_length("the adverse guess", bounds.len(), guess.len())?;
-            let adverse_guess = guess.iter().zip(bounds).map(|(guess, &(min, max))| guess.max(min).min(max)).collect();
-            Ok(Scenario { utility, interrupt: None, bounds: bounds.into(), adverse_guess, shift: 0.0, unit: 1.0 })
-        };
-        Ok(Self { scenarios: utilities.iter().map(scenario).collect::<Result<_, _>>()? })
+            scenarios.push(Scenario::new(utility)?);
+        }
+        // Scores must share their origin. If one scenario stays far from 1, so does the least of them.
+        if scenarios.iter().any(|scenario| scenario.less_one.is_none()) {
+            scenarios.iter_mut().for_each(|scenario| scenario.less_one = None);
+        }
+        Ok(Self { scenarios })
     }
 
-    /// Measures each scenario as a fraction of `best`, the worst case of its own best design, so that a scenario in which no
-    /// design does well does not decide everything.
-    pub fn relative_to(mut self, best: &[f64]) -> Result<Self, Error> {
+    /// Measures each scenario as a fraction of `best`, the worst case of its own best design, so that a scenario in
+    /// which no design does well does not decide everything. A proof takes those values on trust.
+    pub fn relative_to(self, best: &[f64]) -> Result<Self, Error> {
+        let origin = self.origin();
+        self.relative_to_scores(best.iter().map(|best| best - origin).collect())
+    }
+
+    /// As [`relative_to`](Self::relative_to), from each scenario's worst case in an objective of its own. This keeps the
+    /// digits of a design that removes nearly all of a variance.
+    pub fn relative_to_worst_cases(self, best: &[WorstCase]) -> Result<Self, Error> {
+        let origin = self.origin();
+        self.relative_to_scores(best.iter().map(|best| best.score_from(origin)).collect())
+    }
+
+    fn relative_to_scores(mut self, best: Vec<f64>) -> Result<Self, Error> {
         check_length("the list of best values", self.scenarios.len(), best.len())?;
         for (index, (scenario, best)) in self.scenarios.iter_mut().zip(best).enumerate() {
-            scenario.shift = scenario.utility.offset();
-            scenario.unit = best - scenario.shift;
+            scenario.unit = best - scenario.offset();
+            scenario.shift = if scenario.less_one.is_some() { best } else { scenario.offset() };
             if !(scenario.unit.is_normal() && scenario.unit > 0.0) {
                 return Err(Error::NothingToGain { case: index });
             }
@@ -83,28 +76,60 @@ impl<'a> Objective<'a> {
         self
     }
 
-    /// The first scenario alone, with `θ` known to be the middle of `Θ`: the problem that a design which is not robust solves.
+    /// The first scenario alone, with `θ` known to be the middle of `Θ`: what a design that is not robust is best for.
     pub fn at_mid_range(&self) -> Self {
-        let scenario = &self.scenarios[0];
-        let middle: Arc<[f64]> = scenario.bounds.iter().map(|(min, max)| (min + max) / 2.0).collect();
-        let bounds = middle.iter().map(|&value| (value, value)).collect();
-        Self { scenarios: vec![Scenario { bounds, adverse_guess: middle, ..scenario.clone() }] }
+        let mut scenario = self.scenarios[0].clone();
+        scenario.adverse_guess = scenario.bounds.iter().map(|(min, max)| (min + max) / 2.0).collect();
+        scenario.bounds = scenario.adverse_guess.iter().map(|&middle| (middle, middle)).collect();
+        Self { scenarios: vec![scenario] }
     }
 
     /// The number of candidate sensors.
     pub fn candidate_count(&self) -> usize {
-        self.scenarios[0].utility.candidate_count()
+        self.scenarios[0].candidate_count()
     }
 
-    /// Values closer than this count as equal.
-    pub(crate) fn tolerance(&self, value: f64) -> f64 {
-        1e-9 * self.scenarios.iter().map(|scenario| scenario.gain(value)).fold(f64::INFINITY, f64::min)
-            + 1e-14 * value.abs()
+    /// Whether one worst case of this objective is above another, by more than a tie or their rounding.
+    pub fn prefers(&self, one: &WorstCase, other: &WorstCase) -> bool {
+        one.score - one.rounding_error > other.score + other.rounding_error + self.tolerance(other.score)
     }
 
-    pub(crate) fn value(&self, design: &[usize], condition: &Condition) -> Result<f64, Error> {
+    /// What a value exceeds its score by.
+    pub(crate) fn origin(&self) -> f64 {
+        self.scenarios[0].origin()
+    }
+
+    /// Scores closer than this count as equal.
+    pub(crate) fn tolerance(&self, score: f64) -> f64 {
+        self.share_of_stake(1e-9, score)
+    }
+
+    /// A bound certifies a score, and rounding leaves it its six digits, within this.
+    pub(crate) fn allowance(&self, score: f64) -> f64 {
+        self.share_of_stake(1e-6, score)
+    }
+
+    fn share_of_stake(&self, share: f64, score: f64) -> f64 {
+        let stake = self.scenarios.iter().map(|scenario| scenario.stake(score)).fold(f64::INFINITY, f64::min);
+        share * stake + 1e-14 * score.abs()
+    }
+
+    pub(crate) fn score(&self, design: &[usize], condition: &Condition) -> Result<f64, Error> {
         let scenario = &self.scenarios[condition.scenario];
-        scenario.measure(design, scenario.utility()?.value(design, &condition.theta).map_err(Error::Utility)?)
+        scenario.score(design, scenario.utility()?.value(design, &condition.theta).map_err(Error::Utility)?)
+    }
+
+    /// The score, and a bound on its rounding error.
+    pub(crate) fn score_within(
+        &self,
+        design: &[usize],
+        condition: &Condition,
+        accuracy: f64,
+    ) -> Result<(f64, f64), Error> {
+        let scenario = &self.scenarios[condition.scenario];
+        let found = scenario.utility()?.value_within(design, &condition.theta, accuracy * scenario.unit);
+        let (utility, error) = found.map_err(Error::Utility)?;
+        Ok((scenario.score(design, utility)?, (error / scenario.unit).min(f64::MAX)))
     }
 
     pub(crate) fn extensions(&self, base: &[usize], pool: &[usize], condition: &Condition) -> Result<Vec<f64>, Error> {
@@ -119,37 +144,13 @@ impl<'a> Objective<'a> {
     }
 
     fn extend_part(&self, base: &[usize], pool: &[usize], condition: &Condition) -> Result<Vec<f64>, Error> {
-        let (scenario, mut values) = (&self.scenarios[condition.scenario], vec![0.0; pool.len()]);
+        let scenario = &self.scenarios[condition.scenario];
+        let mut values = vec![0.0; pool.len()];
         scenario.utility()?.extensions(base, pool, &condition.theta, &mut values).map_err(Error::Utility)?;
         for (value, &sensor) in values.iter_mut().zip(pool) {
             *value =
-                scenario.measure(base, *value).map_err(|_| Error::NotFinite { design: [base, &[sensor]].concat() })?;
+                scenario.score(base, *value).map_err(|_| Error::NotFinite { design: [base, &[sensor]].concat() })?;
         }
         Ok(values)
-    }
-}
-
-impl<'a> Scenario<'a> {
-    /// The utility, unless the work has been interrupted.
-    pub fn utility(&self) -> Result<&'a dyn Utility, Error> {
-        if self.interrupt.is_some_and(|interrupt| interrupt()) { Err(Error::Interrupted) } else { Ok(self.utility) }
-    }
-
-    pub fn measure(&self, design: &[usize], utility: f64) -> Result<f64, Error> {
-        if utility.is_finite() {
-            Ok((utility - self.shift) / self.unit)
-        } else {
-            Err(Error::NotFinite { design: design.to_vec() })
-        }
-    }
-
-    /// The inverse of [`measure`](Self::measure).
-    pub fn utility_at(&self, value: f64) -> f64 {
-        value * self.unit + self.shift
-    }
-
-    /// The size of a value without the utility's offset.
-    fn gain(&self, value: f64) -> f64 {
-        (value - (self.utility.offset() - self.shift) / self.unit).abs()
     }
 }

@@ -1,10 +1,29 @@
 /// Why a utility could not be evaluated. It ends the search that asked.
 pub type UtilityError = Box<dyn std::error::Error + Send + Sync>;
 
+/// What a utility's tangent plane at one `θ` says of a box around it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Plane {
+    /// The value at `θ`.
+    pub value: f64,
+    /// No value in the box is lower.
+    pub bound: f64,
+    /// About how many nanoseconds it took. It must be a count, not a clock's reading, so that results repeat.
+    pub work: f64,
+}
+
+impl Plane {
+    /// With those fields.
+    pub fn new(value: f64, bound: f64, work: f64) -> Self {
+        Self { value, bound, work }
+    }
+}
+
 /// What a design is worth when the uncertain parameters are `θ`. Larger is better.
 ///
 /// A design is a list of distinct sensors in any order, and may be smaller than the budget, or empty. Three methods are
-/// required; the others only make searches faster.
+/// required; the others make searches faster, or let a worst case be certified.
 pub trait Utility: Sync {
     /// The number of candidate sensors.
     fn candidate_count(&self) -> usize;
@@ -35,6 +54,46 @@ pub trait Utility: Sync {
     /// that one design's worst case tells against others.
     fn adverse_guess(&self) -> Vec<f64> {
         self.bounds().iter().map(|(min, max)| (min + max) / 2.0).collect()
+    }
+
+    /// The value and a bound on its rounding error, which should be within `accuracy` if that can be had. A proof rules
+    /// a design out only by their sum. By default values count as exact.
+    fn value_within(&self, design: &[usize], theta: &[f64], accuracy: f64) -> Result<(f64, f64), UtilityError> {
+        let _ = accuracy;
+        Ok((self.value(design, theta)?, 0.0))
+    }
+
+    /// For a utility that approaches 1 from below, one whose values and offset are 1 less, computed so that they keep
+    /// their digits near 0. Ties are then judged on what a design leaves.
+    fn less_one(&self) -> Option<Box<dyn Utility + Send + '_>> {
+        None
+    }
+
+    /// Cuts from `region`, a box within `Θ`, values of `θ` that are no worse for `design` than some value that no call
+    /// would cut. False if nothing is left. If all of `Θ` shrinks to a point, that is the certified worst case.
+    fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
+        let _ = (design, region);
+        true
+    }
+
+    /// Bounds the value from below on `region`, a box that holds `theta`, and writes a `θ` at which it may be that low to
+    /// `corner`. With a bound that tightens as boxes shrink, worst cases are certified.
+    fn plane(
+        &self,
+        design: &[usize],
+        theta: &[f64],
+        region: &[(f64, f64)],
+        corner: &mut [f64],
+    ) -> Result<Option<Plane>, UtilityError> {
+        let _ = (design, theta, region, corner);
+        Ok(None)
+    }
+
+    /// About the nanoseconds that trying one more sensor takes, in designs of this size, if that is far more than usual.
+    /// The exchange search then takes fewer random starts.
+    fn extension_work(&self, size: usize) -> Option<f64> {
+        let _ = size;
+        None
     }
 
     /// Writes the value of `base` with each one of `pool` to `values`.

@@ -5,6 +5,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::matmul::{dot::inner_prod, matmul};
+use faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
 use faer::{Accum, ColRef, Conj, Mat, MatMut, MatRef, Par, RowRef};
 
 use crate::Error;
@@ -31,11 +32,13 @@ pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
     product
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+/// `a · b`.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     inner_prod(RowRef::from_slice(a), Conj::No, ColRef::from_slice(b), Conj::No)
 }
 
-pub(crate) fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
+/// `sum ← sum + scale · term`.
+pub fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
     for (sum, term) in sum.iter_mut().zip(term) {
         *sum += scale * term;
     }
@@ -91,6 +94,29 @@ pub fn eigen(what: &'static str, matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, M
     let stack = MemStack::new(&mut memory);
     self_adjoint_evd(matrix, values.as_mut(), Some(vectors.as_mut()), Par::Seq, stack, Default::default())
         .map_err(|_| Error::NotPositiveDefinite { what })?;
+    Ok((values.column_vector().iter().copied().collect(), vectors))
+}
+
+/// Falling singular values, and a left singular vector for each row, as columns.
+pub(crate) fn left_singular_vectors(
+    what: &'static str,
+    matrix: MatRef<'_, f64>,
+) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let (rows, columns) = matrix.shape();
+    let (mut values, mut vectors) = (Diag::zeros(rows.min(columns)), Mat::zeros(rows, rows));
+    let room =
+        svd_scratch::<f64>(rows, columns, ComputeSvdVectors::Full, ComputeSvdVectors::No, Par::Seq, Default::default());
+    let mut memory = MemBuffer::new(room);
+    svd(
+        matrix,
+        values.as_mut(),
+        Some(vectors.as_mut()),
+        None,
+        Par::Seq,
+        MemStack::new(&mut memory),
+        Default::default(),
+    )
+    .map_err(|_| Error::NotPositiveDefinite { what })?;
     Ok((values.column_vector().iter().copied().collect(), vectors))
 }
 

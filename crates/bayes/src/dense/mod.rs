@@ -4,8 +4,12 @@
 //! features can turn on. `roed-eig` shares this module; it is no part of the stable interface.
 
 mod algebra;
+mod gram_root;
 mod reflectors;
+mod update;
 
-pub(crate) use algebra::{add_scaled, columns_mut, dot, is_symmetric, multiply, symmetric_products};
-pub use algebra::{cholesky, columns, eigen, product};
+pub use algebra::{add_scaled, cholesky, columns, dot, eigen, product};
+pub(crate) use algebra::{columns_mut, is_symmetric, left_singular_vectors, multiply, symmetric_products};
+pub use gram_root::GramRoot;
 pub use reflectors::Reflectors;
+pub use update::Update;

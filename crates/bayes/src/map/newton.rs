@@ -72,7 +72,7 @@ impl<'a, 'b> NewtonCg<'a, 'b> {
         let renew = RecentJacobian::cost_in_steps(self.objective).is_some_and(|cost| self.steps_since_jacobian >= cost);
         if renew && self.options.preconditioner == Preconditioner::Adaptive {
             self.jacobian = None;
-            self.jacobian = Some(RecentJacobian::new(self.objective, &*at)?);
+            self.jacobian = RecentJacobian::new(self.objective, &*at)?;
             self.steps_since_jacobian = 0;
         }
         let full = if second_order { at.hessian(&data.weights(at.values())?)? } else { None };

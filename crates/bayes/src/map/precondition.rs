@@ -23,13 +23,14 @@ impl RecentJacobian {
             .then(|| 2 + readings / 8 + readings * readings / 2000)
     }
 
-    pub fn new(objective: &Objective<'_>, at: &dyn Linearization) -> Result<Self, Error> {
+    /// `None` if the readings are so precise, and so alike, that rounding makes their covariance singular.
+    pub fn new(objective: &Objective<'_>, at: &dyn Linearization) -> Result<Option<Self>, Error> {
         let noise = objective.data.noise();
         let rows = jacobian_rows(at, objective.model.parameter_count(), noise.readings())?;
         let mut predictive = objective.prior.gram(&rows)?;
         let mut predictive = dense::columns_mut(&mut predictive, noise.readings().len());
         noise.add_covariance(predictive.as_mut());
-        Ok(Self { rows, root: dense::cholesky("the readings' covariance", predictive.to_owned())? })
+        Ok(dense::cholesky("the readings' covariance", predictive.to_owned()).ok().map(|root| Self { rows, root }))
     }
 }
 

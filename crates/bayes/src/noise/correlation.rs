@@ -46,6 +46,44 @@ impl Correlation {
         }
     }
 
+    /// The numbers on which it depends.
+    pub(super) fn slots(&self) -> &[Slot] {
+        match self {
+            Self::None => &[],
+            Self::Constant(slot) | Self::Exponential(_, slot) => std::slice::from_ref(slot),
+            Self::Separable(_, lengths) => lengths,
+        }
+    }
+
+    /// At most `weight` times the correlation of two different readings at `corner`, and concave in `ρ` or in each `1/ℓ`.
+    ///
+    /// The correlation is convex in those. So a negative weight needs no change, and a positive one takes the tangent
+    /// at `theta`, where the correlation is `rho`.
+    pub(super) fn concave_bound(
+        &self,
+        theta: &[f64],
+        corner: &[f64],
+        [i, j]: [usize; 2],
+        rho: f64,
+        weight: f64,
+    ) -> f64 {
+        let rise = |length: &Slot| 1.0 / length.get(theta) - 1.0 / length.get(corner);
+        let exponent = match self {
+            Self::None => return 0.0,
+            Self::Constant(slot) => return weight * slot.get(corner),
+            Self::Exponential(positions, length) => distance(&positions[i], &positions[j]) * rise(length),
+            Self::Separable(positions, lengths) => {
+                (0..3).map(|axis| 0.5 * (positions[i][axis] - positions[j][axis]).abs() * rise(&lengths[axis])).sum()
+            }
+        };
+        if weight > 0.0 {
+            return weight * rho * (1.0 + exponent);
+        }
+        let mut at_corner = [0.0];
+        self.row(corner, i, &[j], &mut at_corner);
+        weight * at_corner[0]
+    }
+
     /// Adds `weight · ∂ρ/∂θ` for two different readings whose correlation is `rho`.
     pub(super) fn add_derivative(
         &self,

@@ -108,6 +108,19 @@ impl NoiseFactor {
         Ok(())
     }
 
+    /// The diagonal of the covariance's inverse: each reading's noise precision, given the noise of the others.
+    pub fn precisions(&self) -> Vec<f64> {
+        let of_block = |(_, lower): &(usize, Mat<f64>)| {
+            let mut inverse = Mat::identity(lower.nrows(), lower.nrows());
+            solve_lower(lower.as_ref(), inverse.as_mut());
+            inverse.col_iter().map(|column| column.squared_norm_l2()).collect::<Vec<_>>()
+        };
+        match &self.root {
+            Root::Diagonal(std) => std.iter().map(|std| std.powi(-2)).collect(),
+            Root::Blocks(blocks) => blocks.iter().flat_map(of_block).collect(),
+        }
+    }
+
     /// Replaces each vector `v` of `block` by `L v`, which turns standard normal draws into noise.
     pub fn colour(&self, block: &mut [f64]) -> Result<(), Error> {
         vectors_in(block, self.readings.len())?;
@@ -168,17 +181,22 @@ impl NoiseFactor {
     /// The rows of `L⁻¹ J`, as a block.
     pub(crate) fn whitened_jacobian(&self, at: &dyn Linearization, parameters: usize) -> Result<Vec<f64>, Error> {
         let mut rows = jacobian_rows(at, parameters, &self.readings)?;
+        self.whiten_rows(&mut rows, parameters)?;
+        Ok(rows)
+    }
+
+    /// Replaces the matrix `B`, which has a row of `length` entries for each reading, by `L⁻¹ B`.
+    pub fn whiten_rows(&self, rows: &mut [f64], length: usize) -> Result<(), Error> {
+        check_length("the matrix", self.readings.len() * length, rows.len())?;
         match &self.root {
             Root::Diagonal(std) => {
-                for (row, std) in rows.chunks_exact_mut(parameters).zip(std) {
+                for (row, std) in rows.chunks_exact_mut(length.max(1)).zip(std) {
                     row.iter_mut().for_each(|entry| *entry /= std);
                 }
             }
-            Root::Blocks(blocks) => {
-                by_blocks(blocks, dense::columns_mut(&mut rows, parameters).transpose_mut(), solve_lower)
-            }
+            Root::Blocks(blocks) => by_blocks(blocks, dense::columns_mut(rows, length).transpose_mut(), solve_lower),
         }
-        Ok(rows)
+        Ok(())
     }
 
     /// Adds `Γ` to a matrix on the same readings.

@@ -1,4 +1,5 @@
 use super::Noise;
+use super::corners::Product;
 use super::correlation::{Correlation, MARGIN, distinct_positions};
 use super::interval::{Interval, Slot};
 use crate::Error;
@@ -213,5 +214,37 @@ impl Noise for NoiseFamily {
             *entry = max;
         }
         theta
+    }
+
+    fn scales_together(&self, readings: &[usize]) -> bool {
+        let slot = |&reading: &usize| self.deviations[reading].1;
+        self.is_independent() && readings.iter().all(|reading| slot(reading) == slot(&readings[0]))
+    }
+
+    /// Independent noise is largest with every standard deviation at its top. Correlated noise grows if all of them rise
+    /// in proportion, so at least one is at its top.
+    fn narrow(&self, readings: &[usize], region: &mut [(f64, f64)]) -> bool {
+        let mut can_reach_top = self.parameters_of(readings);
+        can_reach_top.retain(|&at| at < self.deviation_parameters);
+        if can_reach_top.is_empty() {
+            return true;
+        }
+        can_reach_top.retain(|&at| region[at].1 == self.bounds[at].1);
+        if self.is_independent() || can_reach_top.len() == 1 {
+            can_reach_top.iter().for_each(|&at| region[at].0 = region[at].1);
+        }
+        !can_reach_top.is_empty()
+    }
+
+    fn steepest_fall(
+        &self,
+        theta: &[f64],
+        region: &[(f64, f64)],
+        readings: &[usize],
+        weights: &[f64],
+        corner: &mut [f64],
+    ) -> Option<f64> {
+        let product = Product::new(&self.deviations, &self.correlation, theta, region, readings, weights);
+        Some(product.steepest_fall(corner))
     }
 }

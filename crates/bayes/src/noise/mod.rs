@@ -1,7 +1,9 @@
+mod corners;
 mod correlation;
 mod factor;
 mod family;
 mod interval;
+mod quadratic;
 
 pub use factor::NoiseFactor;
 pub use family::{NoiseFamily, NoiseParameter};
@@ -48,6 +50,36 @@ pub trait Noise: Sync {
     /// A guess at a `θ` that is bad for most designs.
     fn adverse_guess(&self) -> Vec<f64> {
         self.mid_range()
+    }
+
+    /// Whether `θ` does no more to `Γ[A, A]` than scale it, least at its lower bounds. A long record can then be
+    /// compressed once for every `θ`.
+    fn scales_together(&self, readings: &[usize]) -> bool {
+        self.parameters_of(readings).is_empty()
+    }
+
+    /// Cuts from `region`, a box within `Θ`, values of `θ` whose `Γ[A, A]` is exceeded, as a positive definite matrix,
+    /// by that of a value that no call would cut. More noise is never better, so none of them is needed as a worst case.
+    /// False if nothing is left.
+    fn narrow(&self, readings: &[usize], region: &mut [(f64, f64)]) -> bool {
+        let _ = (readings, region);
+        true
+    }
+
+    /// A lower bound on `⟨W, Γ[A, A](θ') − Γ[A, A](θ)⟩` for every `θ'` in `region`, given a negative semi-definite `W`
+    /// and a `θ` in `region`. Writes a `θ'` at which it is about that low to `corner`.
+    ///
+    /// Without it, a worst case is certified only if [`narrow`](Self::narrow) leaves one point.
+    fn steepest_fall(
+        &self,
+        theta: &[f64],
+        region: &[(f64, f64)],
+        readings: &[usize],
+        weights: &[f64],
+        corner: &mut [f64],
+    ) -> Option<f64> {
+        let _ = (theta, region, readings, weights, corner);
+        None
     }
 }
 

@@ -2,7 +2,7 @@ use faer::Mat;
 use rand::Rng;
 
 use crate::error::{check_finite, check_length, check_positive, vectors_in};
-use crate::{Error, Prior, dense, standard_normals};
+use crate::{CovarianceRoot, Error, Prior, dense, standard_normals};
 
 /// A prior given by standard deviations, or by a dense covariance matrix `C = R Rᵀ`.
 #[derive(Debug, Clone)]
@@ -54,10 +54,10 @@ impl GaussianPrior {
 
     /// Replaces each vector `v` of `block` by `Rᵀ v`. The rows of `J` become those of a factor of `J C Jᵀ`.
     pub fn apply_root_transpose(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.apply_root(block, true)
+        self.multiply(block, true)
     }
 
-    fn apply_root(&self, block: &mut [f64], transpose: bool) -> Result<(), Error> {
+    fn multiply(&self, block: &mut [f64], transpose: bool) -> Result<(), Error> {
         const VECTORS_AT_A_TIME: usize = 512;
         let count = self.mean.len();
         vectors_in(block, count)?;
@@ -78,19 +78,33 @@ impl GaussianPrior {
     }
 }
 
+impl CovarianceRoot for GaussianPrior {
+    fn apply_root(&self, block: &mut [f64]) -> Result<(), Error> {
+        self.multiply(block, false)
+    }
+
+    fn apply_root_transpose(&self, block: &mut [f64]) -> Result<(), Error> {
+        self.multiply(block, true)
+    }
+}
+
 impl Prior for GaussianPrior {
+    fn root(&self) -> Option<&dyn CovarianceRoot> {
+        Some(self)
+    }
+
     fn mean(&self) -> &[f64] {
         &self.mean
     }
 
     fn apply_covariance(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.apply_root(block, true)?;
-        self.apply_root(block, false)
+        self.apply_root_transpose(block)?;
+        self.apply_root(block)
     }
 
     fn sample(&self, rng: &mut dyn Rng) -> Result<Vec<f64>, Error> {
         let mut draw = standard_normals(rng, self.mean.len());
-        self.apply_root(&mut draw, false)?;
+        self.apply_root(&mut draw)?;
         dense::add_scaled(&mut draw, 1.0, &self.mean);
         Ok(draw)
     }

@@ -1,7 +1,9 @@
 mod bilaplacian;
+mod coordinates;
 mod gaussian;
 
 pub use bilaplacian::BiLaplacian;
+pub use coordinates::Coordinates;
 pub use gaussian::GaussianPrior;
 use rand::Rng;
 
@@ -50,4 +52,18 @@ pub trait Prior: Sync {
     fn total_variance(&self) -> Result<f64, Error> {
         Ok(self.variances()?.iter().sum())
     }
+
+    /// A square root of `C`, if one is at hand. Precise readings then keep their digits whatever the parameters' units.
+    fn root(&self) -> Option<&dyn CovarianceRoot> {
+        None
+    }
+}
+
+/// A square matrix `R` with `R Rᵀ = C`, for a [`Prior`] whose parameters carry the Euclidean norm.
+pub trait CovarianceRoot {
+    /// Replaces each vector `v` of `block` by `R v`.
+    fn apply_root(&self, block: &mut [f64]) -> Result<(), Error>;
+
+    /// Replaces each vector `v` of `block` by `Rᵀ v`.
+    fn apply_root_transpose(&self, block: &mut [f64]) -> Result<(), Error>;
 }

@@ -1,5 +1,6 @@
 //! The `roed` binary, used as people and scripts use it.
 
+mod answers;
 mod caching;
 mod compatibility;
 mod designs;

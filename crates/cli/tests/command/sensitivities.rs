@@ -109,16 +109,3 @@ fn the_papers_gram_matrices_give_the_known_optimum() {
     assert_relative_eq!(utility(&result), 1.777926, epsilon = 1e-6);
     assert!(number(&result, "/comparison/nominal_worst_case") < utility(&result));
 }
-
-#[test]
-fn noise_below_what_double_precision_resolves_is_not_passed_off_as_an_answer() {
-    let with_noise = |std: &str| {
-        let folder = problem(&[("budget = 1", "budget = 3")]);
-        folder.write("sensors.csv", format!("name,reading,std\na,h1,{std}\nb,h2,{std}\nc,h3,{std}\n"));
-        folder
-    };
-    let [sound, doubtful] = ["1e-2", "1e-5"].map(|std| with_noise(std).json("run . --prove"));
-    assert!(names(&sound["warnings"]).is_empty() && sound["optimality"]["proven"] == true);
-    assert!(names(&doubtful["warnings"])[0].contains("rounding") && doubtful["optimality"]["proven"] == false);
-    assert!(with_noise("1e-9").refusal("run .").contains("double precision"));
-}

@@ -8,6 +8,22 @@ use super::terms::{Form, Terms};
 use crate::lanes::{Kernel, Lanes};
 use crate::store::{View, packed};
 
+/// How the amplification is found.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Amplification {
+    /// Bounded by `Σ S_ii (N⁻¹)_ii`, which needs no work on the samples. It is far too high for precise readings that differ.
+    Bounded,
+    /// In each sample, at about the cost of the value.
+    Measured,
+}
+
+pub(crate) struct Extended {
+    /// The sum for the base alone.
+    pub base: f64,
+    /// The largest amplification of any of the designs.
+    pub amplification: f64,
+}
+
 /// The sum over samples of the criterion for `base`, and for `base` with each of `pool`. NaN marks singular noise.
 pub(super) struct Extend<'a> {
     pub terms: Terms<'a>,
@@ -16,21 +32,22 @@ pub(super) struct Extend<'a> {
     pub pool: &'a [usize],
     /// The most readings that any of those designs has.
     pub size: usize,
+    pub amplification: Amplification,
     pub sums: &'a mut [f64],
     pub scratch: &'a mut Scratch,
 }
 
 impl Kernel for Extend<'_> {
-    type Output = f64;
+    type Output = Extended;
 
     #[inline(always)]
-    fn run<const WIDTH: usize>(self) -> f64 {
-        let Self { terms, theta, base, pool, size, sums, scratch } = self;
+    fn run<const WIDTH: usize>(self) -> Extended {
+        let Self { terms, theta, base, pool, size, amplification, sums, scratch } = self;
         sums.fill(0.0);
-        let mut base_sum = 0.0;
+        let mut extended = Extended { base: 0.0, amplification: 0.0 };
         for group in 0..terms.gram.groups() {
             let (mut lanes, mut scalars, readings) =
-                scratch.arenas::<WIDTH>(2 * packed(size) + size, packed(size) + 2 * size);
+                scratch.arenas::<WIDTH>(3 * packed(size) + 2 * size, 2 * packed(size) + 3 * size);
             terms.list_readings(base, readings);
             let known = readings.len();
             let gram_rows = terms.gram.rows(group, readings, pool.len());
@@ -46,23 +63,33 @@ impl Kernel for Extend<'_> {
                 noise_lower: scalars.take(packed(size)),
                 noise_pivots: scalars.take(size),
                 noise_column: scalars.take(size),
+                // The bound is the same for every group.
+                watch: (group == 0 || amplification == Amplification::Measured).then_some(amplification),
+                inverse: lanes.take(packed(size)),
+                diagonal: lanes.take(size),
+                noise_inverse: scalars.take(packed(size)),
+                largest_diagonal: scalars.take(size),
+                amplification: 0.0,
             };
             // The base comes first, as an addition to nothing; one loop keeps to one inlined copy of the arithmetic.
-            let mut group_sum = 0.0;
+            let (mut group_sum, mut of_base) = (0.0, 0.0);
             for turn in 0..=pool.len() {
                 if turn > 0 {
                     readings.truncate(known);
                     readings.extend_from_slice(terms.sensors.of(pool[turn - 1]));
                 }
+                factor.amplification = of_base;
                 let gain = factor.add(readings, if turn == 0 { 0 } else { known });
                 match turn {
-                    0 => group_sum = gain,
+                    0 => (group_sum, of_base) = (gain, factor.amplification),
                     _ => sums[turn - 1] += group_sum + gain,
                 }
+                let found = if factor.amplification.is_nan() { f64::INFINITY } else { factor.amplification };
+                extended.amplification = extended.amplification.max(found);
             }
-            base_sum += group_sum;
+            extended.base += group_sum;
         }
-        base_sum
+        extended
     }
 }
 
@@ -79,6 +106,14 @@ struct Bordered<'a, const WIDTH: usize> {
     noise_lower: &'a mut [f64],
     noise_pivots: &'a mut [f64],
     noise_column: &'a mut [f64],
+    watch: Option<Amplification>,
+    /// `L⁻¹` and the diagonal of `S`, where the amplification is measured.
+    inverse: &'a mut [Lanes<WIDTH>],
+    diagonal: &'a mut [Lanes<WIDTH>],
+    /// `L_N⁻¹` and a bound on that diagonal, where it is bounded.
+    noise_inverse: &'a mut [f64],
+    largest_diagonal: &'a mut [f64],
+    amplification: f64,
 }
 
 impl<const WIDTH: usize> Bordered<'_, WIDTH> {
@@ -91,6 +126,7 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         for j in first..readings.len() {
             let readings = &readings[..=j];
             self.terms.noise.covariances(self.theta, readings[j], readings, &mut self.noise_column[..=j]);
+            self.largest_diagonal[j] = self.terms.signals[readings[j]] + self.noise_column[j];
             let pivot = self.border_signal(readings);
             if !self.border_noise(j) {
                 return f64::NAN;
@@ -99,6 +135,11 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
             let pivot = pivot.at_least(self.noise_pivots[j]);
             let reciprocal = Lanes::ONE / pivot;
             self.lower[packed(j) + j] = reciprocal;
+            match self.watch {
+                None => {}
+                Some(Amplification::Bounded) => self.amplification += self.bound_amplification(j),
+                Some(Amplification::Measured) => self.amplification += self.measure_amplification(j),
+            }
             match self.terms.form {
                 Form::InformationGain => {}
                 Form::FixedMap => trace += (self.border_noise_trace(j) * reciprocal - 1.0) * 0.5,
@@ -122,6 +163,7 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         let j = readings.len() - 1;
         let (above, row) = self.lower.split_at_mut(packed(j));
         let mut pivot = self.gram.entry(readings, j, readings[j]) + self.noise_column[j];
+        self.diagonal[j] = pivot;
         for i in 0..j {
             let earlier = &above[packed(i)..][..=i];
             let mut entry = self.gram.entry(readings, i, readings[j]) + self.noise_column[i];
@@ -155,6 +197,41 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         }
         (self.noise_pivots[j], row[j]) = (pivot, 1.0 / pivot);
         pivot > 0.0
+    }
+
+    /// Fills row `j` of `L_N⁻¹`, and returns what it adds to `Σ S_ii (N⁻¹)_ii`.
+    #[inline(always)]
+    fn bound_amplification(&mut self, j: usize) -> f64 {
+        let factors = &self.noise_lower[packed(j)..][..=j];
+        let mut sum = self.largest_diagonal[j];
+        if !self.terms.independent {
+            let (above, row) = self.noise_inverse.split_at_mut(packed(j));
+            for i in 0..j {
+                row[i] = -factors[i];
+                row.iter_mut()
+                    .zip(&above[packed(i)..][..i])
+                    .for_each(|(entry, earlier)| *entry -= factors[i] * earlier);
+            }
+            sum += row[..j].iter().zip(&*self.largest_diagonal).map(|(entry, size)| entry * entry * size).sum::<f64>();
+        }
+        sum * factors[j]
+    }
+
+    /// Fills row `j` of `L⁻¹`, and returns the most that it adds to `Σ S_ii (S⁻¹)_ii` in any sample.
+    #[inline(always)]
+    fn measure_amplification(&mut self, j: usize) -> f64 {
+        let factors = &self.lower[packed(j)..][..=j];
+        let (above, row) = self.inverse.split_at_mut(packed(j));
+        let mut sum = self.diagonal[j];
+        for t in 0..j {
+            let mut entry = factors[t];
+            for i in t + 1..j {
+                entry += factors[i] * above[packed(i) + t];
+            }
+            row[t] = Lanes::ZERO - entry;
+            sum += entry * entry * self.diagonal[t];
+        }
+        -(Lanes::ZERO - sum * factors[j]).least()
     }
 
     /// Fills row `j` of `Y = L⁻¹ L_N`, and returns `(Y D_N Yᵀ)_jj`.

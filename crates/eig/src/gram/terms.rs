@@ -4,7 +4,7 @@ use crate::Sensors;
 use crate::store::Store;
 
 #[derive(Clone, Copy)]
-pub(super) enum Form<'a> {
+pub(crate) enum Form<'a> {
     /// `½ [log det S − log det N]`
     InformationGain,
     /// `½ [log det S − log det N + tr(S⁻¹ N) − k]`
@@ -15,8 +15,10 @@ pub(super) enum Form<'a> {
 
 /// What every kernel needs to know of a criterion.
 #[derive(Clone, Copy)]
-pub(super) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     pub gram: &'a Store,
+    /// For each reading, at least its `G_ii` in any sample.
+    pub signals: &'a [f64],
     pub form: Form<'a>,
     pub noise: &'a dyn Noise,
     pub independent: bool,

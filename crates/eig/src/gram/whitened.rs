@@ -19,10 +19,8 @@ use crate::store::View;
 pub(super) enum Want<'a> {
     /// Receives each sample's value, then zeros for the padding.
     Values(&'a mut dyn FnMut(f64)),
-    /// Receives this multiple of the gradient of the sum over samples.
-    Gradient(&'a mut [f64], f64),
-    /// Is raised to the largest ratio of a diagonal entry of `I + Ĝ` to its pivot: how much has cancelled.
-    Cancellation(&'a mut f64),
+    /// Receives the readings, and this multiple of `Rᵀ Ŵ R` summed over samples.
+    Weights(&'a mut dyn FnMut(&[usize], &[f64]), f64),
 }
 
 pub(super) struct Whitened<'a, 'b> {
@@ -60,11 +58,6 @@ impl Kernel for Whitened<'_, '_> {
         for group in 0..terms.gram.groups() {
             work.whiten(terms.gram.view(group, &[]), readings, terms.independent);
             work.factor();
-            if let Want::Cancellation(largest) = &mut want {
-                let ratios = (0..size).flat_map(|j| ((work.first[j * size + j] + 1.0) * work.reciprocals[j]).0);
-                **largest = ratios.fold(**largest, f64::max);
-                continue;
-            }
             work.shrink();
             if let Form::Variance(target) = terms.form {
                 work.whiten(target.view(group, &[]), readings, terms.independent);
@@ -75,9 +68,9 @@ impl Kernel for Whitened<'_, '_> {
                 _ => work.add_weights(terms.form, weights),
             }
         }
-        if let Want::Gradient(gradient, scale) = want {
+        if let Want::Weights(receive, scale) = want {
             unwhiten(size, work.root, scale, weights, spare);
-            terms.noise.contract(theta, readings, weights, gradient);
+            receive(readings, weights);
         }
         Ok(())
     }

@@ -52,5 +52,10 @@ pub fn read(path: &Path, text: &str) -> Result<Matrix> {
         }
     }
     faults.finish()?;
-    Ok(Matrix { row_names: has_row_names.then_some(row_names), column_names, ..Matrix::unnamed(shape, values) })
+    Ok(Matrix {
+        row_names: has_row_names.then_some(row_names),
+        column_names,
+        is_text: true,
+        ..Matrix::unnamed(shape, values)
+    })
 }

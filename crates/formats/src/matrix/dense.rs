@@ -28,11 +28,34 @@ pub struct Matrix {
     pub column_names: Option<Vec<String>>,
     /// True for PEST's formats. The names keep the file's case even so.
     pub names_ignore_case: bool,
+    pub(crate) is_text: bool,
 }
 
 impl Matrix {
+    /// The relative error that printing may have left in an entry, going by the most digits that any has. Up to four
+    /// digits count as typed in, and so as exact, as a binary file's entries do.
+    pub fn precision(&self) -> f64 {
+        const MOST_TYPED_DIGITS: usize = 4;
+        let digits = |value: &f64| {
+            format!("{value:e}").bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count()
+        };
+        match self.is_text.then(|| self.values.iter().map(digits).max()).flatten() {
+            Some(most) if most > MOST_TYPED_DIGITS => (0.5 * 0.1_f64.powi(most as i32 - 1)).max(f64::EPSILON),
+            _ => f64::EPSILON,
+        }
+    }
+
     pub(super) fn unnamed([layers, rows, columns]: [usize; 3], values: Vec<f64>) -> Self {
-        Self { layers, rows, columns, values, row_names: None, column_names: None, names_ignore_case: false }
+        Self {
+            layers,
+            rows,
+            columns,
+            values,
+            row_names: None,
+            column_names: None,
+            names_ignore_case: false,
+            is_text: false,
+        }
     }
 
     pub(super) fn check_names(&self, axis: &str, names: &Option<Vec<String>>, faults: &mut Faults) {

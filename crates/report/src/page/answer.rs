@@ -36,6 +36,7 @@ pub fn summary(outcome: &Outcome) -> Markup {
                         @if worst.standard_error.is_some_and(f64::is_normal) {
                             " The ± is the standard error over " (count(outcome.samples, "sample")) "."
                         }
+                        (certainty(outcome))
                     }
                 }
                 .card { h3 { "Is it the best design?" } p.figure { (status) } p { (grounds) } }
@@ -91,7 +92,25 @@ fn meaning(outcome: &Outcome) -> &'static str {
     }
 }
 
+/// How sure it is that nothing within the ranges is worse.
+fn certainty(outcome: &Outcome) -> Markup {
+    let worst = &outcome.worst_case;
+    html! {
+        @match worst.lower_bound {
+            _ if worst.parameters.is_empty() => {}
+            _ if worst.certified => " No noise within your ranges does worse: that is certified.",
+            Some(bound) => { " It is the worst that was found; only " (Unit::of(outcome).amount(bound)) " is certified." }
+            None => " It is the worst that local searches found, and is not certified.",
+        }
+    }
+}
+
 fn standing(outcome: &Outcome) -> (&'static str, Markup) {
+    if let Some(better) = &outcome.better_design {
+        let added: Vec<_> = better.design.iter().filter(|name| !outcome.installed.contains(name)).collect();
+        let lead = Unit::of(outcome).amount(better.worst_case - outcome.worst_case.utility);
+        return ("No", html! { "Choosing " (names(&added)) " gives " (lead) " more in the worst case." });
+    }
     match (&outcome.optimality, &outcome.search) {
         (Some(proof), _) => {
             let grounds = html! {
@@ -102,7 +121,12 @@ fn standing(outcome: &Outcome) -> (&'static str, Markup) {
                 }
                 @if proof.improved { " The proof found a better design than the search had, and it is the one shown." }
             };
-            (if proof.proven { "Proven best" } else { "Not proven" }, grounds)
+            let status = match (proof.proven, proof.conditional) {
+                (true, false) => "Proven best",
+                (true, true) => "Proven on one condition",
+                (false, _) => "Not proven",
+            };
+            (status, grounds)
         }
         (None, Some(search)) => {
             let grounds = html! {

@@ -43,7 +43,8 @@ pub fn account(outcome: &Outcome) -> Markup {
         .collect();
     let body = html! {
         p {
-            "A design's worth is a mean over samples, taken at the most harmful noise that a local search could find "
+            "A design's worth is a mean over samples, taken at the most harmful noise "
+            @if !outcome.worst_case.certified { "that could be found " }
             "within the ranges given. It holds as far as the model, the prior and those ranges do."
         }
         dl {

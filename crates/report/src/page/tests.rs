@@ -38,7 +38,7 @@ fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
         },
         "optimality": {
             "proven": true, "statement": format!("No design beats {a}."), "designs": 1953.0, "covered": 1953.0,
-            "estimated_seconds": 1.0, "improved": false,
+            "estimated_seconds": 1.0, "improved": false, "conditional": false,
         },
         "ensemble": { "computed": 30, "cached": 2, "unconverged": [] },
         "warnings": [format!("{b} lies on a boundary.")],
@@ -109,6 +109,18 @@ fn says_when_fresh_samples_disagree_or_the_proof_is_unfinished() {
     let proof = outcome.optimality.as_mut().unwrap();
     (proof.proven, proof.covered) = (false, 651.0);
     assert_says(&without_map(&outcome), &["fresh value is lower", "Not proven", "33.3% of 1,953 designs"]);
+}
+
+#[test]
+fn says_proven_best_only_without_conditions_and_names_a_better_design() {
+    let mut outcome = full_outcome(NAMES);
+    (outcome.worst_case.lower_bound, outcome.optimality.as_mut().unwrap().conditional) = (Some(2.5), true);
+    let (page, text) = (without_map(&outcome), crate::Summary::of(&outcome).to_string());
+    assert_says(&page, &["Proven on one condition", "only 2.50 nats is certified"]);
+    assert!(!page.contains("Proven best") && !text.contains("proven best") && text.contains("between 2.5 and 3"));
+    outcome.better_design =
+        serde_json::from_value(json!({ "design": ["s0", "s2", "s7"], "worst_case": 3.25 })).unwrap();
+    assert_says(&without_map(&outcome), &["Choosing s0 and s7 gives 0.250 nats more"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::text::{count, name, names, percent, share};
 use super::unit::{Unit, gain, offset};
 use study::results::{Comparison, Outcome};
 
-/// Worst cases come from a local search, so closer values than this are a tie.
+/// Other designs' worst cases need not be certified, so closer values than this are a tie.
 const TIE: f64 = 1e-5;
 
 pub fn comparison(outcome: &Outcome) -> Markup {

@@ -21,6 +21,9 @@ impl Summary {
         add_parts(&mut lines, outcome);
         add_trust(&mut lines, outcome);
         add_optimality(&mut lines, outcome);
+        if let Some(better) = &outcome.better_design {
+            lines.add("Better design", format!("{} gives {}", list(&better.design), number(better.worst_case)));
+        }
         add_time(&mut lines, outcome);
         lines
     }
@@ -28,7 +31,11 @@ impl Summary {
 
 fn add_optimality(lines: &mut Summary, outcome: &Outcome) {
     if let Some(optimality) = &outcome.optimality {
-        let verdict = if optimality.proven { "proven" } else { "not proven" };
+        let verdict = match (optimality.proven, optimality.conditional) {
+            (true, false) => "proven best",
+            (true, true) => "proven on one condition",
+            (false, _) => "not proven",
+        };
         lines.add("Optimality", format!("{verdict}. {}", optimality.statement));
     }
 }
@@ -80,6 +87,15 @@ fn add_conditions(lines: &mut Summary, outcome: &Outcome) {
             .map(|(name, value)| format!("{name} = {}", number(**value))),
     );
     lines.add_list("Reached at", &conditions);
+    match worst.lower_bound {
+        _ if worst.parameters.is_empty() && worst.certified => {}
+        _ if worst.certified => lines.add("Certified", "no noise within the ranges does worse"),
+        Some(bound) => {
+            let [low, high] = [bound, worst.utility].map(number);
+            lines.add("Not certified", format!("the true worst case lies between {low} and {high}"));
+        }
+        None => lines.add("Not certified", "it is the lowest that local searches found"),
+    }
 }
 
 fn add_parts(lines: &mut Summary, outcome: &Outcome) {

@@ -9,13 +9,20 @@ pub(super) struct Survivor {
 }
 
 /// What came of screening some branches.
-#[derive(Default)]
 pub(super) struct Findings {
     /// How many designs those branches hold.
     pub screened: f64,
     pub survivors: Vec<Survivor>,
     /// Whether a branch was left out for lack of time.
     pub out_of_time: bool,
+    /// The highest score that rounding could hide in any design that was set aside.
+    pub doubt: f64,
+}
+
+impl Default for Findings {
+    fn default() -> Self {
+        Self { screened: 0.0, survivors: Vec::new(), out_of_time: false, doubt: f64::NEG_INFINITY }
+    }
 }
 
 impl Findings {
@@ -23,6 +30,7 @@ impl Findings {
         self.screened += other.screened;
         self.survivors.extend(other.survivors);
         self.out_of_time |= other.out_of_time;
+        self.doubt = self.doubt.max(other.doubt);
     }
 
     /// Everyone's findings together, the most promising survivors first.
@@ -36,7 +44,7 @@ impl Findings {
     }
 
     fn encode(&self) -> Vec<u64> {
-        let mut message = vec![u64::from(self.out_of_time), self.screened.to_bits()];
+        let mut message = vec![u64::from(self.out_of_time), self.screened.to_bits(), self.doubt.to_bits()];
         for survivor in &self.survivors {
             message.extend([survivor.bound.to_bits(), survivor.design.len() as u64]);
             message.extend(survivor.design.iter().map(|&sensor| sensor as u64));
@@ -48,12 +56,13 @@ impl Findings {
         let mut words = message.iter().copied();
         let out_of_time = words.next() != Some(0);
         let screened = words.next().map_or(0.0, f64::from_bits);
+        let doubt = words.next().map_or(f64::INFINITY, f64::from_bits);
         let mut survivors = Vec::new();
         while let Some((bound, length)) = words.next().zip(words.next()) {
             let design = words.by_ref().take(length as usize).map(|sensor| sensor as usize).collect();
             survivors.push(Survivor { design, bound: f64::from_bits(bound) });
         }
-        Self { screened, survivors, out_of_time }
+        Self { screened, survivors, out_of_time, doubt }
     }
 }
 

@@ -5,9 +5,11 @@ use crate::WorstCase;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Proof {
-    /// True if every other feasible design has, at some `θ`, a value no more than `worst_case`, to a relative 1e-9.
+    /// True if every other feasible design has, at some `θ`, a value no more than `worst_case`. That holds to a relative
+    /// 1e-9, or where rounding is coarser than that, to 1e-6.
     ///
-    /// So `design` is the best, provided that multi-start local search found its true worst case.
+    /// So `design` is the best if its worst case is [certified](WorstCase::certified). If not, it is the best provided
+    /// that local searches found its true worst case.
     pub proven: bool,
     /// Why it ended.
     pub stop: ProofStop,
@@ -39,6 +41,8 @@ pub enum ProofStop {
     Hopeless,
     /// An observer asked for it.
     Observer,
+    /// Every design was covered, but rounding may have decided between them, or taken digits from the best one's value.
+    Rounding,
     /// No branch was left, yet the designs covered do not add up to all of them. That is a bug in this crate.
     Miscounted,
 }

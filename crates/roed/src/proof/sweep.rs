@@ -64,7 +64,7 @@ impl<'a> Sweep<'a> {
             design: incumbent.design,
             worst_case: incumbent.worst,
             designs: branches.designs,
-            covered: if stop == ProofStop::Covered { branches.designs } else { self.covered },
+            covered: self.covered,
             survivors: incumbent.searched,
             estimated_seconds: self.estimated_seconds,
         })
@@ -79,6 +79,7 @@ impl<'a> Sweep<'a> {
     ) -> Result<Option<ProofStop>, Error> {
         let batch = self.next_batch(branches);
         let findings = self.screen(incumbent, &batch)?.share(self.team)?;
+        incumbent.doubt = incumbent.doubt.max(findings.doubt);
         if !self.settle(incumbent, findings.survivors)? || findings.out_of_time {
             return Ok(Some(ProofStop::TimeLimit));
         }
@@ -89,12 +90,21 @@ impl<'a> Sweep<'a> {
         let news = Event::Proof { covered: self.covered, designs, estimated_seconds: self.estimated_seconds };
         let observer_stops = observer(news).is_break();
         if branches.is_empty() {
-            return Ok(Some(if branches.add_up_to(self.covered) { ProofStop::Covered } else { ProofStop::Miscounted }));
+            return Ok(Some(self.verdict(incumbent, branches)?));
         }
         if anyone(self.team, observer_stops)? {
             return Ok(Some(ProofStop::Observer));
         }
         Ok(anyone(self.team, self.is_hopeless())?.then_some(ProofStop::Hopeless))
+    }
+
+    fn verdict(&mut self, incumbent: &Incumbent<'_>, branches: &Branches<'_>) -> Result<ProofStop, Error> {
+        if !branches.add_up_to(self.covered) {
+            return Ok(ProofStop::Miscounted);
+        }
+        // Beyond what an `f64` counts exactly, the two sums round differently.
+        self.covered = branches.designs;
+        Ok(if anyone(self.team, !incumbent.is_beyond_doubt())? { ProofStop::Rounding } else { ProofStop::Covered })
     }
 
     fn next_batch(&mut self, branches: &mut Branches<'_>) -> Vec<Branch> {
@@ -141,5 +151,41 @@ impl<'a> Sweep<'a> {
 
     fn is_hopeless(&self) -> bool {
         self.start.elapsed() >= TRIAL && self.estimated_seconds > HOPELESS * self.options.time_limit.as_secs_f64()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Alone, Constraints, Objective, Utility, UtilityError, unobserved};
+
+    struct Sum;
+
+    impl Utility for Sum {
+        fn candidate_count(&self) -> usize {
+            12
+        }
+        fn bounds(&self) -> &[(f64, f64)] {
+            &[]
+        }
+        fn value_and_gradient(&self, design: &[usize], _: &[f64], _: &mut [f64]) -> Result<f64, UtilityError> {
+            Ok(design.iter().sum::<usize>() as f64)
+        }
+    }
+
+    #[test]
+    fn a_lost_branch_shows_in_the_count_and_voids_the_proof() {
+        let costs = (0..12).map(f64::from).collect();
+        let space = DesignSpace::new(12, &Constraints::budget_range(2..=4).with_costs(costs, 20.0)).unwrap();
+        let (objective, options) = (Objective::new(&Sum).unwrap(), ProofOptions::default());
+        for lost in [0, 1] {
+            let mut branches = Branches::new(&space, (0..12).collect());
+            let missing: f64 = (0..lost).map(|_| branches.next(1.0).unwrap().designs()).sum();
+            let incumbent = Incumbent::new(&objective, vec![0, 1], &options.worst_case).unwrap();
+            let team = CheckedTeam::new(&Alone).unwrap();
+            let proof = Sweep::new(&space, &options, &team).run(incumbent, branches, &mut unobserved).unwrap();
+            assert_eq!((proof.designs, proof.covered), (781.0, 781.0 - missing));
+            assert_eq!((proof.proven, proof.stop), [(true, ProofStop::Covered), (false, ProofStop::Miscounted)][lost]);
+        }
     }
 }

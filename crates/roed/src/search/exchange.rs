@@ -4,7 +4,7 @@ use super::greedy::Greedy;
 use super::{Proposer, SearchOptions};
 use crate::conditions::{Conditions, Scored};
 use crate::parallel::{Purpose, map_in_parallel, stream};
-use crate::{DesignSpace, Error};
+use crate::{DesignSpace, Error, Objective};
 
 const CLIMBS_IN_A_WAVE: usize = 8;
 
@@ -14,6 +14,7 @@ pub(super) struct Exchange<'a> {
     space: &'a DesignSpace,
     seed: u64,
     starts: usize,
+    given: Option<Vec<usize>>,
     optima: Vec<Scored>,
     next: Stage,
     launched: usize,
@@ -30,16 +31,49 @@ enum Stage {
     Upkeep,
 }
 
+fn affordable_starts(objective: &Objective<'_>, space: &DesignSpace) -> Result<usize, Error> {
+    const MOST_STARTS: f64 = 32.0;
+    /// For one sweep of each start, in nanoseconds where the utility counts them.
+    const WORK: f64 = 2e9;
+    let (candidates, size) = (space.candidate_count() as f64, *space.sizes().end());
+    let starts = match objective.scenarios[0].utility()?.extension_work(size) {
+        Some(each) => {
+            WORK / (candidates * (size - space.installed().len()) as f64 * each * objective.scenarios.len() as f64)
+        }
+        None => 3.2e8 / (candidates * (size as f64).powi(3)),
+    };
+    Ok(starts.min(MOST_STARTS) as usize)
+}
+
 impl<'a> Exchange<'a> {
-    pub fn new(space: &'a DesignSpace, options: &SearchOptions) -> Self {
-        let sweep = space.candidate_count() as f64 * (*space.sizes().end() as f64).powi(3);
-        let starts = options.starts.unwrap_or((3.2e8 / sweep.max(1.0)).min(32.0) as usize);
-        Self { space, seed: options.seed, starts, optima: Vec::new(), next: Stage::Greedy, launched: 0, shaken: None }
+    /// `given` is one more design to climb from.
+    pub fn new(
+        objective: &Objective<'_>,
+        space: &'a DesignSpace,
+        options: &SearchOptions,
+        given: Option<Vec<usize>>,
+    ) -> Result<Self, Error> {
+        let starts = options.starts.map_or_else(|| affordable_starts(objective, space), Ok)?;
+        Ok(Self {
+            space,
+            seed: options.seed,
+            starts,
+            given,
+            optima: Vec::new(),
+            next: Stage::Greedy,
+            launched: 0,
+            shaken: None,
+        })
     }
 
     fn new_starts(&mut self, conditions: &Conditions<'_>) -> Result<Vec<Vec<usize>>, Error> {
         let (count, around) = match std::mem::replace(&mut self.next, Stage::Upkeep) {
-            Stage::Greedy => return Ok(vec![Greedy(self.space).propose(conditions)?.design]),
+            Stage::Greedy => {
+                return Ok([Greedy(self.space).propose(conditions)?.design]
+                    .into_iter()
+                    .chain(self.given.take())
+                    .collect());
+            }
             Stage::RandomStarts => (self.starts, None),
             Stage::Perturbations => (self.starts / 2, self.shaken.as_deref()),
             Stage::Upkeep => (0, None),

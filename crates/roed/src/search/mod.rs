@@ -28,13 +28,20 @@ pub fn search(
 ) -> Result<Solution, Error> {
     check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
     let mut conditions = Conditions::new(objective);
-    match options.method {
-        Method::Exchange => grow(&mut Exchange::new(space, options), conditions, options, observer),
-        Method::Greedy => grow(&mut Greedy(space), conditions, options, observer),
+    let exchange = |from| Exchange::new(objective, space, options, from);
+    let found = match options.method {
+        Method::Exchange => return grow(&mut exchange(None)?, conditions, options, observer),
+        Method::Greedy => grow(&mut Greedy(space), conditions, options, observer)?,
         Method::PolicyGradient => {
             let mut policy = Policy::new(space, options, &mut conditions)?;
             let solution = grow(&mut policy, conditions, options, observer)?;
-            Ok(Solution { policy: policy.probabilities(), policy_steps: policy.steps, ..solution })
+            Solution { policy: policy.probabilities(), policy_steps: policy.steps, ..solution }
         }
+    };
+    if !options.polish || found.stop == SearchStop::Observer {
+        return Ok(found);
     }
+    let polished = grow(&mut exchange(Some(found.design))?, Conditions::new(objective), options, observer)?;
+    let rounds = [found.rounds, polished.rounds].concat();
+    Ok(Solution { rounds, policy: found.policy, policy_steps: found.policy_steps, ..polished })
 }

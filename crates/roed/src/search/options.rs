@@ -24,8 +24,11 @@ pub struct SearchOptions {
     pub method: Method,
     /// Default 0.
     pub seed: u64,
-    /// Random starts of the exchange search. By default 32, and fewer, down to none, once candidates × sensors³ passes 10⁷.
+    /// Random starts of the exchange search. By default 32, and fewer, down to none, once candidates × sensors³ passes
+    /// 10⁷, or long records make each trial slow.
     pub starts: Option<usize>,
+    /// Whether the exchange search then goes on from the design of another method. Default false.
+    pub polish: bool,
     /// The most rounds, each of which adds at most one condition. Default 200.
     pub max_rounds: usize,
     /// For the returned design's worst case.
@@ -40,6 +43,7 @@ impl Default for SearchOptions {
             method: Method::default(),
             seed: 0,
             starts: None,
+            polish: false,
             max_rounds: 200,
             worst_case: WorstCaseOptions::default(),
             policy: PolicyOptions::default(),
@@ -61,6 +65,11 @@ impl SearchOptions {
     /// Sets [`starts`](Self::starts).
     pub fn with_starts(self, starts: usize) -> Self {
         Self { starts: Some(starts), ..self }
+    }
+
+    /// Sets [`polish`](Self::polish).
+    pub fn with_polish(self, polish: bool) -> Self {
+        Self { polish, ..self }
     }
 
     /// Sets [`max_rounds`](Self::max_rounds).

@@ -9,8 +9,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{PolicyOptions, PolicyStep, Proposer, SearchOptions};
 use crate::conditions::{Conditions, Scored};
-use crate::objective::Condition;
 use crate::parallel::{Purpose, map_in_parallel, stream};
+use crate::scenario::Condition;
 use crate::{DesignSpace, Error};
 
 /// The paper's tolerance on the projected gradient.
@@ -122,6 +122,7 @@ impl<'a> Policy<'a> {
             self.policy = next;
         }
         let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let [min, mean, max] = [min, mean, max].map(|score| score + conditions.objective.origin());
         self.steps.push(PolicyStep { round: self.round, min, mean, max, update });
         Ok(())
     }

@@ -33,14 +33,14 @@ pub(crate) fn grow(
         let bar = leader.score - objective.tolerance(leader.score);
         let mut worst = worst_case::quick(objective, &leader.design, hint)?;
         // The costly search is kept for a design that would otherwise be returned.
-        let last_word = worst.value >= bar && !proposer.try_harder();
+        let last_word = worst.score >= bar && !proposer.try_harder();
         if last_word {
-            worst = worst_case::thorough(objective, &leader.design, &options.worst_case, Some(hint))?;
+            worst = worst_case::unless_below(bar, objective, &leader.design, &options.worst_case, Some(hint))?;
         }
-        let round = Round { estimate: leader.score, worst_case: worst.value };
+        let round = Round { estimate: leader.score + objective.origin(), worst_case: worst.value };
         rounds.push(round.clone());
         let observer_stops = observer(Event::Round(round)).is_break();
-        if worst.value < bar {
+        if worst.score < bar {
             conditions.list.push(worst.condition());
             seen = seen.into_iter().map(|known| conditions.update(known)).collect::<Result<_, _>>()?;
         } else if last_word {

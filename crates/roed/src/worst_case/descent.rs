@@ -7,39 +7,42 @@ use basin::{
     FirstOrderState, Gradient, Lbfgsb,
 };
 
-use super::WorstCase;
 use super::slice::Slice;
 use crate::Error;
+use crate::scenario::Condition;
 
 const MAX_ITERATIONS: u64 = 300;
 
 struct Descent<'a> {
     slice: &'a Slice<'a>,
     corners: [Vec<f64>; 2],
-    /// The first value's size, by which all are divided so that the tolerances are relative.
-    size: Cell<Option<f64>>,
+    /// The first utility met, by whose size all are divided so that the tolerances are relative.
+    first: Cell<Option<f64>>,
     /// The least utility met, and its point.
     least: RefCell<(f64, Vec<f64>)>,
 }
 
-/// The least value on the way down from `start`, in the scenario with this number.
-pub(super) fn descend(slice: &Slice<'_>, scenario: usize, start: Vec<f64>) -> Result<WorstCase, Error> {
+/// A low point of one scenario.
+#[derive(Clone)]
+pub(super) struct Low {
+    pub score: f64,
+    pub condition: Condition,
+    pub converged: bool,
+}
+
+/// The lowest point on the way down from `start`.
+pub(super) fn descend(slice: &Slice<'_>, start: Vec<f64>) -> Result<Low, Error> {
     let ((utility, point), converged) = if start.is_empty() {
         ((slice.utility(&start)?, start), true)
     } else {
         let corners = [0.0, 1.0].map(|end| vec![end; start.len()]);
         let descent =
-            Descent { slice, corners, size: Cell::new(None), least: RefCell::new((f64::INFINITY, Vec::new())) };
+            Descent { slice, corners, first: Cell::new(None), least: RefCell::new((f64::INFINITY, Vec::new())) };
         let converged = minimise(&descent, start)?;
         (descent.least.into_inner(), converged)
     };
-    Ok(WorstCase {
-        value: slice.scenario.measure(slice.design, utility)?,
-        case: scenario,
-        theta: slice.theta_at(&point),
-        converged,
-        wrong_gradient: slice.by_differences,
-    })
+    let condition = Condition { scenario: slice.index, theta: slice.theta_at(&point) };
+    Ok(Low { score: slice.scenario.score(slice.design, utility)?, condition, converged })
 }
 
 impl Descent<'_> {
@@ -48,10 +51,13 @@ impl Descent<'_> {
         if utility < self.least.borrow().0 {
             self.least.replace((utility, point.to_vec()));
         }
-        let gain = utility - self.slice.scenario.utility()?.offset();
-        let size = self.size.get().unwrap_or(if gain.is_normal() { gain.abs() } else { 1.0 });
-        self.size.set(Some(size));
-        Ok((gain / size, slopes.into_iter().map(|slope| slope / size).collect()))
+        let scenario = self.slice.scenario;
+        let first = self.first.get().unwrap_or(utility);
+        self.first.set(Some(first));
+        // The cost is measured from whichever is nearer: no gain, or nothing left.
+        let origin = if scenario.less_one.is_some() && first > -0.5 { 0.0 } else { scenario.offset() };
+        let size = if (first - origin).is_normal() { (first - origin).abs() } else { 1.0 };
+        Ok(((utility - origin) / size, slopes.into_iter().map(|slope| slope / size).collect()))
     }
 }
 

@@ -1,4 +1,4 @@
-use crate::objective::Condition;
+use crate::scenario::Condition;
 
 /// The least value found for a design, and where.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,12 +16,28 @@ pub struct WorstCase {
     /// True if the utility's gradient contradicted its values, so that differences of those were used in its place.
     /// [`check_utility`](crate::check_utility) says by how much.
     pub wrong_gradient: bool,
+    /// No `θ` of any scenario gives a lower value. `None` if a utility [gives no bound](crate::Utility::plane), or none
+    /// was sought.
+    pub lower_bound: Option<f64>,
+    /// Whether that bound meets `value` to a relative 1e-6 of the design's gain, or of what it leaves if that is less.
+    pub certified: bool,
+    /// The most that rounding may have moved `value`.
+    pub rounding_error: f64,
+    /// Whether that is within the same 1e-6.
+    pub precise: bool,
+    /// `value` less a constant of the objective's, which keeps digits that `value` cannot hold near 1.
+    pub(crate) score: f64,
 }
 
 impl WorstCase {
     /// Which of the objective's scenarios it lies in.
     pub fn scenario(&self) -> usize {
         self.case
+    }
+
+    /// Its score in an objective with this origin.
+    pub(crate) fn score_from(&self, origin: f64) -> f64 {
+        if self.score + origin == self.value { self.score } else { self.value - origin }
     }
 
     pub(crate) fn condition(&self) -> Condition {

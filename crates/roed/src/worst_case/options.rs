@@ -10,11 +10,14 @@ pub struct WorstCaseOptions {
     pub seed: u64,
     /// More starting points, such as worst cases found before. Each serves every scenario whose `θ` has its length.
     pub also_from: Vec<Vec<f64>>,
+    /// The most work on a lower bound, in boxes of `Θ` for a design like the paper's; a costlier design gets fewer. If the
+    /// bound stays open, up to as much again goes to more descents. Default 5,000, about half a second.
+    pub boxes: usize,
 }
 
 impl Default for WorstCaseOptions {
     fn default() -> Self {
-        Self { starts: 16, seed: 0, also_from: Vec::new() }
+        Self { starts: 16, seed: 0, also_from: Vec::new(), boxes: 5000 }
     }
 }
 
@@ -32,5 +35,10 @@ impl WorstCaseOptions {
     /// Sets [`also_from`](Self::also_from).
     pub fn with_also_from(self, also_from: Vec<Vec<f64>>) -> Self {
         Self { also_from, ..self }
+    }
+
+    /// Sets [`boxes`](Self::boxes).
+    pub fn with_boxes(self, boxes: usize) -> Self {
+        Self { boxes, ..self }
     }
 }

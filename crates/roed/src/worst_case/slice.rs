@@ -3,39 +3,53 @@
 use super::unit_box::{from_unit, to_unit};
 use crate::Error;
 use crate::error::check_length;
-use crate::objective::Scenario;
+use crate::scenario::Scenario;
 
 /// Of the differences, in the unit box.
 const STEP: f64 = 1e-5;
 
 /// A point is a list of numbers from 0 to 1, one for each free entry.
 pub(crate) struct Slice<'a> {
+    /// The scenario's place in its objective.
+    pub index: usize,
     pub scenario: &'a Scenario<'a>,
     pub design: &'a [usize],
+    /// The part of `Θ` that is searched.
+    pub region: Vec<(f64, f64)>,
     pub free: Vec<usize>,
     /// Whether slopes come from differences of values, and not from the utility's gradient.
     pub by_differences: bool,
 }
 
 impl<'a> Slice<'a> {
-    pub fn new(scenario: &'a Scenario<'a>, design: &'a [usize]) -> Result<Self, Error> {
+    pub fn new(index: usize, scenario: &'a Scenario<'a>, design: &'a [usize]) -> Result<Self, Error> {
         let mut free = scenario.utility()?.parameters_of(design);
         if let Some(&last) = free.iter().max() {
             check_length("theta", scenario.bounds.len().max(last + 1), scenario.bounds.len())?;
         }
         free.retain(|&at| scenario.bounds[at].0 < scenario.bounds[at].1);
-        Ok(Self { scenario, design, free, by_differences: false })
+        Ok(Self { index, scenario, design, region: scenario.bounds.to_vec(), free, by_differences: false })
+    }
+
+    /// Without the entries whose worst value the utility knows.
+    pub fn narrowed(mut self) -> Result<Self, Error> {
+        if !self.free.is_empty() {
+            self.scenario.utility()?.narrow(self.design, &mut self.region);
+            self.free.retain(|&at| self.region[at].0 < self.region[at].1);
+        }
+        Ok(self)
     }
 
     pub fn point_at(&self, theta: &[f64]) -> Vec<f64> {
-        self.free.iter().map(|&at| to_unit(self.scenario.bounds[at], theta[at])).collect()
+        self.free.iter().map(|&at| to_unit(self.region[at], theta[at])).collect()
     }
 
-    /// The other entries hold the adverse guess.
+    /// The other entries are as near to the adverse guess as the region allows.
     pub fn theta_at(&self, point: &[f64]) -> Vec<f64> {
-        let mut theta = self.scenario.adverse_guess.to_vec();
+        let guesses = self.scenario.adverse_guess.iter().zip(&self.region);
+        let mut theta: Vec<f64> = guesses.map(|(guess, &(min, max))| guess.max(min).min(max)).collect();
         for (&at, &x) in self.free.iter().zip(point) {
-            theta[at] = from_unit(self.scenario.bounds[at], x).0;
+            theta[at] = from_unit(self.region[at], x).0;
         }
         theta
     }
@@ -58,7 +72,7 @@ impl<'a> Slice<'a> {
         let mut gradient = vec![0.0; theta.len()];
         let utility = self.scenario.utility()?.value_and_gradient(self.design, &theta, &mut gradient);
         let utility = self.finite(utility.map_err(Error::Utility)?)?;
-        let slope = |(&at, &x): (&usize, &f64)| self.finite(gradient[at] * from_unit(self.scenario.bounds[at], x).1);
+        let slope = |(&at, &x): (&usize, &f64)| self.finite(gradient[at] * from_unit(self.region[at], x).1);
         Ok((utility, self.free.iter().zip(point).map(slope).collect::<Result<_, _>>()?))
     }
 

@@ -97,7 +97,7 @@ impl Study {
             return Ok(Vec::new());
         }
         let first = self.candidates.readings.len();
-        let request = Request::new(readings.iter().copied()).with_forecasts(first..map.readings.len());
+        let request = Request::new(readings.iter().copied()).with_forecasts(first..map.readings.len()).with_roots(true);
         let sample = Sample::from_linearization(&*simulator.model.linearize(&map.point)?, &*simulator.prior, &request)?;
         let ensemble = Ensemble::new(vec![sample])?;
         let noise = self.noise.subset(readings)?;

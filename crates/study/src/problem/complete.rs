@@ -7,6 +7,7 @@ use crate::error::Result;
 
 const MAX_SAMPLES: usize = 100_000;
 const MAX_STARTS: usize = 100_000;
+const MAX_BOXES: usize = 1_000_000;
 
 impl Problem {
     pub(crate) fn complete(mut self) -> Result<Self> {
@@ -51,6 +52,7 @@ impl Problem {
             ("assess.random_designs", assess.random_designs, 0, MAX_STARTS),
             ("search.starts", search.starts, 0, MAX_STARTS),
             ("search.worst_case_starts", search.worst_case_starts, 0, MAX_STARTS),
+            ("search.worst_case_boxes", search.worst_case_boxes, 0, MAX_BOXES),
         ];
         for (key, count, least, limit) in counts {
             match count {

@@ -211,6 +211,8 @@ pub struct SearchKeys {
     pub method: Method,
     pub starts: Option<usize>,
     pub worst_case_starts: Option<usize>,
+    pub worst_case_boxes: Option<usize>,
+    pub polish: Option<bool>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

@@ -73,3 +73,13 @@ pub struct BudgetPoint {
     /// With the installed sensors.
     pub design: Vec<String>,
 }
+
+/// A design that beats the one that the search returned.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BetterDesign {
+    /// With the installed sensors.
+    pub design: Vec<String>,
+    /// Its worst case.
+    pub worst_case: f64,
+}

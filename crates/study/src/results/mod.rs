@@ -7,7 +7,7 @@ mod outcome;
 mod overview;
 mod work;
 
-pub use assessment::{BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
+pub use assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
 pub use fields::{Fields, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};

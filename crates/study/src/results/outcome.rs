@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::assessment::{BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
+use super::assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
 use super::fields::{Fields, Site};
 use super::work::{EnsembleSummary, Search, Seconds};
 use crate::choices::{Criterion, Linearize};
@@ -53,6 +53,9 @@ pub struct Outcome {
     pub search: Option<Search>,
     /// Absent unless a proof was asked for.
     pub optimality: Option<Optimality>,
+    /// A feasible design that the assessment found to be better than the search's.
+    #[serde(default)]
+    pub better_design: Option<BetterDesign>,
     /// How the samples were come by.
     pub ensemble: EnsembleSummary,
     /// What to know before relying on this.
@@ -83,6 +86,12 @@ pub struct WorstCase {
     pub ranges: BTreeMap<String, [f64; 2]>,
     /// Its name, if the problem names any.
     pub scenario: Option<String>,
+    /// No noise within the ranges, in any scenario, does worse. Absent where no bound is known.
+    #[serde(default)]
+    pub lower_bound: Option<f64>,
+    /// Whether that bound meets `utility` to a relative 1e-6.
+    #[serde(default)]
+    pub certified: bool,
 }
 
 /// How a proof ended.
@@ -101,4 +110,12 @@ pub struct Optimality {
     pub estimated_seconds: f64,
     /// Whether the proof found a better design than the search.
     pub improved: bool,
+    /// Whether the proof rests on a worst case that is not certified: this design's or, with `relative`, that of a
+    /// scenario's own best.
+    #[serde(default = "was_always_so")]
+    pub conditional: bool,
+}
+
+fn was_always_so() -> bool {
+    true
 }

@@ -1,25 +1,40 @@
 //! What a result says of a design besides its worst case.
 
 use bayes::Noise;
-use roed::{DesignSpace, Method, Objective, unobserved};
+use roed::{DesignSpace, Method, Objective, SearchOptions, WorstCase, unobserved};
 
 use super::choice::Choice;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::results::{BudgetPoint, Comparison, Outcome, ScenarioResult, SensorWorth};
+use crate::results::{BetterDesign, BudgetPoint, Comparison, Outcome, ScenarioResult, SensorWorth};
 use crate::samples::Job;
 
-pub struct Assessment<'a> {
-    pub job: Job<'a>,
-    pub utilities: &'a Utilities<'a>,
-    pub objective: &'a Objective<'a>,
-    pub space: &'a DesignSpace,
-    pub choice: &'a Choice,
+pub struct Assessment<'a, 'b> {
+    job: Job<'a>,
+    utilities: &'a Utilities<'b>,
+    objective: Objective<'a>,
+    space: &'a DesignSpace,
+    choice: &'a Choice,
+    options: SearchOptions,
+    /// The best feasible design met that beats the search's.
+    better: Option<(Vec<usize>, WorstCase)>,
 }
 
-impl Assessment<'_> {
+impl<'a, 'b> Assessment<'a, 'b> {
+    pub fn new(job: Job<'a>, utilities: &'a Utilities<'b>, space: &'a DesignSpace, choice: &'a Choice) -> Result<Self> {
+        Ok(Self {
+            job,
+            utilities,
+            objective: utilities.objective(job)?,
+            space,
+            choice,
+            options: choice.brief_options(),
+            better: None,
+        })
+    }
+
     /// Adds each part that the problem or the options ask for.
-    pub fn fill(&self, outcome: &mut Outcome) -> Result<()> {
+    pub fn fill(mut self, outcome: &mut Outcome) -> Result<()> {
         let keys = &self.job.study.problem.keys;
         if !keys.scenarios.is_empty() {
             outcome.scenarios =
@@ -29,12 +44,19 @@ impl Assessment<'_> {
             outcome.comparison = Some(self.comparison(count)?);
         }
         if keys.assess.sensor_worth == Some(true) {
-            outcome.sensors = self.sensor_worth()?;
+            let worths =
+                roed::sensor_worth(&self.objective, self.space, &self.choice.design, &self.options.worst_case)?;
+            outcome.sensors = worths.iter().map(|worth| self.sensor_worth(worth)).collect::<Result<_>>()?;
         }
         if self.choice.search.is_some() && (self.job.options.budget_curve || keys.assess.budget_curve) {
             outcome.budget_curve =
                 (1..=outcome.added.len()).map(|budget| self.at_budget(budget)).collect::<Result<_>>()?;
         }
+        let named = |(design, worst): &(Vec<usize>, WorstCase)| BetterDesign {
+            design: self.names(design),
+            worst_case: worst.value,
+        };
+        outcome.better_design = self.better.as_ref().map(named);
         Ok(())
     }
 
@@ -42,53 +64,69 @@ impl Assessment<'_> {
         self.job.study.candidates.names_of(design)
     }
 
+    /// The value to report for another design. If it seems better, its worst case gets as much work as the choice's did.
+    fn value_of(&mut self, design: &[usize], brief: &WorstCase) -> Result<f64> {
+        if self.objective.prefers(brief, &self.choice.worst) { self.second_look(design) } else { Ok(brief.value) }
+    }
+
+    fn second_look(&mut self, design: &[usize]) -> Result<f64> {
+        let worst = roed::worst_case(&self.objective, design, &self.choice.options.worst_case)?;
+        let (value, best) = (worst.value, self.better.as_ref().map_or(&self.choice.worst, |(_, worst)| worst));
+        if self.choice.search.is_some() && self.space.check(design).is_ok() && self.objective.prefers(&worst, best) {
+            self.better = Some((design.to_vec(), worst));
+        }
+        Ok(value)
+    }
+
     fn in_scenario(&self, index: usize) -> Result<ScenarioResult> {
-        let Choice { design, options, .. } = self.choice;
         let scenario = &self.utilities.scenarios[index];
-        let utility = roed::worst_case(&scenario.objective(self.job)?, design, &options.worst_case)?.value;
-        let best_utility = self.utilities.own_best.as_ref().map(|best| best[index]);
+        let utility =
+            roed::worst_case(&scenario.objective(self.job)?, &self.choice.design, &self.choice.options.worst_case)?
+                .value;
+        let best_utility = self.utilities.own_best.as_ref().map(|best| best[index].value);
         let efficiency = best_utility.map(|best| (utility - scenario.offset()) / (best - scenario.offset()));
         Ok(ScenarioResult { name: self.job.study.scenarios[index].name.clone(), utility, best_utility, efficiency })
     }
 
-    fn comparison(&self, random_designs: usize) -> Result<Comparison> {
-        let Choice { design, worst, options, search, .. } = self.choice;
+    fn comparison(&mut self, random_designs: usize) -> Result<Comparison> {
+        let Choice { design, worst, search, .. } = self.choice;
         let nothing_is_uncertain = self.job.study.noise.bounds().is_empty() && self.utilities.scenarios.len() == 1;
-        let (nominal, nominal_worst) = if nothing_is_uncertain && search.is_some() && options.method == Method::Exchange
-        {
-            (design.clone(), worst.clone())
-        } else {
-            let baseline = roed::nominal_baseline(self.objective, self.space, options)?;
-            (baseline.design, baseline.worst_case)
-        };
-        let random = roed::random_baselines(self.objective, self.space, random_designs, options)?;
-        Ok(Comparison {
-            nominal_design: self.names(&nominal),
-            nominal_worst_case: nominal_worst.value,
-            random_worst_cases: random.iter().map(|baseline| baseline.worst_case.value).collect(),
-        })
+        let (nominal_design, nominal_worst_case) =
+            if nothing_is_uncertain && search.is_some() && self.options.method == Method::Exchange {
+                (self.names(design), worst.value)
+            } else {
+                let nominal = roed::nominal_baseline(&self.objective, self.space, &self.options)?;
+                (self.names(&nominal.design), self.value_of(&nominal.design, &nominal.worst_case)?)
+            };
+        let random = roed::random_baselines(&self.objective, self.space, random_designs, &self.options)?;
+        let values = random.iter().map(|random| self.value_of(&random.design, &random.worst_case));
+        Ok(Comparison { nominal_design, nominal_worst_case, random_worst_cases: values.collect::<Result<_>>()? })
     }
 
-    fn sensor_worth(&self) -> Result<Vec<SensorWorth>> {
-        let name = |sensor: usize| self.job.study.candidates.names[sensor].clone();
-        let named = |worth: roed::SensorWorth| SensorWorth {
-            name: name(worth.sensor),
-            loss: worth.loss,
-            substitute: worth.substitute.map(|substitute| name(substitute.sensor)),
-            substitute_worst_case: worth.substitute.map(|substitute| substitute.worst_case),
-        };
-        let worths =
-            roed::sensor_worth(self.objective, self.space, &self.choice.design, &self.choice.options.worst_case)?;
-        Ok(worths.into_iter().map(named).collect())
+    fn sensor_worth(&mut self, worth: &roed::SensorWorth) -> Result<SensorWorth> {
+        let names = &self.job.study.candidates.names;
+        let mut substitute_worst_case = worth.substitute.map(|substitute| substitute.worst_case);
+        if let Some(substitute) = worth.substitute.filter(|substitute| substitute.is_better) {
+            let swap = |&sensor: &usize| if sensor == worth.sensor { substitute.sensor } else { sensor };
+            let mut design: Vec<usize> = self.choice.design.iter().map(swap).collect();
+            design.sort_unstable();
+            substitute_worst_case = Some(self.second_look(&design)?);
+        }
+        let substitute = worth.substitute.map(|substitute| names[substitute.sensor].clone());
+        Ok(SensorWorth { name: names[worth.sensor].clone(), loss: worth.loss, substitute, substitute_worst_case })
     }
 
-    fn at_budget(&self, budget: usize) -> Result<BudgetPoint> {
-        let Choice { design, worst, options, .. } = self.choice;
+    fn at_budget(&mut self, budget: usize) -> Result<BudgetPoint> {
+        let Choice { design, worst, .. } = self.choice;
         if budget + self.space.installed().len() == design.len() {
             return Ok(BudgetPoint { budget, worst_case: worst.value, design: self.names(design) });
         }
         let space = self.job.study.design_space(budget..=budget)?;
-        let found = roed::search(self.objective, &space, options, &mut unobserved)?;
-        Ok(BudgetPoint { budget, worst_case: found.worst_case.value, design: self.names(&found.design) })
+        let found = roed::search(&self.objective, &space, &self.options, &mut unobserved)?;
+        Ok(BudgetPoint {
+            budget,
+            worst_case: self.value_of(&found.design, &found.worst_case)?,
+            design: self.names(&found.design),
+        })
     }
 }

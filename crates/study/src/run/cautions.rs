@@ -3,36 +3,41 @@
 use roed::DesignSpace;
 
 use super::choice::Choice;
-use super::utilities::{ScenarioUtility, Utilities};
-use crate::choices::Criterion;
+use crate::choices::Method;
 use crate::error::Result;
 use crate::results::Outcome;
 use crate::setup::Study;
 
-/// Values that may be off by more than this are not worth reporting.
-const USELESS_ERROR: f64 = 1e-3;
-
-/// Says so if rounding may have decided between designs, and refuses a value that it has ruined.
-pub fn rounding(
-    study: &Study,
-    utilities: &Utilities<'_>,
-    Choice { design, worst, .. }: &Choice,
-) -> Result<Option<String>> {
-    let ScenarioUtility::Gram(utility) = utilities.at(worst) else {
+/// Says so if rounding may have decided between designs or taken digits, and refuses a value that it has ruined.
+///
+/// `precision` is the relative error of the Gram matrices' entries.
+pub fn rounding(study: &Study, choice: &Choice, precision: f64) -> Result<Option<String>> {
+    if choice.is_precise() && !choice.is_in_doubt {
         return Ok(None);
+    }
+    let (cause, cure) = if precision > f64::EPSILON {
+        let digits = -precision.log10().floor() - 1.0;
+        let cause = format!(
+            "the Gram matrices hold only about {digits} digits, too few for noise this small beside the signal"
+        );
+        (cause, "save them in double precision, or give `jacobians`")
+    } else if study.problem.keys.model.gram.is_some() {
+        (
+            "a Gram matrix holds squares, and the noise is too small beside the signal for double precision".into(),
+            "give `jacobians`, or raise the noise to cover the model's error",
+        )
+    } else {
+        ("the noise is too small beside the signal for double precision".into(), "raise it to cover the model's error")
     };
-    let (error, value) = (utility.rounding_error(design, &worst.theta)?, utility.value(design, &worst.theta)?);
-    let cause = "some readings repeat each other, and the noise is too small beside their signal for double precision";
-    let cure = "raise the noise to cover the model's error, or lower the budget";
-    if error > USELESS_ERROR {
+    if choice.worst.rounding_error == f64::MAX && precision <= f64::EPSILON {
         return Err(study.problem.source.fail("noise", format!("{cause}; {cure}")));
     }
-    // Designs that remove nearly all of a variance differ only in what they leave.
-    let matters = match study.problem.keys.utility.criterion {
-        Criterion::Variance | Criterion::Forecast => 1e-3 * (1.0 - value),
-        _ => 1e-7,
+    let effect = if choice.is_in_doubt || !choice.worst.precise {
+        "rounding may have decided between designs, and values may have fewer than six digits"
+    } else {
+        "rounding leaves a forecast's standard deviation fewer than six digits"
     };
-    Ok((error > matters).then(|| format!("rounding may have decided between designs: {cause}; {cure}")))
+    Ok(Some(format!("{effect}: {cause}; {cure}")))
 }
 
 /// `unconverged_fresh` are the fresh samples whose MAP point did not converge.
@@ -41,18 +46,27 @@ pub fn all(
     space: &DesignSpace,
     choice: &Choice,
     outcome: &Outcome,
+    rounding: Option<String>,
     unconverged_fresh: &[usize],
 ) -> Vec<String> {
     let own_best = outcome.scenarios.get(choice.worst.scenario()).and_then(|scenario| scenario.best_utility);
     let gain = (outcome.worst_case.utility - outcome.utility_offset) * own_best.unwrap_or(1.0);
     let mut warnings = study.notices.clone();
     warnings.extend(space.check(&choice.design).err().map(|broken| broken.to_string()));
-    warnings.extend(choice.rounding.clone());
+    warnings.extend(rounding);
     warnings.extend(no_gain(study, &choice.added(space), gain));
     warnings.extend(unconverged("sample", &outcome.ensemble.unconverged));
     warnings.extend(unconverged("fresh sample", unconverged_fresh));
     if choice.search.as_ref().is_some_and(|search| !search.converged) {
         warnings.push("the search ran out of rounds, so a better design may exist".into());
+    }
+    if let Some(better) = &outcome.better_design {
+        let (design, value) = (crate::text::list(&better.design), crate::text::number(better.worst_case));
+        let cure = match study.problem.keys.search.method {
+            Method::Exchange => "use that one, or raise `starts` under [search]",
+            _ => "use that one, or set `polish = true` under [search]",
+        };
+        warnings.push(format!("a better design than the search's is known: {design}, with {value}; {cure}"));
     }
     if !choice.worst.converged {
         warnings.push("the search for the worst case ran out of steps, so it may be slightly lower".into());

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use eig::ForecastStd;
 use roed::{DesignSpace, Objective, SearchOptions, Solution, WorstCase};
 
-use super::utilities::Utilities;
 use crate::error::Result;
 use crate::results::{Optimality, Round, Search};
 use crate::samples::Job;
@@ -18,7 +18,10 @@ pub struct Choice {
     /// Absent for a design that was given.
     pub search: Option<Search>,
     pub optimality: Option<Optimality>,
-    pub rounding: Option<String>,
+    /// Whether a proof found that rounding may have decided between designs.
+    pub is_in_doubt: bool,
+    /// At the worst case, once the design is final.
+    pub forecasts: Vec<ForecastStd>,
 }
 
 impl Choice {
@@ -39,23 +42,29 @@ impl Choice {
         Ok(Self::new(job.study, found.design, found.worst_case, Some(history)))
     }
 
-    /// Where values are relative, the worst case of each scenario's own best design.
-    pub fn own_best(job: Job<'_>, utilities: &Utilities<'_>, space: &DesignSpace) -> Result<Option<Vec<f64>>> {
-        if !job.study.problem.keys.utility.relative {
-            return Ok(None);
-        }
-        let options = search_options(job.study);
-        let mut best = Vec::new();
-        for utility in &utilities.scenarios {
-            best.push(search(job, &utility.objective(job)?, space, &options)?.worst_case.value);
-        }
-        Ok(Some(best))
+    /// The design that is best for one scenario alone. It is sought by exchange, whatever the problem's method, since every
+    /// relative value rests on it.
+    pub fn best_for(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace) -> Result<Self> {
+        let found = search(job, objective, space, &search_options(job.study).with_method(roed::Method::Exchange))?;
+        Ok(Self::new(job.study, found.design, found.worst_case, None))
+    }
+
+    /// Whether the design's worst case and its forecasts have six digits.
+    pub fn is_precise(&self) -> bool {
+        self.worst.precise && self.forecasts.iter().all(|forecast| forecast.rounding_error <= 1e-6)
+    }
+
+    /// For the designs that it is compared with, which get less work on their bounds.
+    pub fn brief_options(&self) -> SearchOptions {
+        let mut options = self.options.clone();
+        options.worst_case.boxes /= 50;
+        options
     }
 
     fn new(study: &Study, design: Vec<usize>, worst: WorstCase, search: Option<Search>) -> Self {
         let mut options = search_options(study);
         options.worst_case.also_from.push(worst.theta.clone());
-        Self { design, worst, options, search, optimality: None, rounding: None }
+        Self { design, worst, options, search, optimality: None, is_in_doubt: false, forecasts: Vec::new() }
     }
 
     pub fn added(&self, space: &DesignSpace) -> Vec<usize> {
@@ -67,6 +76,8 @@ fn search_options(study: &Study) -> SearchOptions {
     let (keys, seed) = (&study.problem.keys.search, study.problem.seed());
     let mut options = SearchOptions::default().with_method(keys.method.into()).with_seed(seed);
     options.starts = keys.starts;
+    options.polish = keys.polish.unwrap_or(options.polish);
+    options.worst_case.boxes = keys.worst_case_boxes.unwrap_or(options.worst_case.boxes);
     options.worst_case.seed = seed;
     options.worst_case.starts = keys.worst_case_starts.unwrap_or(options.worst_case.starts);
     options

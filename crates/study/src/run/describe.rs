@@ -27,8 +27,7 @@ pub fn outcome(
     let Choice { design, worst, .. } = choice;
     let added = choice.added(space);
     let costs = added.iter().filter_map(|&sensor| candidates.cost(sensor));
-    let deviations = utilities.at(worst).forecast_std(design, &worst.theta)?;
-    let forecasts = deviations.iter().map(|std| Forecast { prior_std: std.prior, posterior_std: std.posterior });
+    let forecasts = choice.forecasts.iter().map(|std| Forecast { prior_std: std.prior, posterior_std: std.posterior });
     Ok(Outcome {
         version: VERSION,
         seed: study.problem.seed(),
@@ -52,6 +51,7 @@ pub fn outcome(
         budget_curve: Vec::new(),
         search: choice.search.clone(),
         optimality: choice.optimality.clone(),
+        better_design: None,
         ensemble,
         warnings: Vec::new(),
         seconds: Seconds::default(),
@@ -65,6 +65,8 @@ fn worst_case(study: &Study, utilities: &Utilities<'_>, Choice { design, worst, 
     let relevant = study.noise.parameters_of(&study.candidates.sensors.readings(design)?);
     Ok(WorstCase {
         utility: worst.value,
+        lower_bound: worst.lower_bound,
+        certified: worst.certified,
         standard_error: utilities.standard_error(design, worst)?,
         parameters: relevant.iter().map(|&at| (parameter_name(study, at), worst.theta[at])).collect(),
         ranges: relevant.iter().map(|&at| (parameter_name(study, at), study.noise.bounds()[at].into())).collect(),

@@ -64,7 +64,7 @@ pub fn assess(job: Job<'_>, searched: &Utilities<'_>, choice: &Choice) -> Result
     let noise = study.noise.subset(&readings)?;
     let utilities =
         Utilities { own_best: searched.own_best.clone(), ..Utilities::on(study, &samples, &noise, &sensors)? };
-    let worst = roed::worst_case(&utilities.objective(job)?, &design, &choice.options.worst_case)?;
+    let worst = roed::worst_case(&utilities.objective(job)?, &design, &choice.brief_options().worst_case)?;
     let standard_error = utilities.standard_error(&design, &worst)?;
     let result = Some(FreshSamples { samples: count, utility: worst.value, standard_error });
     Ok(Fresh { result, unconverged: tally.summary().unconverged })

@@ -37,6 +37,14 @@ impl<'a> Linearizations<'a> {
         }
     }
 
+    /// The relative error of the Gram matrices' entries.
+    pub fn precision(&self) -> f64 {
+        match self {
+            Self::Gram(ensemble) => ensemble.precision(),
+            Self::Points(..) => f64::EPSILON,
+        }
+    }
+
     /// `offset`, if given, replaces each sample's own `C_i`. The matrix-free route always covers all readings.
     pub fn compute(
         job: Job<'a>,

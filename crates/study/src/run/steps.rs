@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
-use roed::{Alone, CheckedTeam, DesignSpace, Team};
+use roed::{Alone, CheckedTeam, DesignSpace, Team, WorstCase};
 
 use super::assess::Assessment;
 use super::choice::Choice;
 use super::linearizations::Linearizations;
+use super::proof::Prover;
 use super::utilities::Utilities;
-use super::{cautions, describe, fresh, proof};
+use super::{cautions, describe, fresh};
 use crate::error::{Error, Result};
-use crate::results::Outcome;
+use crate::results::{Outcome, Seconds};
 use crate::samples::{Cache, Job, Tally};
 use crate::{Options, Stage, Study};
 
@@ -73,50 +74,106 @@ impl Study {
         let has_built_in_model = self.problem.keys.mesh.is_some();
         let cache = Cache::open(options.cache.as_deref().filter(|_| has_built_in_model))?;
         let is_cancelled = || options.observer.is_cancelled();
-        steps(Job { study: self, options, cache: &cache, team: &team, is_cancelled: &is_cancelled }, space, given)
+        let job = Job { study: self, options, roots: false, cache: &cache, team: &team, is_cancelled: &is_cancelled };
+        // Square roots cost up to three times as much as Gram matrices alone, and most problems do without.
+        let ending = match steps(job, space, given.as_deref())? {
+            Ending::NeedsRoots => steps(Job { roots: true, ..job }, space, given.as_deref())?,
+            ending => ending,
+        };
+        Ok(if let Ending::Done(outcome) = ending { Some(*outcome) } else { None })
     }
 }
 
-fn steps(job: Job<'_>, space: &DesignSpace, given: Option<Vec<usize>>) -> Result<Option<Outcome>> {
+enum Ending {
+    Done(Box<Outcome>),
+    /// The rest is the leader's.
+    Followed,
+    NeedsRoots,
+}
+
+fn steps(job: Job<'_>, space: &DesignSpace, given: Option<&[usize]>) -> Result<Ending> {
     let mut clock = Instant::now();
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
     let mut tally = Tally::default();
     let samples = Linearizations::for_each_scenario(job, &mut tally)?;
     let mut utilities = Utilities::new(job.study, &samples)?;
-    let ensemble_seconds = lap();
-
-    utilities.own_best = Choice::own_best(job, &utilities, space)?;
-    let objective = utilities.objective(job)?;
-    let mut choice = match given {
-        Some(design) => Choice::given(job, &objective, design)?,
-        None => Choice::searched(job, &objective, space)?,
-    };
-    choice.rounding = cautions::rounding(job.study, &utilities, &choice)?;
-    let search_seconds = lap();
-
-    let mut proof_seconds = 0.0;
-    if job.options.proof && choice.search.is_some() {
-        proof::prove(job, &utilities, space, &mut choice)?;
-        proof_seconds = lap();
+    if starts_again(job, utilities.lack_roots())? {
+        return Ok(Ending::NeedsRoots);
     }
+    let ensemble = lap();
 
-    choice.design = job.team.follow_leader(&choice.design)?;
+    let mut prover = (job.options.proof && given.is_none()).then(|| Prover::new(job, space));
+    utilities.own_best = own_best(job, &utilities, space, prover.as_mut())?;
+    let choice = choose(job, &utilities, space, given, prover.as_mut())?;
+    if starts_again(job, choice.is_in_doubt || !choice.is_precise())? {
+        return Ok(Ending::NeedsRoots);
+    }
+    let precision = samples.iter().map(Linearizations::precision).fold(0.0, f64::max);
+    let rounding = cautions::rounding(job.study, &choice, precision)?;
+    let proof = prover.map_or(0.0, |prover| prover.spent.as_secs_f64());
+    let search = lap() - proof;
+
     let fresh = fresh::assess(job, &utilities, &choice)?;
     if job.team.rank() != 0 {
-        return Ok(None);
+        return Ok(Ending::Followed);
     }
 
     job.begin(Stage::Assessing);
     let mut outcome = describe::outcome(job.study, &utilities, space, &choice, tally.summary())?;
     outcome.fresh_samples = fresh.result;
-    Assessment { job, utilities: &utilities, objective: &objective, space, choice: &choice }.fill(&mut outcome)?;
-    outcome.warnings = cautions::all(job.study, space, &choice, &outcome, &fresh.unconverged);
-    outcome.seconds.ensemble = ensemble_seconds;
-    outcome.seconds.search = search_seconds;
-    outcome.seconds.proof = proof_seconds;
-    outcome.seconds.assessment = lap();
+    Assessment::new(job, &utilities, space, &choice)?.fill(&mut outcome)?;
+    outcome.warnings = cautions::all(job.study, space, &choice, &outcome, rounding, &fresh.unconverged);
+    outcome.seconds = Seconds { ensemble, search, proof, assessment: lap() };
 
     outcome.fields = describe::fields(job, &choice)?;
-    Ok(Some(outcome))
+    Ok(Ending::Done(Box::new(outcome)))
+}
+
+/// Whether the run starts again with square roots, given whether it wants them. The leader decides for the team.
+fn starts_again(job: Job<'_>, wants_roots: bool) -> Result<bool> {
+    let verdict = wants_roots && !job.roots && job.study.can_add_roots();
+    Ok(job.team.follow_leader(&[usize::from(verdict)])? == [1])
+}
+
+/// Where values are relative, the worst case of each scenario's own best design.
+fn own_best(
+    job: Job<'_>,
+    utilities: &Utilities<'_>,
+    space: &DesignSpace,
+    mut prover: Option<&mut Prover<'_>>,
+) -> Result<Option<Vec<WorstCase>>> {
+    if !job.study.problem.keys.utility.relative {
+        return Ok(None);
+    }
+    let mut best = Vec::new();
+    for utility in &utilities.scenarios {
+        let objective = utility.objective(job)?;
+        let mut choice = Choice::best_for(job, &objective, space)?;
+        if let Some(prover) = &mut prover {
+            prover.prove_premise(&objective, &mut choice)?;
+        }
+        best.push(choice.worst);
+    }
+    Ok(Some(best))
+}
+
+fn choose(
+    job: Job<'_>,
+    utilities: &Utilities<'_>,
+    space: &DesignSpace,
+    given: Option<&[usize]>,
+    prover: Option<&mut Prover<'_>>,
+) -> Result<Choice> {
+    let objective = utilities.objective(job)?;
+    let mut choice = match given {
+        Some(design) => Choice::given(job, &objective, design.to_vec())?,
+        None => Choice::searched(job, &objective, space)?,
+    };
+    if let Some(prover) = prover {
+        prover.prove(&objective, &mut choice)?;
+    }
+    choice.design = job.team.follow_leader(&choice.design)?;
+    choice.forecasts = utilities.at(&choice.worst).forecast_std(&choice.design, &choice.worst.theta)?;
+    Ok(choice)
 }

@@ -78,13 +78,25 @@ impl<'a> ScenarioUtility<'a> {
 pub struct Utilities<'a> {
     pub scenarios: Vec<ScenarioUtility<'a>>,
     /// Where values are relative, the worst case of each scenario's own best design.
-    pub own_best: Option<Vec<f64>>,
+    pub own_best: Option<Vec<WorstCase>>,
 }
 
 impl<'a> Utilities<'a> {
     /// On all the candidates.
     pub fn new(study: &'a Study, samples: &'a [Linearizations<'a>]) -> Result<Self> {
-        Self::on(study, samples, &study.noise, &study.candidates.sensors)
+        let all = Self::on(study, samples, &study.noise, &study.candidates.sensors)?;
+        let installed = study.installed()?;
+        let with_installed = |utility| match utility {
+            ScenarioUtility::Gram(utility) => {
+                Ok(ScenarioUtility::Gram(Box::new(GramUtility::with_installed(*utility, &installed)?)))
+            }
+            other => Ok(other),
+        };
+        Ok(Self { scenarios: all.scenarios.into_iter().map(with_installed).collect::<Result<_>>()?, ..all })
+    }
+
+    pub fn lack_roots(&self) -> bool {
+        self.scenarios.iter().any(|utility| matches!(utility, ScenarioUtility::Gram(utility) if utility.lacks_roots()))
     }
 
     pub fn on(
@@ -101,7 +113,7 @@ impl<'a> Utilities<'a> {
         let utilities: Vec<&dyn Utility> = self.scenarios.iter().map(ScenarioUtility::as_utility).collect();
         let absolute = Objective::over(&utilities)?.with_interrupt(job.is_cancelled);
         Ok(match &self.own_best {
-            Some(best) => absolute.relative_to(best)?,
+            Some(best) => absolute.relative_to_worst_cases(best)?,
             None => absolute,
         })
     }
@@ -113,7 +125,7 @@ impl<'a> Utilities<'a> {
     /// The standard error of the objective's value at a worst case.
     pub fn standard_error(&self, design: &[usize], worst: &WorstCase) -> Result<Option<f64>> {
         let utility = self.at(worst);
-        let unit = self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()] - utility.offset());
+        let unit = self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()].value - utility.offset());
         Ok(utility.estimate(design, &worst.theta)?.standard_error.map(|error| error / unit))
     }
 }

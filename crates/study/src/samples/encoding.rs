@@ -3,6 +3,8 @@
 //! Both start with `C_i`, 1 or 0 for a converged point, and the Newton and CG steps. A point then has its parameter. A
 //! sample has the lower triangle of its Gram matrix by rows; each forecast's variance and covariances; and, for the
 //! variance criterion, the prior's variance and one more triangle.
+//!
+//! A sample with a square root is stored under another key: the root's length, the root, and then the sample as above.
 
 use eig::{Point, Sample};
 
@@ -56,4 +58,15 @@ pub fn decode_sample(numbers: &[f64], size: usize, forecasts: usize) -> Result<(
         sample = sample.with_variance(square(triangle), prior)?;
     }
     Ok((decode_point(&numbers[..HEADER]), sample))
+}
+
+pub fn encode_with_root(point: &Point, sample: &Sample) -> Vec<f64> {
+    let root = sample.encoded_root().unwrap_or_default();
+    [&[root.len() as f64][..], &root, &encode_sample(point, sample)].concat()
+}
+
+pub fn decode_with_root(numbers: &[f64], size: usize, forecasts: usize) -> Result<(Point, Sample), eig::Error> {
+    let (root, rest) = numbers[1..].split_at(numbers[0] as usize);
+    let (point, sample) = decode_sample(rest, size, forecasts)?;
+    Ok((point, sample.with_encoded_root(root)))
 }

@@ -9,6 +9,8 @@ use crate::{Event, Options, Stage};
 pub struct Job<'a> {
     pub study: &'a Study,
     pub options: &'a Options<'a>,
+    /// Whether a model's samples have square roots as well as Gram matrices.
+    pub roots: bool,
     pub cache: &'a Cache,
     pub team: &'a CheckedTeam<'a>,
     /// Asks the observer, for [`roed::Objective::with_interrupt`].

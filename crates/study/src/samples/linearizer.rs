@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::cache::{self, Cache, Origin};
-use super::encoding::{decode_point, decode_sample, encode_point, encode_sample};
+use super::encoding::{decode_point, decode_sample, decode_with_root, encode_point, encode_sample, encode_with_root};
 use super::spread::spread;
 use super::{Job, Tally};
 use crate::choices::{Criterion, Linearize};
@@ -97,20 +97,26 @@ impl<'a> Linearizer<'a> {
     ) -> Result<Ensemble> {
         let (first, forecasts) = (self.study.candidates.readings.len(), self.study.forecasts.len());
         let variance = self.study.problem.keys.utility.criterion == Criterion::Variance;
-        let request =
-            Request::new(readings.iter().copied()).with_forecasts(first..first + forecasts).with_variance(variance);
+        let request = Request::new(readings.iter().copied())
+            .with_forecasts(first..first + forecasts)
+            .with_variance(variance)
+            .with_roots(job.roots);
+        let roots = job.roots;
+        let (kind, size) =
+            if roots { ("root", 4 * (readings.len() + forecasts).pow(2)) } else { ("sample", readings.len().pow(2)) };
         let compute = |index| {
             let point = self.point(index)?;
             let sample = self.sampler.sample(&point, &request).map_err(failed(index))?;
-            Ok(encode_sample(&point, &sample))
+            Ok(if roots { encode_with_root(&point, &sample) } else { encode_sample(&point, &sample) })
         };
         let encoded = |index| {
-            let key = cache::key(json!(["sample", self.key, index, readings, forecasts, variance]));
+            let key = cache::key(json!([kind, self.key, index, readings, forecasts, variance]));
             self.cache.get_or_compute(&key, || compute(index))
         };
         let mut builder = EnsembleBuilder::new(indices.len());
-        spread(job, indices, readings.len().pow(2), encoded, |index, numbers, origin| {
-            let (point, sample) = decode_sample(numbers, readings.len(), forecasts).map_err(failed(index))?;
+        spread(job, indices, size, encoded, |index, numbers, origin| {
+            let decode = if roots { decode_with_root } else { decode_sample };
+            let (point, sample) = decode(numbers, readings.len(), forecasts).map_err(failed(index))?;
             tally.add(index, &point, origin);
             let sample = sample.with_offset(offset.unwrap_or(point.offset)).map_err(failed(index))?;
             builder.push(sample).map_err(failed(index))

@@ -1,12 +1,14 @@
 use std::ops::RangeInclusive;
 
+use bayes::Noise;
 use roed::{Constraints, DesignSpace, Error};
 
 use super::Study;
 use crate::choices::Method;
 use crate::error::Result;
+use crate::problem::schema::Route;
 
-/// Time grows as the cube of this, and memory as the square.
+/// Where records cannot be compressed, time grows as the cube of this, and memory as the square.
 const MAX_READINGS_IN_A_DESIGN: usize = 2000;
 
 impl Study {
@@ -86,19 +88,28 @@ impl Study {
             Error::BudgetTooLarge { .. } | Error::Range { .. } => source.fail("sensors.budget", error),
             _ => source.fail("sensors", error),
         })?;
+        self.check_size(&space)?;
+        Ok(space)
+    }
 
-        let mut sizes = vec![0; count];
+    fn check_size(&self, space: &DesignSpace) -> Result<()> {
+        let matrix_free = self.problem.keys.utility.route == Route::MatrixFree;
+        if self.noise.is_independent() && !matrix_free {
+            return Ok(());
+        }
+        let mut sizes = vec![0; self.candidates.count()];
         self.candidates.owners.iter().for_each(|&owner| sizes[owner] += 1);
         sizes.sort_unstable_by(|a, b| b.cmp(a));
         let readings: usize = sizes[..*space.sizes().end()].iter().sum();
-        if readings > MAX_READINGS_IN_A_DESIGN {
-            return Err(source.fail(
-                "sensors.budget",
-                format!(
-                    "a design could have {readings} readings, above the limit of {MAX_READINGS_IN_A_DESIGN}; lower it"
-                ),
-            ));
-        }
-        Ok(space)
+        let (setting, cure) = if matrix_free {
+            ("the matrix-free route", "route = \"gram\"")
+        } else {
+            ("correlated noise", "correlation = \"none\"")
+        };
+        let cause = format!(
+            "a design could have {readings} readings, above the limit of {MAX_READINGS_IN_A_DESIGN} for {setting}; \
+             lower it, thin the records, or use {cure}"
+        );
+        self.problem.source.forbid(&[(readings > MAX_READINGS_IN_A_DESIGN, "sensors.budget", &cause)])
     }
 }

@@ -8,7 +8,7 @@ use fem::{Mesh, Space};
 use super::sensitivities::{self, Sensitivities};
 use super::{Candidates, Simulator, forecasts, memory, mesh, noise, pde};
 use crate::error::Result;
-use crate::problem::schema::PlacedForecast;
+use crate::problem::schema::{PlacedForecast, Route};
 use crate::problem::{Problem, ScenarioInput};
 
 /// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
@@ -110,6 +110,14 @@ impl Study {
             Physics::Simulator(_) => self.problem.keys.utility.samples,
             Physics::Files(files) => files.samples(),
         }
+    }
+
+    /// Whether the samples of a model could be computed again, with square roots, in this machine's memory.
+    pub(crate) fn can_add_roots(&self) -> bool {
+        let rows = self.candidates.readings.len() + self.forecasts.len();
+        self.problem.has_simulator()
+            && self.problem.keys.utility.route == Route::Gram
+            && memory::fits(self.memory + memory::for_roots(&self.problem, rows, self.scenarios.len()))
     }
 
     fn add_space(&mut self, mesh: Mesh, scenarios: usize) -> Result<()> {

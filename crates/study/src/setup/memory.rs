@@ -11,20 +11,33 @@ use crate::text::gigabytes;
 const NUMBER: f64 = 8.0;
 pub const PROGRAM: f64 = 40e6;
 
-pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
+/// `None` on a system that does not tell.
+fn installed() -> Option<f64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let installed =
-        system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory()) as f64;
-    // A system that does not tell reports none.
-    if installed > 0.0 && bytes > installed {
-        return Err(source.fail_whole(format!(
-            "the run needs about {} of memory, and this machine has {}; {cure}",
-            gigabytes(bytes),
-            gigabytes(installed)
-        )));
+    let bytes = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
+    (bytes > 0).then_some(bytes as f64)
+}
+
+pub fn fits(bytes: f64) -> bool {
+    installed().is_none_or(|installed| bytes <= installed)
+}
+
+pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
+    match installed().filter(|&installed| bytes > installed) {
+        Some(installed) => {
+            let [needed, installed] = [bytes, installed].map(gigabytes);
+            Err(source.fail_whole(format!(
+                "the run needs about {needed} of memory, and this machine has {installed}; {cure}"
+            )))
+        }
+        None => Ok(()),
     }
-    Ok(())
+}
+
+/// What square roots add to a model's samples.
+pub fn for_roots(problem: &Problem, rows: usize, scenarios: usize) -> f64 {
+    NUMBER * matrices(problem) * (scenarios * problem.keys.utility.samples) as f64 * (rows as f64).powi(2)
 }
 
 /// A Cholesky factor under nested dissection, with its matrices.
@@ -79,6 +92,9 @@ pub fn for_files(problem: &Problem, shapes: &[[usize; 3]], readings: usize) -> f
     let (samples, parameters) =
         (shapes.iter().map(|shape| shape[0]).sum::<usize>(), shapes.iter().map(|shape| shape[2]).max().unwrap_or(0));
     let as_factors = NUMBER * samples as f64 * readings as f64 * parameters as f64;
-    let kept = if readings > parameters.max(2048) { as_factors } else { ensemble(samples + 4, readings as f64) };
+    let width = parameters.min(256.max(2 * readings)) as f64;
+    let as_roots = NUMBER * samples as f64 * (readings as f64 + (matrices(problem) - 1.0) * width) * width;
+    let kept =
+        if readings > parameters.max(2048) { as_factors } else { ensemble(samples + 4, readings as f64) + as_roots };
     matrices(problem) * kept + shapes.iter().copied().map(whole_file).fold(0.0, f64::max)
 }

@@ -110,8 +110,9 @@ impl Sensitivities {
             let size = matrix.rows * matrix.columns;
             if self.scenario.model.gram.is_some() {
                 check_square(&matrix, path)?;
-                let mut layers = matrix.values.chunks_exact(size);
-                layers.try_for_each(|layer| add(gram_sample(layer, matrix.rows, &readings, &forecasts)))?;
+                let precision = matrix.precision();
+                let sample = |layer| gram_sample(layer, matrix.rows, &readings, &forecasts)?.with_precision(precision);
+                matrix.values.chunks_exact(size).try_for_each(|layer| add(sample(layer)))?;
                 continue;
             }
             let prior = self.prior(spread.as_mut(), &matrix, path)?;

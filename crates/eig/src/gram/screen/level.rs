@@ -1,14 +1,10 @@
 use crate::gram::scratch::Arena;
 use crate::gram::terms::{Form, Terms};
 use crate::lanes::Lanes;
-use crate::store::packed;
+use crate::store::{dot, packed};
 
 /// How many pairs are bounded at once. A row of the noise has room to be read this far past its end.
 pub(super) const RUN: usize = 8;
-
-/// Rounding in a Schur complement is about 1e-16 of the ratio of a reading's variance to its least possible
-/// conditional noise. Up to this ratio it stays well within the screen's margin.
-const WORST_CONDITION: f64 = 1e8;
 
 /// The conditional matrices on the first readings of a list, as packed lower triangles with one entry for each group of
 /// samples. Readings are chosen from the end of the list, so that those left are always a leading triangle.
@@ -40,10 +36,10 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
         [self.signal[at], self.target[at]]
     }
 
-    /// Loads the matrices, in units of each reading's noise. False if they are too ill-conditioned.
+    /// Loads the matrices, in units of each reading's noise. Returns the most that one reading can add to an amplification.
     #[inline(always)]
-    pub fn gather(&mut self, terms: Terms<'_>, theta: &[f64], readings: &[usize]) -> bool {
-        let (mut scales, mut largest) = (Vec::with_capacity(readings.len()), 1.0_f64);
+    pub fn gather(&mut self, terms: Terms<'_>, theta: &[f64], readings: &[usize]) -> f64 {
+        let mut scales = Vec::with_capacity(readings.len());
         for (i, &reading) in readings.iter().enumerate() {
             let row = &mut self.noise[packed(i)..][..=i];
             terms.noise.covariances(theta, reading, &readings[..=i], row);
@@ -60,25 +56,41 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
                         Lanes::splat(row[j])
                     };
                 }
-                largest = self.signal[(packed(i) + i) * self.groups + group].0.into_iter().fold(largest, f64::max);
             }
         }
-        terms.independent && largest <= WORST_CONDITION
-            || pivots_exceed(&self.noise[..packed(readings.len())], readings.len(), largest / WORST_CONDITION)
+        let size = readings.len();
+        let precisions =
+            if terms.independent { vec![1.0; size] } else { inverse_diagonal(&self.noise[..packed(size)], size) };
+        let share = |i: usize| (1.0 + terms.signals[readings[i]] * scales[i] * scales[i]) * precisions[i];
+        (0..size).map(share).fold(0.0, |most, share| if share > 0.0 { share.max(most) } else { f64::INFINITY })
     }
 }
 
-/// Whether each reading's noise, given all the later ones, has more than this variance. Given any fewer it has more.
-fn pivots_exceed(noise: &[f64], size: usize, least: f64) -> bool {
-    let mut rest = noise.to_vec();
-    (0..size).rev().all(|pivot| {
-        let (earlier, row) = rest.split_at_mut(packed(pivot));
-        for i in 0..pivot {
-            let factor = row[i] / row[pivot];
-            earlier[packed(i)..][..=i].iter_mut().zip(&*row).for_each(|(entry, coupling)| *entry -= factor * coupling);
+/// The diagonal of the inverse of a packed matrix: each reading's noise precision given all the others. Given fewer it
+/// is less. Infinite if the matrix is singular.
+fn inverse_diagonal(matrix: &[f64], size: usize) -> Vec<f64> {
+    let mut inverse_root = vec![0.0; matrix.len()];
+    let mut diagonal = vec![0.0; size];
+    for j in 0..size {
+        let (above, row) = inverse_root.split_at_mut(packed(j));
+        let covariances = &matrix[packed(j)..][..=j];
+        let mut pivot = covariances[j];
+        row[j] = 1.0;
+        for i in 0..j {
+            let earlier = &above[packed(i)..][..=i];
+            let factor = dot(earlier, &covariances[..=i]);
+            row.iter_mut().zip(earlier).for_each(|(entry, earlier)| *entry -= factor * earlier);
+            pivot -= factor * factor;
         }
-        row[pivot] > least
-    })
+        if pivot <= 0.0 {
+            return vec![f64::INFINITY; size];
+        }
+        for (entry, sum) in row[..=j].iter_mut().zip(&mut diagonal) {
+            *entry /= pivot.sqrt();
+            *sum += *entry * *entry;
+        }
+    }
+    diagonal
 }
 
 /// What choosing reading `p` does to reading `j`, for one group of samples.

@@ -14,7 +14,7 @@ use super::terms::Terms;
 use crate::lanes::Kernel;
 
 /// Calls `visit` with each choice of `count ≥ 3` sensors of `pool`, all with one reading, that may lift the sum over
-/// samples of `base` above `floor`.
+/// samples of `base` above a floor.
 pub(super) struct Screen<'a> {
     pub terms: Terms<'a>,
     pub theta: &'a [f64],
@@ -23,7 +23,8 @@ pub(super) struct Screen<'a> {
     pub count: usize,
     /// The readings of `base` and `pool` together.
     pub size: usize,
-    pub floor: f64,
+    /// The floor, given a bound on the amplification; none if that is too large.
+    pub floor_for: &'a dyn Fn(f64) -> Option<f64>,
     pub visit: &'a mut dyn FnMut(&[usize]),
     pub scratch: &'a mut Scratch,
 }
@@ -47,7 +48,7 @@ impl Kernel for Screen<'_> {
 
     #[inline(always)]
     fn run<const WIDTH: usize>(self) -> bool {
-        let Self { terms, theta, base, pool, count, size, floor, visit, scratch } = self;
+        let Self { terms, theta, base, pool, count, size, floor_for, visit, scratch } = self;
         let (groups, [wide, narrow]) = (terms.gram.groups(), Self::room(size, count));
         let (mut lanes, mut scalars, readings) = scratch.arenas::<WIDTH>(groups * wide, narrow);
         let mut levels: Vec<_> =
@@ -59,9 +60,10 @@ impl Kernel for Screen<'_> {
         readings.reverse();
         let sensor = |place: usize| pool[pool.len() - 1 - place];
         readings.extend(base.iter().flat_map(|&sensor| terms.sensors.of(sensor)));
-        if !levels[0].gather(terms, theta, readings) {
+        let each = levels[0].gather(terms, theta, readings);
+        let Some(floor) = floor_for(each * (size - pool.len() + count) as f64) else {
             return false;
-        }
+        };
         for pivot in (pool.len()..size).rev() {
             let (parent, children) = levels.split_at_mut(1);
             elimination.descend(&parent[0], pivot, &mut children[0]);
