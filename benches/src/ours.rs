@@ -4,7 +4,7 @@ use bayes::{MapOptions, Noise, Preconditioner};
 use eig::{Criterion, EigenOptions, Ensemble, GramUtility, MatrixFree, Point, Request, Sample, Sampler, Sensors};
 use fixtures::{Paper, PaperGrams, Result, grid, paper_noise};
 use rayon::prelude::*;
-use roed::{Constraints, DesignSpace, Method, Objective, SearchOptions, Solution, unobserved};
+use roed::{Constraints, DesignSpace, Method, Objective, SearchOptions, Solution, WorstCaseOptions, unobserved};
 
 use crate::{fastest, on_threads, time};
 
@@ -34,6 +34,7 @@ pub struct Ours {
     pub(crate) exchange: f64,
     pub(crate) exchange_like_numpy: f64,
     policy_gradient: f64,
+    certification: f64,
 }
 
 impl Ours {
@@ -49,7 +50,12 @@ impl Ours {
             let sampler = sampler(preconditioner)?;
             let one = |index| {
                 let point = sampler.point(index)?;
-                Ok((sampler.sample(&point, &Request::new(0..noise.reading_count()))?.with_offset(0.0)?, point))
+                Ok((
+                    sampler
+                        .sample(&point, &Request::new(0..noise.reading_count()).with_roots(false))?
+                        .with_offset(0.0)?,
+                    point,
+                ))
             };
             on_threads(threads, || {
                 fastest(5, || {
@@ -84,8 +90,10 @@ impl Ours {
                 fastest(200, all).map(|(_, seconds)| seconds / designs.len() as f64)
             };
             let search = |method, starts| {
-                let mut options = SearchOptions::default();
-                (options.method, options.starts) = (method, starts);
+                let mut options = SearchOptions::default().with_method(method);
+                options.starts = starts;
+                // The peer certifies nothing, so that is timed apart.
+                options.worst_case.boxes = 0;
                 fastest(if method == Method::Exchange { 50 } else { 5 }, || {
                     Ok(roed::search(&objective, &space, &options, &mut unobserved)?)
                 })
@@ -95,7 +103,13 @@ impl Ours {
             if like_numpy.design != best.design {
                 return Err("fewer starts found another design, so their time does not compare".into());
             }
+            let certify = || Ok(roed::worst_case(&objective, &best.design, &WorstCaseOptions::default())?);
+            let (worst, certification) = fastest(20, certify)?;
+            if !worst.certified {
+                return Err("the best design's worst case was not certified".into());
+            }
             Ok(Self {
+                certification,
                 probe_value: utility.value(&probe.0, &probe.1)?,
                 value: each_design(&mut |design| utility.value(design, &probe.1))?,
                 gradient: each_design(&mut |design| utility.value_and_gradient(design, &probe.1, &mut slopes))?,
@@ -135,5 +149,6 @@ impl Ours {
         println!("| one value by the matrix-free route | {} |", time(self.matrix_free_value));
         println!("| the search by exchange | {} |", time(self.exchange));
         println!("| the search by policy gradient | {} |", time(self.policy_gradient));
+        println!("| the best design's certified worst case | {} |", time(self.certification));
     }
 }

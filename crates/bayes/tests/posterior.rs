@@ -124,3 +124,18 @@ fn a_failed_trial_is_recoverable_and_a_fatal_error_is_not() {
     assert_relative_eq!(solve(|| Error::unsolvable("dry cell")).unwrap().point[0], 2.0, epsilon = 1e-9);
     assert_eq!(solve(|| Error::Model("disk full".into())).unwrap_err().to_string(), "disk full");
 }
+
+#[test]
+fn a_vague_prior_with_precise_readings_keeps_the_posteriors_digits() {
+    // Three readings of the first parameter, one of the sum of both, and none of the third.
+    let model =
+        bayes::LinearModel::new(3, [[1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0]].concat())
+            .unwrap();
+    let prior = bayes::GaussianPrior::from_std(vec![0.0; 3], vec![1e4; 3]).unwrap();
+    let family = bayes::NoiseFamily::uniform(4, bayes::Interval::known(1e-4)).unwrap();
+    let noise = bayes::NoiseFactor::new(&family, &[], &[0, 1, 2, 3]).unwrap();
+    let posterior = bayes::Laplace::new(&model, &prior, &noise, &[0.0; 3]).unwrap();
+    let expected = [1e-8 / 3.0, 4e-8 / 3.0, 1e8];
+    approx::assert_relative_eq!(posterior.variances().unwrap()[..], expected, epsilon = 0.0, max_relative = 1e-7);
+    approx::assert_relative_eq!(posterior.divergence(0.0), (3e32_f64.ln() - 2.0) / 2.0, max_relative = 1e-9);
+}

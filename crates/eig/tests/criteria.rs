@@ -249,3 +249,100 @@ fn bad_arguments_are_errors() {
     assert!(matches!(Sample::from_gram(2, vec![1.0, 2.0, 2.0, 1.0]), Err(Error::NotGram { .. })));
     assert!(matches!(Sensors::from_owners(&[0, 2]), Err(Error::SensorWithoutReading { sensor: 1 })));
 }
+
+/// Four records of 40 readings, the first two of low rank.
+fn records(seed: u64, samples: usize, parameters: usize) -> Linear {
+    let owners: Vec<usize> = (0..160).map(|reading| reading / 40).collect();
+    let mut problem = Linear::new(seed, samples, &owners, parameters, 0.3, false);
+    let request = Request::new(0..160).with_forecasts(160..162).with_variance(true);
+    for jacobian in &mut problem.jacobians {
+        for at in (0..80 * parameters).filter(|at| at / parameters % 40 >= 3) {
+            jacobian[at] = 0.5 * jacobian[at - parameters] - 0.4 * jacobian[at - 3 * parameters];
+        }
+    }
+    let sample = |jacobian: &Vec<f64>| Sample::from_jacobian(jacobian.clone(), &problem.prior, &request).unwrap();
+    problem.ensemble = eig::Ensemble::new(problem.jacobians.iter().map(sample).collect()).unwrap();
+    problem
+}
+
+#[test]
+fn compressed_records_give_the_values_and_gradients_of_whole_ones() {
+    // With fewer parameters than a record has readings, with more, and with so many that the roots are cut down too.
+    for (problem, criterion) in [(2, 9), (1, 50), (1, 330)]
+        .into_iter()
+        .flat_map(|(samples, parameters)| CRITERIA.map(|criterion| (records(7, samples, parameters), criterion)))
+    {
+        let (utility, theta) = (problem.utility(criterion).with_installed(&[2, 0]).unwrap(), &problem.theta);
+        let (mut values, mut gradient) = ([0.0; 2], theta.clone());
+        utility.extensions(&[0, 2], &[1, 3], theta, &mut values).unwrap();
+        assert_relative_eq!(
+            values[..],
+            [1, 3].map(|last| problem.by_definition(criterion, &[0, 2, last])),
+            max_relative = 1e-9
+        );
+        for design in [&[3, 0, 2][..], &[1, 0]] {
+            let value = utility.value_and_gradient(design, theta, &mut gradient).unwrap();
+            assert_relative_eq!(value, problem.by_definition(criterion, design), max_relative = 1e-9);
+            assert_relative_eq!(
+                gradient[..],
+                differences(theta, |theta| utility.value(design, theta).unwrap())[..],
+                epsilon = 1e-6
+            );
+        }
+    }
+}
+
+#[test]
+fn no_point_of_a_box_lies_below_its_plane() {
+    let mut rng = bayes::stream(5, 0);
+    for (strength, criterion) in
+        [0.1, 3.0, 1e7].into_iter().flat_map(|strength| CRITERIA.map(|criterion| (strength, criterion)))
+    {
+        let problem = Linear::new(2, 2, &OWNERS, 4, strength, true);
+        let utility = problem.utility(criterion);
+        let utility = utility.less_one().unwrap_or(utility);
+        for width in [1.0, 0.1, 0.001] {
+            let around = |(&(min, max), x): (&(f64, f64), &f64)| (x + width * (min - x), x + width * (max - x));
+            let region: Vec<(f64, f64)> =
+                bayes::Noise::bounds(&problem.noise).iter().zip(&problem.theta).map(around).collect();
+            let mut corner = problem.theta.clone();
+            let plane = utility.plane(&DESIGN, &problem.theta, &region, &mut corner).unwrap().unwrap();
+            let mut anywhere = |&(min, max): &(f64, f64)| {
+                min + (max - min) * rand::RngExt::random_range(&mut rng, -1.0..2.0_f64).clamp(0.0, 1.0)
+            };
+            let values = (0..100)
+                .map(|_| utility.value(&DESIGN, &region.iter().map(&mut anywhere).collect::<Vec<_>>()).unwrap());
+            let at_corner = utility.value(&DESIGN, &corner).unwrap();
+            assert!(values.fold(at_corner, f64::min) >= plane.bound, "{criterion:?} at {strength} and {width}");
+            // The error is of second order, so in a small box the bound is all but reached.
+            assert!(
+                width > 0.01 || at_corner - plane.bound < 0.02 * (plane.value - plane.bound),
+                "{criterion:?} at {strength}"
+            );
+        }
+    }
+}
+
+#[test]
+fn gram_matrices_alone_own_up_to_their_rounding() {
+    let singles: Vec<usize> = (0..8).collect();
+    let mut errors_seen = 0;
+    for (seed, criterion) in (0..60).zip(CRITERIA.into_iter().cycle()) {
+        let problem =
+            Linear::new(seed, 1 + seed as usize % 5, &singles, 3, 10_f64.powf(seed as f64 / 8.0), seed % 3 > 0);
+        let request = Request::new(0..8).with_forecasts(8..10).with_variance(true).with_roots(false);
+        let sample = |jacobian: &Vec<f64>| Sample::from_jacobian(jacobian.clone(), &problem.prior, &request).unwrap();
+        let ensemble = eig::Ensemble::new(problem.jacobians.iter().map(sample).collect()).unwrap();
+        let by_gram = GramUtility::new(&ensemble, &problem.noise, problem.sensors.clone(), criterion).unwrap();
+        for design in [&singles[..2], &singles[1..7]] {
+            let (rough, bound) = by_gram.value_within(design, &problem.theta, 0.0).unwrap();
+            let (fine, fine_bound) = problem.utility(criterion).value_within(design, &problem.theta, 0.0).unwrap();
+            assert!(
+                (rough - fine).abs() <= bound + fine_bound + f64::EPSILON * fine && fine_bound < 1e-6 * fine,
+                "seed {seed}"
+            );
+            errors_seen += usize::from((rough - fine).abs() > 1e-7);
+        }
+    }
+    assert!(errors_seen >= 5, "{errors_seen}");
+}

@@ -4,7 +4,7 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
 
 use super::Reflectors;
-use super::algebra::{columns, columns_mut};
+use super::algebra::{columns, columns_mut, dot, product};
 
 /// What readings `B x + η` do to `x`, when both `x` and `η` are standard normal.
 ///
@@ -37,6 +37,22 @@ impl Update {
     /// `½ log det(I + Bᵀ B)`, in nats.
     pub fn information(&self) -> f64 {
         self.upper.diagonal().column_vector().iter().map(|entry| entry.abs().ln()).sum()
+    }
+
+    /// `Σ ‖U⁻ᵀ t‖²` over the vectors of `block`, whose squares add up to `total`.
+    pub fn kept(&self, block: &[f64], total: f64) -> f64 {
+        // What the readings do not touch is a difference, which is cheap, and safe while it is no small one.
+        if let Some(rotation) = self.rotation.as_ref().filter(|_| block.len() > self.upper.nrows() * self.length) {
+            let mut heads = product(columns(&rotation.basis(), self.length).transpose(), columns(block, self.length));
+            let untouched = total - heads.squared_norm_l2();
+            if untouched >= total / 2.0 {
+                solve_lower_triangular_in_place(self.upper.transpose(), heads.as_mut(), Par::Seq);
+                return untouched + heads.squared_norm_l2();
+            }
+        }
+        let mut after = block.to_vec();
+        self.apply(&mut after);
+        dot(&after, &after)
     }
 
     /// Replaces each vector `t` of `block` by `U⁻ᵀ t`: the same quantity, in the unknowns that are standard normal now.

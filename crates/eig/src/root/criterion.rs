@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bayes::Noise;
-use bayes::dense::{Update, add_scaled, columns, dot, product};
+use bayes::dense::{Update, add_scaled, columns, product};
 use faer::Mat;
 
 use super::Records;
@@ -122,7 +122,7 @@ impl<'a> Rooted<'a> {
         let part = |sample| {
             let (posterior, _) =
                 self.given(sample, starts.as_ref().map(|starts| &starts[sample]), whitened.rows(sample)?);
-            Ok(self.target.part(&posterior, 0.0, dot(&posterior.targets, &posterior.targets)))
+            Ok(self.target.part(&posterior, 0.0, posterior.kept))
         };
         (0..self.records.roots.len()).map(part).collect()
     }

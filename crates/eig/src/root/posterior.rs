@@ -30,6 +30,8 @@ pub(super) struct Posterior {
     pub targets: Vec<f64>,
     /// The targets' variance before any reading.
     seen: f64,
+    /// And now.
+    pub kept: f64,
     unseen: f64,
 }
 
@@ -47,7 +49,8 @@ impl Target {
             }
             _ => (Vec::new(), 0.0),
         };
-        Posterior { width, information: 0.0, seen: dot(&targets, &targets), targets, unseen }
+        let seen = dot(&targets, &targets);
+        Posterior { width, information: 0.0, targets, seen, kept: seen, unseen }
     }
 
     /// The multiples of the information, and of the variance that the targets lose.
@@ -80,6 +83,7 @@ impl Posterior {
         let update = Update::new(rows, self.width);
         self.information += update.information();
         update.apply(&mut self.targets);
+        self.kept = dot(&self.targets, &self.targets);
         update
     }
 
@@ -88,9 +92,8 @@ impl Posterior {
         if rows.len() == self.width {
             return self.with_one(rows);
         }
-        let mut after = Self { information: 0.0, ..self.clone() };
-        after.absorb(rows.to_vec());
-        (after.information, dot(&after.targets, &after.targets))
+        let update = Update::new(rows.to_vec(), self.width);
+        (update.information(), update.kept(&self.targets, self.kept))
     }
 
     /// A target's part along the row shrinks, and the rest stays.

@@ -43,11 +43,11 @@ impl<'a> Records<'a> {
         let compress_sensor = |readings: &[usize]| {
             let variances: Vec<f64> = readings.iter().map(|&reading| variance(noise, &least, reading)).collect();
             let in_sample = |root: &Root| {
-                let whitened = |(&reading, variance): (&usize, &f64)| {
-                    let scale = variance.sqrt().recip();
-                    root.row(reading).iter().map(move |entry| entry * scale).collect::<Vec<_>>()
-                };
-                compress(readings.iter().zip(&variances).flat_map(whitened).collect(), root.width)
+                let mut rows = vec![0.0; readings.len() * root.width];
+                for ((row, &reading), variance) in rows.chunks_exact_mut(root.width).zip(readings).zip(&variances) {
+                    add_scaled(row, variance.sqrt().recip(), root.row(reading));
+                }
+                compress(rows, root.width)
             };
             Compressed { variance: variances[0], rows: roots.iter().map(in_sample).collect() }
         };

@@ -34,7 +34,7 @@ enum Stage {
 fn affordable_starts(objective: &Objective<'_>, space: &DesignSpace) -> Result<usize, Error> {
     const MOST_STARTS: f64 = 32.0;
     /// For one sweep of each start, in nanoseconds where the utility counts them.
-    const WORK: f64 = 2e9;
+    const WORK: f64 = 1e9;
     let (candidates, size) = (space.candidate_count() as f64, *space.sizes().end());
     let starts = match objective.scenarios[0].utility()?.extension_work(size) {
         Some(each) => {
