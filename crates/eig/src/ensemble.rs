@@ -10,7 +10,8 @@ use crate::{Error, Sample};
 /// A model's linearisations at several points, laid out so that a utility is evaluated on all of them at once.
 #[derive(Debug)]
 pub struct Ensemble {
-    readings: usize,
+    /// That of the first sample, which the others must share.
+    form: Form,
     pub(crate) gram: Store,
     pub(crate) variance: Option<Store>,
     pub(crate) prior_variances: Vec<f64>,
@@ -29,8 +30,7 @@ pub struct Ensemble {
 #[derive(Debug)]
 pub struct EnsembleBuilder {
     samples: usize,
-    /// With the first sample's form, which the others must share.
-    started: Option<(Ensemble, Form)>,
+    started: Option<Ensemble>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,7 +55,7 @@ impl Form {
         let width = if self.gram == Layout::Dense { width_for(samples) } else { 1 };
         let store = |layout| Store::new(self.readings, width, layout);
         Ensemble {
-            readings: self.readings,
+            form: self,
             gram: store(self.gram),
             variance: self.variance.map(store),
             prior_variances: Vec::new(),
@@ -74,13 +74,18 @@ impl EnsembleBuilder {
         Self { samples, started: None }
     }
 
+    /// Goes on from `ensemble`, until it has this many samples in all.
+    pub fn resume(ensemble: Ensemble, samples: usize) -> Self {
+        Self { samples, started: Some(ensemble) }
+    }
+
     /// Adds the next sample.
     pub fn push(&mut self, sample: Sample) -> Result<(), Error> {
         let form = Form::of(&sample);
-        let (ensemble, first_form) = self.started.get_or_insert_with(|| (form.empty_ensemble(self.samples), form));
+        let ensemble = self.started.get_or_insert_with(|| form.empty_ensemble(self.samples));
         let Sample { gram, variance, forecasts, offset, precision, root, .. } = sample;
         let index = ensemble.sample_count();
-        if form != *first_form {
+        if form != ensemble.form {
             return Err(Error::UnlikeSamples { sample: index });
         }
         ensemble.gram.push(index, gram);
@@ -104,8 +109,7 @@ impl EnsembleBuilder {
     /// The ensemble, once it has all its samples.
     pub fn finish(self) -> Result<Ensemble, Error> {
         check_count("the number of samples", self.samples)?;
-        let (ensemble, _) =
-            self.started.ok_or(Error::Length { what: "the ensemble", expected: self.samples, found: 0 })?;
+        let ensemble = self.started.ok_or(Error::Length { what: "the ensemble", expected: self.samples, found: 0 })?;
         check_length("the ensemble", self.samples, ensemble.sample_count())?;
         Ok(ensemble)
     }
@@ -126,7 +130,7 @@ impl Ensemble {
 
     /// The number of readings.
     pub fn reading_count(&self) -> usize {
-        self.readings
+        self.form.readings
     }
 
     /// The number of forecasts.
@@ -153,7 +157,7 @@ impl Ensemble {
     /// Roots with no more digits than the Gram matrices have.
     pub(crate) fn roots_from_grams(&self) -> Vec<Root> {
         let root = |(sample, forecasts): (usize, &Vec<_>)| {
-            Root::from_gram(self.readings, |i, j| self.gram.entry(sample, i, j), forecasts, self.precision)
+            Root::from_gram(self.form.readings, |i, j| self.gram.entry(sample, i, j), forecasts, self.precision)
         };
         self.forecasts.iter().enumerate().map(root).collect()
     }
@@ -166,11 +170,14 @@ impl Ensemble {
     /// `Σ_f w_f g_f g_fᵀ` for the listed forecasts `f` and weights `w_f`.
     pub(crate) fn forecast_store(&self, weighted: &[(usize, f64)]) -> Store {
         let rank = weighted.len();
-        let mut store = Store::new(self.readings, self.gram.width(), Layout::Factor { rank });
+        let mut store = Store::new(self.form.readings, self.gram.width(), Layout::Factor { rank });
         for (index, sample) in self.forecasts.iter().enumerate() {
             let row =
                 |reading| weighted.iter().map(move |&(forecast, weight)| weight.sqrt() * sample[forecast].0[reading]);
-            store.push(index, Symmetric::Factor { rank, rows: Arc::new((0..self.readings).flat_map(row).collect()) });
+            store.push(
+                index,
+                Symmetric::Factor { rank, rows: Arc::new((0..self.form.readings).flat_map(row).collect()) },
+            );
         }
         store
     }

@@ -28,6 +28,7 @@
 //! [`MatrixFree`] computes the same utilities from Hessian actions. [`LowRankEig`] and [`MonteCarlo`] are the slower,
 //! less approximate references. A *design* is a list of distinct sensors, numbered from 0.
 
+mod comparison;
 mod criterion;
 mod eigenpairs;
 mod ensemble;
@@ -46,10 +47,12 @@ mod sampler;
 mod sensors;
 mod store;
 mod symmetric;
+mod true_gain;
 mod truth;
 mod utility;
 
 pub use bayes::{self, rand};
+pub use comparison::{FEWEST_TO_COMPARE, possible_gain};
 pub use criterion::Criterion;
 pub use eigenpairs::{EigenOptions, Eigenpairs, dominant_eigenpairs};
 pub use ensemble::{Ensemble, EnsembleBuilder};
@@ -62,4 +65,5 @@ pub use request::Request;
 pub use sample::Sample;
 pub use sampler::{Point, Sampler};
 pub use sensors::Sensors;
-pub use utility::{ForecastStd, GramUtility, Plane};
+pub use true_gain::{TrueGain, TrueGainOptions, true_gain};
+pub use utility::{ForecastStd, GramUtility, Plane, Relaxation, RelaxedPlane};

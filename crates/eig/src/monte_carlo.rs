@@ -74,14 +74,14 @@ impl MonteCarloOptions {
     }
 }
 
-/// How far [`MonteCarlo::new`] has come.
+/// How far [`MonteCarlo::new`] or [`true_gain`](crate::true_gain()) has come.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MonteCarloProgress {
-    /// Forward solves so far.
+    /// Draws from the prior so far.
     pub solved: usize,
-    /// Forward solves in all.
+    /// Those in all.
     pub total: usize,
 }
 

@@ -11,6 +11,9 @@ pub(crate) fn for_each_sample<T: Send>(
     samples: Range<usize>,
     work: impl Fn(usize) -> Result<T, Error> + Sync,
 ) -> Result<Vec<T>, Error> {
+    if samples.len() == 1 {
+        return Ok(vec![work(samples.start).map_err(|error| named(samples.start, error))?]);
+    }
     let results =
         samples.into_par_iter().with_max_len(1).map(|sample| work(sample).map_err(|error| named(sample, error)));
     results.collect::<Vec<_>>().into_iter().collect()

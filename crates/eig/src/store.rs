@@ -1,7 +1,10 @@
 //! A symmetric matrix on the readings for each sample, laid out sample-innermost in groups of one lane width.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
+
+use faer::Mat;
 
 use crate::lanes::Lanes;
 use crate::symmetric::{Layout, Symmetric};
@@ -85,13 +88,33 @@ impl Store {
     }
 
     /// One entry of one sample.
+    #[inline]
     pub fn entry(&self, sample: usize, i: usize, j: usize) -> f64 {
-        let Group { values, skip, .. } = &self.groups[sample / self.width];
-        let at = |index: usize| values[skip + index * self.width + sample % self.width];
+        // The width is a power of two.
+        let Group { values, skip, .. } = &self.groups[sample >> self.width.trailing_zeros()];
+        let at = |index: usize| values[skip + index * self.width + (sample & (self.width - 1))];
         match self.rank {
             None => at(packed(i.max(j)) + i.min(j)),
             Some(rank) => (0..rank).map(|column| at(i * rank + column) * at(j * rank + column)).sum(),
         }
+    }
+
+    /// For each of a few adjacent `samples`, the entries on `rows` and `columns`, times the scales of both.
+    ///
+    /// Samples lie side by side, so taking several at once reads each cache line once.
+    pub fn gather(&self, samples: Range<usize>, rows: &[usize], columns: &[usize], scales: &[f64]) -> Vec<Mat<f64>> {
+        let mut matrices = vec![Mat::zeros(rows.len(), columns.len()); samples.len()];
+        for (j, &column) in columns.iter().enumerate() {
+            let mut out: Vec<&mut [f64]> = matrices.iter_mut().map(|matrix| matrix.col_as_slice_mut(j)).collect();
+            for (i, &row) in rows.iter().enumerate() {
+                let scale = scales[row] * scales[column];
+                samples
+                    .clone()
+                    .zip(&mut out)
+                    .for_each(|(sample, out)| out[i] = scale * self.entry(sample, row, column));
+            }
+        }
+        matrices
     }
 
     pub fn rank(&self) -> Option<usize> {

@@ -346,3 +346,44 @@ fn gram_matrices_alone_own_up_to_their_rounding() {
     }
     assert!(errors_seen >= 5, "{errors_seen}");
 }
+
+/// All choices of `count` from `pool`, each rising.
+fn choices(pool: &[usize], count: usize) -> Vec<Vec<usize>> {
+    if count == 0 {
+        return vec![Vec::new()];
+    }
+    let ending_at =
+        |at: usize| choices(&pool[..at], count - 1).into_iter().map(move |rest| [rest, vec![pool[at]]].concat());
+    (0..pool.len()).flat_map(ending_at).collect()
+}
+
+#[test]
+fn a_screen_of_worst_cases_misses_none_above_the_floor() {
+    for seed in 0..36_u64 {
+        let (samples, (sensors, count)) = ([1, 7, 64][seed as usize % 3], [(18, 4), (60, 2)][seed as usize / 3 % 2]);
+        let owners: Vec<usize> = [0].into_iter().chain(0..sensors).collect();
+        let mut problem = Linear::new(seed, samples, &owners, 12, [0.1, 3.0][seed as usize / 6 % 2], false);
+        if seed >= 12 {
+            let places: Vec<[f64; 1]> = (0..owners.len()).map(|reading| [0.1 * reading as f64]).collect();
+            problem.noise = problem.noise.with_separable_correlation(&places, bayes::Interval::new(0.03, 0.5)).unwrap();
+        }
+        let utility = problem.utility(if seed < 24 { Criterion::InformationGain } else { Criterion::Forecast });
+        let (base, pool): (&[usize], Vec<usize>) = (&[0, 1], (2..sensors).collect());
+        // The largest standard deviations, with the strongest correlation and with the weakest.
+        let theta: Vec<f64> = bayes::Noise::bounds(&problem.noise).iter().map(|bounds| bounds.1).collect();
+        let weakest: Vec<f64> = theta.iter().map(|&entry| if entry < 1.0 { 0.03 } else { entry }).collect();
+        let least = |choice: &[usize]| {
+            let value = |theta| utility.value(&[base, choice].concat(), theta).unwrap();
+            value(&theta).min(value(&weakest))
+        };
+        let mut all: Vec<_> = choices(&pool, count).into_iter().map(|choice| (least(&choice), choice)).collect();
+        all.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+        let mut visited = Vec::new();
+        let mut visit = |choice: &[usize]| visited.push(choice.to_vec());
+        utility.screen_worst_cases(base, &pool, count, &theta, all[10].0, &mut visit).unwrap();
+        visited.iter_mut().for_each(|choice| choice.sort_unstable());
+        assert!(all[..10].iter().all(|(_, choice)| visited.contains(choice)), "seed {seed}");
+        assert!(seed >= 12 || visited.len() < 60, "seed {seed}: {} visited", visited.len());
+    }
+}

@@ -85,3 +85,26 @@ fn a_draw_that_cannot_be_solved_is_named() {
     let error = Sampler::at_prior_draws(&failing, &prior, 1).ensemble(2, &Request::new([0])).unwrap_err();
     assert!(error.source().unwrap().is::<std::fmt::Error>());
 }
+
+/// The paper's model on a coarse mesh, where the gain is small enough for plain nested Monte Carlo.
+#[test]
+fn the_true_gain_agrees_with_nested_monte_carlo() {
+    let space = Arc::new(Space::new(Mesh::rectangle([1.0, 1.0], [9, 9]).unwrap()));
+    let prior = BiLaplacian::new(&space, 0.04, 0.2, None).unwrap();
+    let forcing = bayes::Forcing::new(&space).fix("bottom", 0.0).unwrap().fix("top", 1.0).unwrap();
+    let points: Vec<[f64; 2]> = (0..8).map(|at| [[0.11, 0.89][at % 2], 0.2 * (1 + at / 2) as f64]).collect();
+    let model = bayes::Diffusion::new(&forcing, &points).unwrap();
+    let family = NoiseFamily::uniform(8, Interval::known(0.15)).unwrap();
+    let noise = bayes::NoiseFactor::new(&family, &[], &Vec::from_iter(0..8)).unwrap();
+    let go_on = |_| ControlFlow::Continue(());
+
+    let plain =
+        MonteCarlo::new(&model, &prior, &MonteCarloOptions::default().with_outer(4000).with_inner(20_000), go_on);
+    let plain = plain.unwrap().estimate(&noise).unwrap().gain;
+    let found =
+        eig::true_gain(&model, &prior, &noise, &eig::TrueGainOptions::default().with_outer(1000), go_on).unwrap();
+    let error = found.standard_error.unwrap().hypot(plain.standard_error.unwrap());
+    println!("{} to {}, against {} ± {error}", found.lower, found.upper, plain.value);
+    assert!((found.lower - 3.0 * error..found.upper + 3.0 * error).contains(&plain.value), "{plain:?}");
+    assert!(error < 0.03 * plain.value && found.upper - found.lower < 0.05 * plain.value);
+}

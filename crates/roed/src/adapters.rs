@@ -2,7 +2,7 @@
 
 use eig::{GramUtility, MatrixFree};
 
-use crate::{Plane, Utility, UtilityError};
+use crate::{Plane, Relaxation, Utility, UtilityError};
 
 macro_rules! shared_methods {
     () => {
@@ -77,6 +77,15 @@ impl Utility for GramUtility<'_> {
             .map(|plane| Plane::new(plane.value, plane.bound, plane.work)))
     }
 
+    fn relax(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+    ) -> Result<Option<Box<dyn Relaxation + '_>>, UtilityError> {
+        Ok(Self::relax(self, base, pool, count)?.map(|relaxation| Box::new(relaxation) as _))
+    }
+
     fn extension_work(&self, size: usize) -> Option<f64> {
         Self::extension_work(self, size)
     }
@@ -101,5 +110,32 @@ impl Utility for GramUtility<'_> {
         visit: &mut dyn FnMut(&[usize]),
     ) -> Result<(), UtilityError> {
         Ok(Self::screen(self, base, pool, count, theta, floor, visit)?)
+    }
+
+    fn screen_worst_cases(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+        theta: &[f64],
+        floor: f64,
+        visit: &mut dyn FnMut(&[usize]),
+    ) -> Result<(), UtilityError> {
+        Ok(Self::screen_worst_cases(self, base, pool, count, theta, floor, visit)?)
+    }
+}
+
+impl Relaxation for eig::Relaxation<'_> {
+    fn plane(&self, shares: &[f64], slopes: &mut [f64]) -> Result<(f64, f64), UtilityError> {
+        let plane = Self::plane(self, shares, slopes)?;
+        Ok((plane.value, plane.constant))
+    }
+
+    fn work(&self, shares: &[f64]) -> f64 {
+        Self::work(self, shares)
+    }
+
+    fn screen_work(&self) -> Option<f64> {
+        Some(Self::screen_work(self))
     }
 }

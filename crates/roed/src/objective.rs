@@ -110,8 +110,18 @@ impl<'a> Objective<'a> {
     }
 
     fn share_of_stake(&self, share: f64, score: f64) -> f64 {
-        let stake = self.scenarios.iter().map(|scenario| scenario.stake(score)).fold(f64::INFINITY, f64::min);
-        share * stake + 1e-14 * score.abs()
+        share * self.stake(score) + 1e-14 * score.abs()
+    }
+
+    /// What differences from this score are judged beside.
+    pub(crate) fn stake(&self, score: f64) -> f64 {
+        self.scenarios.iter().map(|scenario| scenario.stake(score)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The part of a worst case's value that its design gains.
+    pub fn gain(&self, worst: &WorstCase) -> f64 {
+        let scenario = &self.scenarios[worst.case];
+        worst.score - (scenario.offset() - scenario.shift) / scenario.unit
     }
 
     pub(crate) fn score(&self, design: &[usize], condition: &Condition) -> Result<f64, Error> {

@@ -45,6 +45,11 @@ impl<'a> Scenario<'a> {
         Ok(self.less_one.as_deref().map_or(self.given, |utility| utility))
     }
 
+    /// Whether `θ` ranges over all of the utility's own bounds. Only then do its bounds on worst cases hold here.
+    pub fn has_whole_range(&self) -> bool {
+        *self.bounds == *self.given.bounds()
+    }
+
     pub fn candidate_count(&self) -> usize {
         self.given.candidate_count()
     }

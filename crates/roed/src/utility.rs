@@ -20,6 +20,22 @@ impl Plane {
     }
 }
 
+/// A utility as a concave function of each candidate's *share*, from 0 to 1. It bounds many designs at once.
+pub trait Relaxation: Sync {
+    /// Writes to `slopes` the slope in each share. Gives the value at `shares`, and a constant that no design's worst case
+    /// exceeds by more than the slopes of its sensors.
+    fn plane(&self, shares: &[f64], slopes: &mut [f64]) -> Result<(f64, f64), UtilityError>;
+
+    /// About how many nanoseconds that takes. It must be a count, not a clock's reading, so that results repeat.
+    fn work(&self, shares: &[f64]) -> f64;
+
+    /// The same for each design in a [screen](Utility::screen). A proof bounds only where that is the cheaper. By default a
+    /// design costs as much as a plane.
+    fn screen_work(&self) -> Option<f64> {
+        None
+    }
+}
+
 /// What a design is worth when the uncertain parameters are `θ`. Larger is better.
 ///
 /// A design is a list of distinct sensors in any order, and may be smaller than the budget, or empty. Three methods are
@@ -89,6 +105,17 @@ pub trait Utility: Sync {
         Ok(None)
     }
 
+    /// The relaxation for `base` with up to `count` sensors of `pool`. With one, a design has a [gap](crate::gap()).
+    fn relax(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+    ) -> Result<Option<Box<dyn Relaxation + '_>>, UtilityError> {
+        let _ = (base, pool, count);
+        Ok(None)
+    }
+
     /// About the nanoseconds that trying one more sensor takes, in designs of this size, if that is far more than usual.
     /// The exchange search then takes fewer random starts.
     fn extension_work(&self, size: usize) -> Option<f64> {
@@ -135,5 +162,18 @@ pub trait Utility: Sync {
             })?;
         }
         Ok(())
+    }
+
+    /// As [`screen`](Self::screen), but it may also skip a choice whose value at some other `θ` is at most `floor`.
+    fn screen_worst_cases(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+        theta: &[f64],
+        floor: f64,
+        visit: &mut dyn FnMut(&[usize]),
+    ) -> Result<(), UtilityError> {
+        self.screen(base, pool, count, theta, floor, visit)
     }
 }

@@ -53,6 +53,11 @@ impl Reflectors {
         self.panels.iter().for_each(|panel| panel.apply(block, self.length, true));
     }
 
+    /// Replaces each vector `v` of `block` by `Q v`.
+    pub fn apply(&self, block: &mut [f64]) {
+        self.panels.iter().rev().for_each(|panel| panel.apply(block, self.length, false));
+    }
+
     /// Those first columns of `Q`, as a block.
     pub fn basis(&self) -> Vec<f64> {
         let mut basis = vec![0.0; self.count() * self.length];

@@ -1,6 +1,6 @@
 //! Bayes' rule in square-root form.
 
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par};
 
 use super::Reflectors;
@@ -53,6 +53,15 @@ impl Update {
         let mut after = block.to_vec();
         self.apply(&mut after);
         dot(&after, &after)
+    }
+
+    /// The transpose of [`apply`](Self::apply). One after the other, they multiply by the posterior covariance.
+    pub fn apply_transpose(&self, block: &mut [f64]) {
+        let heads = columns_mut(block, self.length).subrows_mut(0, self.upper.nrows());
+        solve_upper_triangular_in_place(self.upper.as_ref(), heads, Par::Seq);
+        if let Some(rotation) = &self.rotation {
+            rotation.apply(block);
+        }
     }
 
     /// Replaces each vector `t` of `block` by `U⁻ᵀ t`: the same quantity, in the unknowns that are standard normal now.

@@ -1,6 +1,6 @@
 use super::interval::Slot;
-use crate::Error;
 use crate::error::{check_finite, check_length};
+use crate::{Error, dense};
 
 /// A reading's place, padded with zeros.
 pub(super) type Position = [f64; 3];
@@ -53,6 +53,43 @@ impl Correlation {
             Self::Constant(slot) | Self::Exponential(_, slot) => std::slice::from_ref(slot),
             Self::Separable(_, lengths) => lengths,
         }
+    }
+
+    /// Positive numbers whose diagonal matrix lies below the correlation matrix of any `size` of `count` readings.
+    pub(super) fn independent_shares(&self, theta: &[f64], count: usize, size: usize) -> Option<Vec<f64>> {
+        /// The work grows as the square of the first, and as the cube of the second.
+        const MOST_READINGS: [usize; 2] = [10_000, 600];
+        /// With less than this left, the least eigenvalue may do better.
+        const AMPLE: f64 = 0.9;
+        let others = size.min(count).saturating_sub(1);
+        let all: Vec<usize> = (0..count).collect();
+        let row = |reading| {
+            let mut row = vec![0.0; count];
+            self.row(theta, reading, &all, &mut row);
+            row[reading] = 0.0;
+            row
+        };
+        // What is left of a reading's variance after its strongest couplings: the rest is diagonally dominant.
+        let left = |reading| {
+            let mut row = row(reading);
+            row.select_nth_unstable_by(others, |a, b| b.total_cmp(a));
+            1.0 - row[..others].iter().sum::<f64>()
+        };
+        let mut shares = match self {
+            Self::None => vec![1.0; count],
+            Self::Constant(rho) => vec![(1.0 - rho.get(theta)).min(1.0 + others as f64 * rho.get(theta)); count],
+            _ if count <= MOST_READINGS[0] => all.iter().copied().map(left).collect(),
+            _ => return None,
+        };
+        let least = shares.iter().copied().fold(1.0, f64::min);
+        if least < AMPLE && count <= MOST_READINGS[1] {
+            let matrix: Vec<f64> = all.iter().copied().flat_map(row).collect();
+            let eigenvalue = 1.0 + dense::eigen("the correlation", dense::columns(&matrix, count)).ok()?.0[0] - 1e-12;
+            if eigenvalue > least {
+                shares.fill(eigenvalue);
+            }
+        }
+        shares.iter().all(|&share| share > 0.0).then_some(shares)
     }
 
     /// At most `weight` times the correlation of two different readings at `corner`, and concave in `ρ` or in each `1/ℓ`.

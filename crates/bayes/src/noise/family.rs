@@ -236,6 +236,16 @@ impl Noise for NoiseFamily {
         !can_reach_top.is_empty()
     }
 
+    /// At the largest standard deviations and the weakest correlation.
+    fn independent_floor(&self, size: usize) -> Option<Vec<f64>> {
+        let mut theta = self.adverse_guess();
+        for (entry, &(min, max)) in theta.iter_mut().zip(&self.bounds).skip(self.deviation_parameters) {
+            *entry = 0.0_f64.clamp(min, max);
+        }
+        let shares = self.correlation.independent_shares(&theta, self.deviations.len(), size)?;
+        Some(shares.iter().enumerate().map(|(reading, share)| share * self.std(&theta, reading).powi(2)).collect())
+    }
+
     fn steepest_fall(
         &self,
         theta: &[f64],

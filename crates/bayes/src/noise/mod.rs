@@ -81,6 +81,20 @@ pub trait Noise: Sync {
         let _ = (theta, region, readings, weights, corner);
         None
     }
+
+    /// A variance `d` for each reading such that, at some one `θ` in `Θ`, `Γ[A, A] − diag(d[A])` is positive semi-definite
+    /// for every set `A` of at most `size` readings. No design does better at its worst case than under that independent
+    /// noise, which bounds all of them. The larger the variances, the tighter the bound.
+    fn independent_floor(&self, size: usize) -> Option<Vec<f64>> {
+        let _ = size;
+        let theta = self.adverse_guess();
+        let variance = |reading| {
+            let mut variance = [0.0];
+            self.covariances(&theta, reading, &[reading], &mut variance);
+            variance[0]
+        };
+        self.is_independent().then(|| (0..self.reading_count()).map(variance).collect())
+    }
 }
 
 pub(crate) fn check_theta(noise: &dyn Noise, theta: &[f64]) -> Result<(), Error> {

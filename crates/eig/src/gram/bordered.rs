@@ -8,6 +8,9 @@ use super::terms::{Form, Terms};
 use crate::lanes::{Kernel, Lanes};
 use crate::store::{View, packed};
 
+/// The most numbers that are noted of the noise.
+const LONGEST_TAPE: usize = 1 << 22;
+
 /// How the amplification is found.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Amplification {
@@ -45,9 +48,12 @@ impl Kernel for Extend<'_> {
         let Self { terms, theta, base, pool, size, amplification, sums, scratch } = self;
         sums.fill(0.0);
         let mut extended = Extended { base: 0.0, amplification: 0.0 };
+        let rows_in_all = size + pool.iter().map(|&sensor| terms.sensors.of(sensor).len()).sum::<usize>();
+        let tape =
+            Some(rows_in_all * (2 * size + 1)).filter(|&length| terms.gram.groups() > 1 && length <= LONGEST_TAPE);
         for group in 0..terms.gram.groups() {
             let (mut lanes, mut scalars, readings) =
-                scratch.arenas::<WIDTH>(3 * packed(size) + 2 * size, 2 * packed(size) + 3 * size);
+                scratch.arenas::<WIDTH>(3 * packed(size) + 2 * size, 2 * packed(size) + 3 * size + tape.unwrap_or(0));
             terms.list_readings(base, readings);
             let known = readings.len();
             let gram_rows = terms.gram.rows(group, readings, pool.len());
@@ -70,6 +76,8 @@ impl Kernel for Extend<'_> {
                 noise_inverse: scalars.take(packed(size)),
                 largest_diagonal: scalars.take(size),
                 amplification: 0.0,
+                tape: tape.map(|length| scalars.take(length)),
+                is_replay: group > 0,
             };
             // The base comes first, as an addition to nothing; one loop keeps to one inlined copy of the arithmetic.
             let (mut group_sum, mut of_base) = (0.0, 0.0);
@@ -114,6 +122,9 @@ struct Bordered<'a, const WIDTH: usize> {
     noise_inverse: &'a mut [f64],
     largest_diagonal: &'a mut [f64],
     amplification: f64,
+    /// What is left of the room in which the first group of samples notes the noise's rows for the others.
+    tape: Option<&'a mut [f64]>,
+    is_replay: bool,
 }
 
 impl<const WIDTH: usize> Bordered<'_, WIDTH> {
@@ -125,10 +136,18 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         let (mut product, mut logs, mut trace) = (Lanes::ONE, 0.0, Lanes::ZERO);
         for j in first..readings.len() {
             let readings = &readings[..=j];
-            self.terms.noise.covariances(self.theta, readings[j], readings, &mut self.noise_column[..=j]);
+            let noted = self.tape.as_mut().and_then(|tape| tape.split_off_mut(..2 * j + 3));
+            let (covariances, factors) = noted.map(|noted| noted.split_at_mut(j + 1)).unzip();
+            match covariances {
+                Some(noted) if self.is_replay => self.noise_column[..=j].copy_from_slice(noted),
+                noted => {
+                    self.terms.noise.covariances(self.theta, readings[j], readings, &mut self.noise_column[..=j]);
+                    noted.into_iter().for_each(|noted| noted.copy_from_slice(&self.noise_column[..=j]));
+                }
+            }
             self.largest_diagonal[j] = self.terms.signals[readings[j]] + self.noise_column[j];
             let pivot = self.border_signal(readings);
-            if !self.border_noise(j) {
+            if !self.noise_row(j, factors) {
                 return f64::NAN;
             }
             // `S ⪰ N` holds exactly; rounding must not break it where `G` is huge and nearly singular.
@@ -177,9 +196,28 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         pivot
     }
 
-    /// The same for `N`. False if it is singular.
+    /// Row `j` of the noise's factor and its pivot, from `noted` or to it. False if the noise is singular.
     #[inline(always)]
-    fn border_noise(&mut self, j: usize) -> bool {
+    fn noise_row(&mut self, j: usize, noted: Option<&mut [f64]>) -> bool {
+        match noted {
+            Some(noted) if self.is_replay => {
+                self.noise_lower[packed(j)..][..=j].copy_from_slice(&noted[..=j]);
+                self.noise_pivots[j] = noted[j + 1];
+            }
+            noted => {
+                self.border_noise(j);
+                if let Some(noted) = noted {
+                    noted[..=j].copy_from_slice(&self.noise_lower[packed(j)..][..=j]);
+                    noted[j + 1] = self.noise_pivots[j];
+                }
+            }
+        }
+        self.noise_pivots[j] > 0.0
+    }
+
+    /// Fills row `j` of `L_N`, and its pivot.
+    #[inline(always)]
+    fn border_noise(&mut self, j: usize) {
         let (above, row) = self.noise_lower.split_at_mut(packed(j));
         let mut pivot = self.noise_column[j];
         if self.terms.independent {
@@ -196,7 +234,6 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
             }
         }
         (self.noise_pivots[j], row[j]) = (pivot, 1.0 / pivot);
-        pivot > 0.0
     }
 
     /// Fills row `j` of `L_N⁻¹`, and returns what it adds to `Σ S_ii (N⁻¹)_ii`.

@@ -3,12 +3,16 @@
 use super::bordered::{Amplification, Extend, Extended};
 use super::scratch::with_scratch;
 use super::screen::Screen;
-use super::terms::Terms;
+use super::sieve::Sieve;
+use super::terms::{Form, Terms};
 use super::whitened::{Want, Whitened};
 use crate::Error;
 use crate::lanes::dispatch;
 
 const SCREEN_BYTES: usize = 256 << 20;
+
+/// From this many sensors on, their pairs are screened as triples with the last sensor of the base.
+const MANY_FOR_PAIRS: usize = 48;
 
 impl Terms<'_> {
     fn size(&self, design: &[usize]) -> usize {
@@ -64,16 +68,54 @@ impl Terms<'_> {
         floor_for: &dyn Fn(f64) -> Option<f64>,
         visit: &mut dyn FnMut(&[usize]),
     ) -> bool {
+        if let (2, Some((&last, others)), true) = (count, base.split_last(), pool.len() >= MANY_FOR_PAIRS) {
+            let pool = [&[last], pool].concat();
+            return self.screen_from([others, &pool], 3, 1, theta, floor_for, &mut |three| visit(&three[1..]));
+        }
+        self.screen_from([base, pool], count, pool.len(), theta, floor_for, visit)
+    }
+
+    /// Only the choices that start with one of the pool's first `leaders`.
+    fn screen_from(
+        self,
+        [base, pool]: [&[usize]; 2],
+        count: usize,
+        leaders: usize,
+        theta: &[f64],
+        floor_for: &dyn Fn(f64) -> Option<f64>,
+        visit: &mut dyn FnMut(&[usize]),
+    ) -> bool {
         let size = self.size(base) + pool.len();
-        let suits = count >= 3
-            && self.size(pool) == pool.len()
-            && 8 * self.gram.width() * self.gram.groups() * Screen::room(size, count)[0] <= SCREEN_BYTES;
-        suits
+        count >= 3
+            && self.has_room(pool, Screen::room(size, count)[0])
             && with_scratch(|scratch| {
-                dispatch(
-                    self.gram.width(),
-                    Screen { terms: self, theta, base, pool, count, size, floor_for, visit, scratch },
-                )
+                let screen = Screen { terms: self, theta, base, pool, count, leaders, size, floor_for, visit, scratch };
+                dispatch(self.gram.width(), screen)
             })
+    }
+
+    /// As [`screen`](Self::screen), but only those choices that also pass the floor under independent noise of these
+    /// `variances`, one after another. `None` if it gives no floor, or the kernel does not suit.
+    pub fn sieve(
+        self,
+        [base, pool]: [&[usize]; 2],
+        count: usize,
+        theta: &[f64],
+        variances: &[f64],
+        floor_for: &dyn Fn(f64) -> Option<f64>,
+    ) -> Option<Vec<usize>> {
+        let room = Sieve::room(self.size(base) + pool.len(), self.size(base) + count);
+        let suits = matches!(self.form, Form::InformationGain) && self.gram.rank().is_none();
+        if !(suits && (2..=pool.len()).contains(&count) && self.has_room(pool, room)) {
+            return None;
+        }
+        with_scratch(|scratch| {
+            dispatch(self.gram.width(), Sieve { terms: self, theta, variances, base, pool, count, floor_for, scratch })
+        })
+    }
+
+    /// Whether each sensor of `pool` has one reading, and this many lanes for each group of samples fit.
+    fn has_room(self, pool: &[usize], lanes: usize) -> bool {
+        self.size(pool) == pool.len() && 8 * self.gram.width() * self.gram.groups() * lanes <= SCREEN_BYTES
     }
 }

@@ -9,6 +9,7 @@ mod bordered;
 mod kernels;
 mod scratch;
 mod screen;
+mod sieve;
 mod terms;
 mod whitened;
 

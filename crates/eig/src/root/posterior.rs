@@ -68,6 +68,13 @@ impl Target {
         Part { gain: gain.max(0.0), remaining: kept + before.unseen }
     }
 
+    /// The variance that these rows take from the targets, and the targets' posterior covariances with the unknowns.
+    pub fn removed_and_covariances(&self, root: &Root, rows: Vec<f64>) -> (f64, Vec<f64>) {
+        let mut posterior = self.prior(root);
+        posterior.absorb(rows).apply_transpose(&mut posterior.targets);
+        (posterior.seen - posterior.kept, posterior.targets)
+    }
+
     /// About how many targets a sample has.
     pub fn count(&self, width: usize) -> usize {
         match self {

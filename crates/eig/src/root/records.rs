@@ -64,6 +64,20 @@ impl<'a> Records<'a> {
         Self { roots, compressed, most_rows }
     }
 
+    /// Under independent noise, a sensor's rows in one sample, in runs. With each come the noise variance that it is
+    /// already divided by, and a reading whose noise it scales with.
+    pub fn runs<'b>(
+        &'b self,
+        sample: usize,
+        sensor: usize,
+        sensors: &'b Sensors,
+    ) -> impl Iterator<Item = (&'b [f64], f64, usize)> {
+        let readings = sensors.of(sensor);
+        let compressed = self.compressed(sample, sensor).map(|(rows, assumed)| (rows, assumed, readings[0]));
+        let whole = if compressed.is_some() { &[] } else { readings };
+        compressed.into_iter().chain(whole.iter().map(move |&reading| (self.roots[sample].row(reading), 1.0, reading)))
+    }
+
     /// A sensor's compressed rows in one sample, and the noise variance of its first reading that they assume.
     pub fn compressed(&self, sample: usize, sensor: usize) -> Option<(&[f64], f64)> {
         self.compressed[sensor].as_ref().map(|compressed| (&compressed.rows[sample][..], compressed.variance))

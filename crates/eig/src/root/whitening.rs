@@ -53,23 +53,13 @@ impl<'a> Whitening<'a> {
             .ok_or(Error::SingularNoise)
     }
 
-    /// Under independent noise, calls `visit` with each run of the sensor's rows, the factor that whitens it, and a
-    /// reading whose noise it scales with.
-    fn visit_runs(&self, sample: usize, sensor: usize, mut visit: impl FnMut(&[f64], f64, usize)) -> Result<(), Error> {
-        let readings = self.sensors.of(sensor);
-        if let Some((rows, assumed)) = self.records.compressed(sample, sensor) {
-            visit(rows, (assumed / self.variance(readings[0])?).sqrt(), readings[0]);
-            return Ok(());
-        }
-        for &reading in readings {
-            visit(self.records.roots[sample].row(reading), self.variance(reading)?.sqrt().recip(), reading);
-        }
-        Ok(())
-    }
-
     /// Under independent noise, adds the sensor's rows to `rows`.
     pub fn append(&self, sample: usize, sensor: usize, rows: &mut Vec<f64>) -> Result<(), Error> {
-        self.visit_runs(sample, sensor, |run, scale, _| rows.extend(run.iter().map(|entry| entry * scale)))
+        for (run, assumed, reading) in self.records.runs(sample, sensor, self.sensors) {
+            let scale = (assumed / self.variance(reading)?).sqrt();
+            rows.extend(run.iter().map(|entry| entry * scale));
+        }
+        Ok(())
     }
 }
 
@@ -97,17 +87,10 @@ impl Whitened<'_> {
 
     /// Under independent noise, adds the gradient of `Σ weights[row] · log(the row's noise variance)`.
     pub fn contract_diagonal(&self, sample: usize, mut weights: &[f64], gradient: &mut [f64]) -> Result<(), Error> {
-        let Whitening { records, noise, theta, .. } = self.of;
-        for &sensor in self.design {
-            self.of.visit_runs(sample, sensor, |run, _, reading| {
-                let own = weights.split_off(..run.len() / records.roots[sample].width).unwrap_or_default();
-                noise.contract(
-                    theta,
-                    &[reading],
-                    &[own.iter().sum::<f64>() / variance(noise, theta, reading)],
-                    gradient,
-                );
-            })?;
+        let Whitening { records, noise, sensors, theta } = self.of;
+        for (run, _, reading) in self.design.iter().flat_map(|&sensor| records.runs(sample, sensor, sensors)) {
+            let own = weights.split_off(..run.len() / records.roots[sample].width).unwrap_or_default();
+            noise.contract(theta, &[reading], &[own.iter().sum::<f64>() / self.of.variance(reading)?], gradient);
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! One criterion on one ensemble, and which way to it is the faster.
 
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bayes::Noise;
 
@@ -20,6 +20,8 @@ pub(super) const MANY_READINGS: usize = 2000;
 /// From this length of a record on, it pays to make roots from Gram matrices.
 pub(super) const LONG_RECORD: usize = 32;
 
+type Variances = Arc<[f64]>;
+
 pub(super) struct Evaluator<'a> {
     pub ensemble: &'a Ensemble,
     pub noise: &'a dyn Noise,
@@ -35,6 +37,8 @@ pub(super) struct Evaluator<'a> {
     /// Shared with the evaluators of single forecasts. Nothing in their making may use `rayon`, which could deadlock.
     records: Arc<OnceLock<Arc<Records<'a>>>>,
     rooted: OnceLock<Rooted<'a>>,
+    /// The independent noise under which all designs are bounded, for the number of readings last asked for.
+    floor: Mutex<Option<(usize, Option<Variances>)>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -57,6 +61,7 @@ impl<'a> Evaluator<'a> {
             installed: Vec::new(),
             records: Arc::default(),
             rooted: OnceLock::new(),
+            floor: Mutex::default(),
         }
     }
 
@@ -67,6 +72,19 @@ impl<'a> Evaluator<'a> {
             records: self.records.clone(),
             ..Self::new(self.ensemble, self.noise, self.sensors.clone(), target)
         }
+    }
+
+    /// [`Noise::independent_floor`] for designs of this many sensors.
+    pub fn independent_floor(&self, sensors: usize) -> Option<Arc<[f64]>> {
+        let size = if self.noise.is_independent() { 0 } else { sensors * self.longest };
+        let mut floor = self.floor.lock().unwrap_or_else(PoisonError::into_inner);
+        if floor.as_ref().is_none_or(|(known, _)| *known != size) {
+            let is_valid = |variances: &Vec<f64>| {
+                variances.len() == self.sensors.reading_count() && variances.iter().all(|&variance| variance > 0.0)
+            };
+            *floor = Some((size, self.noise.independent_floor(size).filter(is_valid).map(Arc::from)));
+        }
+        floor.as_ref()?.1.clone()
     }
 
     pub fn is_a_share(&self) -> bool {

@@ -5,10 +5,12 @@ mod evaluator;
 mod extensions;
 mod measured;
 mod public;
+mod relaxation;
 mod rounding;
 mod screen;
 mod slopes;
 mod values;
 
 pub use public::{ForecastStd, GramUtility};
+pub use relaxation::{Relaxation, RelaxedPlane};
 pub use slopes::Plane;

@@ -5,6 +5,7 @@ use bayes::Noise;
 
 use super::evaluator::{Evaluator, LONG_RECORD};
 use super::measured::{Accuracy, Measured};
+use super::relaxation::Relaxation;
 use super::slopes::{Fall, Plane};
 use crate::error::check_length;
 use crate::root::{Target, variance};
@@ -176,8 +177,22 @@ impl<'a> GramUtility<'a> {
         Ok(self.evaluator.fall(design, theta, region, corner)?.map(plane))
     }
 
+    /// The criterion for `base` with up to `count` sensors of `pool`, relaxed to shares of those. `None` for the fixed-MAP
+    /// criterion, and for noise with no [independent floor](Noise::independent_floor).
+    pub fn relax(&self, base: &[usize], pool: &[usize], count: usize) -> Result<Option<Relaxation<'_>>, Error> {
+        self.sensors().check(base)?;
+        self.check_additions(base, pool)?;
+        Relaxation::new(&self.evaluator, [base, pool], count, self.offset)
+    }
+
     /// The value with its standard error. That leaves out the scatter of `C_i`, which is the same for every design.
     pub fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate, Error> {
+        Ok(Estimate { value: self.value(design, theta)?, ..Estimate::of(&self.deviations(design, theta)?) })
+    }
+
+    /// How far each sample pulls the value from its mean. Their scatter gives its standard error, and their differences
+    /// between two designs that of a [comparison](crate::possible_gain).
+    pub fn deviations(&self, design: &[usize], theta: &[f64]) -> Result<Vec<f64>, Error> {
         let ensemble = self.evaluator.ensemble;
         let mut values = self.sample_values(design, theta)?;
         if self.criterion == Criterion::Forecast && values.len() > 1 {
@@ -190,7 +205,8 @@ impl<'a> GramUtility<'a> {
                 }
             }
         }
-        Ok(Estimate { value: self.value(design, theta)?, ..Estimate::of(&values) })
+        let mean = Estimate::of(&values).value;
+        Ok(values.iter().map(|value| value - mean).collect())
     }
 
     /// Each sample's gain, whose mean is the value less its offset.
@@ -245,7 +261,30 @@ impl<'a> GramUtility<'a> {
         floor: f64,
         visit: &mut dyn FnMut(&[usize]),
     ) -> Result<(), Error> {
-        pool.iter().try_for_each(|&sensor| self.sensors().check_addition(base, sensor).map(drop))?;
+        self.check_additions(base, pool)?;
+        self.evaluator.screen([base, pool], count, theta, self.as_floor(floor), visit)
+    }
+
+    /// As [`screen`](Self::screen), but it may also skip a choice whose value at some other `θ` is at most `floor`. For the
+    /// information gain that is most of them.
+    pub fn screen_worst_cases(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+        theta: &[f64],
+        floor: f64,
+        visit: &mut dyn FnMut(&[usize]),
+    ) -> Result<(), Error> {
+        self.check_additions(base, pool)?;
+        self.evaluator.screen_worst_cases([base, pool], count, theta, self.as_floor(floor), visit)
+    }
+
+    fn check_additions(&self, base: &[usize], pool: &[usize]) -> Result<(), Error> {
+        pool.iter().try_for_each(|&sensor| self.sensors().check_addition(base, sensor).map(drop))
+    }
+
+    fn as_floor(&self, floor: f64) -> Measured {
         // Taking off the offset rounds, so the floor goes down by more than that.
         let floor = floor - 2.0 * f64::EPSILON * floor.abs();
         let remaining = match (self.evaluator.is_a_share(), self.is_less_one) {
@@ -253,12 +292,6 @@ impl<'a> GramUtility<'a> {
             (true, false) => 1.0 - floor,
             (true, true) => -floor,
         };
-        self.evaluator.screen(
-            [base, pool],
-            count,
-            theta,
-            Measured { gain: floor - self.offset, remaining, error: 0.0 },
-            visit,
-        )
+        Measured { gain: floor - self.offset, remaining, error: 0.0 }
     }
 }

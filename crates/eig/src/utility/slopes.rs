@@ -100,6 +100,8 @@ impl<'a> Evaluator<'a> {
                 work += 2.0 * design.len() as f64 * self.gram_work(design.len(), size);
             }
         }
+        // A large ensemble needs as many boxes as a small one, so it may take somewhat longer.
+        let work = work / (self.ensemble.sample_count() as f64 / 32.0).max(1.0).sqrt();
         let at_theta = self.measure(design, theta, Accuracy::Usual)?;
         let with_margin =
             |fall: f64| if error.is_finite() { fall.min(0.0) * (1.0 + 4.0 * error) } else { f64::NEG_INFINITY };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::DesignSpace;
 
 /// The designs made of `base` and any `count` sensors of the pool.
+#[derive(Clone)]
 pub(super) struct Branch {
     pub base: Vec<usize>,
     sensors: Arc<[usize]>,
@@ -13,6 +14,17 @@ pub(super) struct Branch {
 }
 
 impl Branch {
+    pub fn new(base: Vec<usize>, pool: Arc<[usize]>, count: usize) -> Self {
+        Self { base, sensors: pool, first: 0, count }
+    }
+
+    /// The designs with the pool's sensor at `place`, less those that it makes infeasible.
+    pub fn with(&self, space: &DesignSpace, place: usize) -> Self {
+        let base = [&self.base[..], &[self.pool()[place]]].concat();
+        let pool = space.still_admissible(&base, self.pool()).into();
+        Self::new(base, pool, self.count - 1)
+    }
+
     pub fn pool(&self) -> &[usize] {
         &self.sensors[self.first..]
     }
@@ -26,7 +38,7 @@ impl Branch {
 const EXACT_COUNTS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// Exact up to [`EXACT_COUNTS`], and never infinite.
-fn binomial(total: usize, chosen: usize) -> f64 {
+pub(super) fn binomial(total: usize, chosen: usize) -> f64 {
     if chosen > total {
         return 0.0;
     }
@@ -45,7 +57,7 @@ pub(super) struct Branches<'a> {
     waiting: Vec<Branch>,
     /// How many designs have an allowed size, feasible or not.
     pub designs: f64,
-    /// How many of those have been dropped as infeasible.
+    /// How many of those have been dropped, as infeasible or by a bound.
     pub dropped: f64,
 }
 
@@ -57,6 +69,15 @@ impl<'a> Branches<'a> {
             |size: usize| Branch { base: base.to_vec(), sensors: sensors.clone(), first: 0, count: size - base.len() };
         let waiting: Vec<Branch> = space.sizes().map(root).collect();
         Self { space, designs: waiting.iter().map(Branch::designs).sum(), waiting, dropped: 0.0 }
+    }
+
+    /// Takes away all that are waiting.
+    pub fn take(&mut self) -> Vec<Branch> {
+        std::mem::take(&mut self.waiting)
+    }
+
+    pub fn put_back(&mut self, branch: Branch) {
+        self.waiting.push(branch);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -80,10 +101,8 @@ impl<'a> Branches<'a> {
             } else if branch.designs() <= limit || branch.count <= 1 {
                 return Some(branch);
             } else {
-                let base = [&branch.base[..], &branch.pool()[..1]].concat();
+                let with_first = branch.with(self.space, 0);
                 branch.first += 1;
-                let sensors = self.space.still_admissible(&base, branch.pool()).into();
-                let with_first = Branch { base, sensors, first: 0, count: branch.count - 1 };
                 self.dropped += binomial(branch.pool().len(), with_first.count) - with_first.designs();
                 self.waiting.extend([branch, with_first]);
             }

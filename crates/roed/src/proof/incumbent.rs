@@ -3,14 +3,14 @@ use std::collections::VecDeque;
 use super::branches::Branch;
 use super::findings::{Findings, Survivor};
 use crate::scenario::Condition;
-use crate::{DesignSpace, Error, Objective, WorstCase, WorstCaseOptions, worst_case};
+use crate::{DesignSpace, Error, Objective, Utility, WorstCase, WorstCaseOptions, worst_case};
 
 /// Every survivor is tried under each remembered condition, so only the newest are kept.
 const REMEMBERED_CONDITIONS: usize = 32;
 
 /// The best design so far, and the conditions that rule others out.
 pub(super) struct Incumbent<'a> {
-    objective: &'a Objective<'a>,
+    pub objective: &'a Objective<'a>,
     pub design: Vec<usize>,
     pub worst: WorstCase,
     /// The incumbent's own worst case comes first.
@@ -42,7 +42,7 @@ impl<'a> Incumbent<'a> {
     }
 
     /// A design with a score no higher than this, at any `θ`, is no better than the incumbent.
-    fn floor(&self) -> f64 {
+    pub fn floor(&self) -> f64 {
         self.worst.score + self.objective.tolerance(self.worst.score)
     }
 
@@ -98,9 +98,9 @@ impl<'a> Incumbent<'a> {
         };
         let scenario = &self.objective.scenarios[self.worst.case];
         let floor = scenario.utility_at(self.floor());
-        let screened =
-            scenario.utility()?.screen(&branch.base, branch.pool(), branch.count, &self.worst.theta, floor, &mut visit);
-        screened.map_err(Error::Utility)?;
+        let screen = if scenario.has_whole_range() { Utility::screen_worst_cases } else { Utility::screen };
+        screen(scenario.utility()?, &branch.base, branch.pool(), branch.count, &self.worst.theta, floor, &mut visit)
+            .map_err(Error::Utility)?;
         failure.map_or(Ok(findings), Err)
     }
 

@@ -3,9 +3,11 @@
 mod branches;
 mod findings;
 mod incumbent;
+mod node;
 mod options;
 mod outcome;
 mod sweep;
+mod tree;
 
 use branches::Branches;
 use incumbent::Incumbent;

@@ -7,16 +7,21 @@ use crate::WorstCaseOptions;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ProofOptions {
-    /// Default five minutes. A proof whose first two seconds point to three times as long ends there.
+    /// Default five minutes. An enumeration whose first two seconds point to three times as long ends there. Branch and bound
+    /// goes on, since its pace says little, and it narrows the gap.
     pub time_limit: Duration,
     /// For the worst case of each design that may become the incumbent. Put the given design's own worst `θ` in its
     /// `also_from`, if that is known.
     pub worst_case: WorstCaseOptions,
+    /// Branches with more designs than this are bounded by the utilities' [relaxations](crate::Utility::relax), and the
+    /// others enumerated. By default counts of the work decide, and all are enumerated if the relaxation is over a quarter
+    /// above the given design.
+    pub leaf_size: Option<f64>,
 }
 
 impl Default for ProofOptions {
     fn default() -> Self {
-        Self { time_limit: Duration::from_secs(300), worst_case: WorstCaseOptions::default() }
+        Self { time_limit: Duration::from_secs(300), worst_case: WorstCaseOptions::default(), leaf_size: None }
     }
 }
 
@@ -24,6 +29,11 @@ impl ProofOptions {
     /// Sets [`time_limit`](Self::time_limit).
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit, ..self }
+    }
+
+    /// Sets [`leaf_size`](Self::leaf_size).
+    pub fn with_leaf_size(self, leaf_size: f64) -> Self {
+        Self { leaf_size: Some(leaf_size), ..self }
     }
 
     /// Sets [`worst_case`](Self::worst_case).

@@ -1,4 +1,4 @@
-use crate::WorstCase;
+use crate::{Gap, WorstCase};
 
 /// How a proof ended.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,8 +24,12 @@ pub struct Proof {
     /// How many needed a search for their own worst case.
     pub survivors: usize,
     /// The time for all of them, at the rate reached. Costs and distances cover some designs in bulk, which makes
-    /// this too low.
+    /// this too low. Under branch and bound the rate changes too much for it to mean anything.
     pub estimated_seconds: f64,
+    /// Whether branch and bound took part, and not enumeration alone.
+    pub is_bounded: bool,
+    /// What an unfinished branch and bound has shown.
+    pub gap: Option<Gap>,
 }
 
 /// Why a proof ended.

@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use super::branches::{Branch, Branches};
 use super::findings::{Findings, Survivor, anyone};
 use super::incumbent::Incumbent;
+use super::tree::{self, Tree};
 use super::{Proof, ProofOptions, ProofStop};
 use crate::parallel::map_in_parallel;
-use crate::{CheckedTeam, DesignSpace, Error, Event, Observer, Team};
+use crate::{CheckedTeam, DesignSpace, Error, Event, Gap, Observer, Team};
 
 const BRANCHES_IN_A_BATCH: usize = 256;
 const DESIGNS_IN_A_BRANCH: f64 = 1e6;
@@ -49,15 +50,21 @@ impl<'a> Sweep<'a> {
 
     pub fn run(
         mut self,
-        mut incumbent: Incumbent<'_>,
+        mut incumbent: Incumbent<'a>,
         mut branches: Branches<'_>,
         observer: Observer<'_>,
     ) -> Result<Proof, Error> {
+        let natural = || tree::natural_leaf_size(&incumbent, self.space, branches.designs);
+        let leaf_size = self.options.leaf_size.map_or_else(natural, Ok)?;
+        let leaf_size = f64::from_bits(self.team.all_gather(&[leaf_size.to_bits()]).map_err(Error::Team)?[0][0]);
+        let mut tree = Tree::new(&incumbent, self.space, &mut branches, leaf_size);
         let stop = loop {
-            if let Some(stop) = self.step(&mut incumbent, &mut branches, observer)? {
+            if let Some(stop) = self.step(&mut incumbent, &mut tree, &mut branches, observer)? {
                 break stop;
             }
         };
+        let is_unfinished = matches!(stop, ProofStop::TimeLimit | ProofStop::Observer) && tree.is_in_use();
+        let gap = Gap::new(incumbent.objective, &incumbent.worst, tree.bound().max(incumbent.doubt));
         Ok(Proof {
             proven: stop == ProofStop::Covered,
             stop,
@@ -67,6 +74,8 @@ impl<'a> Sweep<'a> {
             covered: self.covered,
             survivors: incumbent.searched,
             estimated_seconds: self.estimated_seconds,
+            is_bounded: tree.is_in_use(),
+            gap: gap.filter(|_| is_unfinished),
         })
     }
 
@@ -74,9 +83,14 @@ impl<'a> Sweep<'a> {
     fn step(
         &mut self,
         incumbent: &mut Incumbent<'_>,
+        tree: &mut Tree<'_>,
         branches: &mut Branches<'_>,
         observer: Observer<'_>,
     ) -> Result<Option<ProofStop>, Error> {
+        if branches.is_empty() {
+            let (start, limit) = (self.start, self.options.time_limit);
+            tree.advance(incumbent.floor(), branches, self.team, &|| start.elapsed() >= limit)?;
+        }
         let batch = self.next_batch(branches);
         let findings = self.screen(incumbent, &batch)?.share(self.team)?;
         incumbent.doubt = incumbent.doubt.max(findings.doubt);
@@ -89,13 +103,13 @@ impl<'a> Sweep<'a> {
         self.estimated_seconds = (self.start.elapsed().as_secs_f64() * (designs / self.covered.max(1.0))).min(f64::MAX);
         let news = Event::Proof { covered: self.covered, designs, estimated_seconds: self.estimated_seconds };
         let observer_stops = observer(news).is_break();
-        if branches.is_empty() {
+        if branches.is_empty() && tree.is_empty() {
             return Ok(Some(self.verdict(incumbent, branches)?));
         }
         if anyone(self.team, observer_stops)? {
             return Ok(Some(ProofStop::Observer));
         }
-        Ok(anyone(self.team, self.is_hopeless())?.then_some(ProofStop::Hopeless))
+        Ok(anyone(self.team, !tree.is_in_use() && self.is_hopeless())?.then_some(ProofStop::Hopeless))
     }
 
     fn verdict(&mut self, incumbent: &Incumbent<'_>, branches: &Branches<'_>) -> Result<ProofStop, Error> {

@@ -66,6 +66,12 @@ impl<'a> Exchange<'a> {
         })
     }
 
+    /// The best first.
+    pub fn optima_but(mut self, design: &[usize]) -> Vec<Vec<usize>> {
+        self.optima.sort_by(|a, b| b.score.total_cmp(&a.score));
+        self.optima.into_iter().map(|optimum| optimum.design).filter(|optimum| optimum != design).collect()
+    }
+
     fn new_starts(&mut self, conditions: &Conditions<'_>) -> Result<Vec<Vec<usize>>, Error> {
         let (count, around) = match std::mem::replace(&mut self.next, Stage::Upkeep) {
             Stage::Greedy => {

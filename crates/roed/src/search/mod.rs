@@ -28,9 +28,13 @@ pub fn search(
 ) -> Result<Solution, Error> {
     check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
     let mut conditions = Conditions::new(objective);
-    let exchange = |from| Exchange::new(objective, space, options, from);
+    let exchange = |from, observer: Observer<'_>| {
+        let mut exchange = Exchange::new(objective, space, options, from)?;
+        let solution = grow(&mut exchange, Conditions::new(objective), options, observer)?;
+        Ok(Solution { runners_up: exchange.optima_but(&solution.design), ..solution })
+    };
     let found = match options.method {
-        Method::Exchange => return grow(&mut exchange(None)?, conditions, options, observer),
+        Method::Exchange => return exchange(None, observer),
         Method::Greedy => grow(&mut Greedy(space), conditions, options, observer)?,
         Method::PolicyGradient => {
             let mut policy = Policy::new(space, options, &mut conditions)?;
@@ -41,7 +45,7 @@ pub fn search(
     if !options.polish || found.stop == SearchStop::Observer {
         return Ok(found);
     }
-    let polished = grow(&mut exchange(Some(found.design))?, Conditions::new(objective), options, observer)?;
+    let polished = exchange(Some(found.design), observer)?;
     let rounds = [found.rounds, polished.rounds].concat();
     Ok(Solution { rounds, policy: found.policy, policy_steps: found.policy_steps, ..polished })
 }

@@ -61,5 +61,14 @@ pub(crate) fn grow(
 
 fn solution(design: Vec<usize>, worst_case: WorstCase, stop: SearchStop, rounds: Vec<Round>) -> Solution {
     let converged = stop == SearchStop::Converged;
-    Solution { design, worst_case, converged, stop, rounds, policy: Vec::new(), policy_steps: Vec::new() }
+    Solution {
+        design,
+        worst_case,
+        converged,
+        stop,
+        runners_up: Vec::new(),
+        rounds,
+        policy: Vec::new(),
+        policy_steps: Vec::new(),
+    }
 }

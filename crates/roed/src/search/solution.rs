@@ -24,6 +24,8 @@ pub struct Solution {
     pub converged: bool,
     /// Why the search ended.
     pub stop: SearchStop,
+    /// For the exchange search, the other designs that no one swap improves, the best first; else empty.
+    pub runners_up: Vec<Vec<usize>>,
     /// Each round in turn.
     pub rounds: Vec<Round>,
     /// For the policy gradient, each candidate's final probability; else empty.

@@ -27,6 +27,18 @@ pub(crate) fn quick(objective: &Objective<'_>, design: &[usize], hint: &Conditio
     conclude(objective, &slices, low, None)
 }
 
+/// From the `θ` of `hint` alone, in each scenario that it fits.
+pub(crate) fn near(objective: &Objective<'_>, design: &[usize], hint: &Condition) -> Result<WorstCase, Error> {
+    let slices = slices(objective, design)?;
+    let start = |slice: &Slice<'_>| {
+        let theta =
+            if slice.region.len() == hint.theta.len() { &hint.theta[..] } else { &slice.scenario.adverse_guess };
+        (slice.index, slice.point_at(theta))
+    };
+    let low = lowest(descents(&slices, &slices.iter().map(start).collect::<Vec<_>>())?);
+    conclude(objective, &slices, low, None)
+}
+
 pub(crate) fn thorough(
     objective: &Objective<'_>,
     design: &[usize],

@@ -12,6 +12,6 @@ mod unit_box;
 
 pub use found::WorstCase;
 pub use minimum::worst_case;
-pub(crate) use minimum::{quick, thorough, unless_below};
+pub(crate) use minimum::{near, quick, thorough, unless_below};
 pub use options::WorstCaseOptions;
 pub(crate) use slice::Slice;

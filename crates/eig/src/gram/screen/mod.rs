@@ -21,6 +21,8 @@ pub(super) struct Screen<'a> {
     pub base: &'a [usize],
     pub pool: &'a [usize],
     pub count: usize,
+    /// A choice starts with one of this many first sensors of `pool`.
+    pub leaders: usize,
     /// The readings of `base` and `pool` together.
     pub size: usize,
     /// The floor, given a bound on the amplification; none if that is too large.
@@ -48,7 +50,7 @@ impl Kernel for Screen<'_> {
 
     #[inline(always)]
     fn run<const WIDTH: usize>(self) -> bool {
-        let Self { terms, theta, base, pool, count, size, floor_for, visit, scratch } = self;
+        let Self { terms, theta, base, pool, count, leaders, size, floor_for, visit, scratch } = self;
         let (groups, [wide, narrow]) = (terms.gram.groups(), Self::room(size, count));
         let (mut lanes, mut scalars, readings) = scratch.arenas::<WIDTH>(groups * wide, narrow);
         let mut levels: Vec<_> =
@@ -73,7 +75,7 @@ impl Kernel for Screen<'_> {
         let (mut at, mut chosen) = (0, vec![0; count]);
         levels[0].cursor = pool.len();
         loop {
-            if levels[at].cursor < count - at {
+            if levels[at].cursor < count - at || at == 0 && levels[0].cursor + leaders == pool.len() {
                 if at == 0 {
                     return true;
                 }
