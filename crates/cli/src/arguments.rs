@@ -51,6 +51,9 @@ pub enum Command {
         /// Also find the worst case for each smaller budget
         #[arg(long)]
         budget_curve: bool,
+        /// Also bracket the information gain without linearisation
+        #[arg(long)]
+        true_gain: bool,
     },
     /// Find the worst case of a given design
     Evaluate {
@@ -59,6 +62,9 @@ pub enum Command {
         /// The sensors, separated by commas; installed ones are added
         #[arg(long, value_name = "NAMES", required = true)]
         sensors: Vec<String>,
+        /// Also bracket the information gain without linearisation
+        #[arg(long)]
+        true_gain: bool,
     },
     /// Find the MAP field and its uncertainty from measured readings
     Invert {

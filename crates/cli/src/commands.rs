@@ -33,13 +33,15 @@ pub fn execute(command: &Command, ranks: &Ranks) -> Result<Option<Answer>> {
     let progress = Progress::new(leads);
     let options = Options::default().with_observer(&progress);
     match command {
-        Command::Run { work, prove, time_limit, budget_curve } => {
+        Command::Run { work, prove, time_limit, budget_curve, true_gain } => {
             let options = options.with_proof(*prove).with_time_limit(*time_limit).with_budget_curve(*budget_curve);
+            let options = options.with_true_gain(*true_gain);
             let workspace = Workspace::open(work, None)?;
             let outcome = workspace.study.run_in_team(&workspace.adjust(options), ranks)?;
             outcome.map(|outcome| workspace.conclude(outcome)).transpose()
         }
-        Command::Evaluate { work, sensors } => {
+        Command::Evaluate { work, sensors, true_gain } => {
+            let options = options.with_true_gain(*true_gain);
             let workspace = Workspace::open(work, None)?;
             let names = sensor_names(&workspace.study, sensors);
             let outcome = workspace.study.evaluate_in_team(&names, &workspace.adjust(options), ranks)?;

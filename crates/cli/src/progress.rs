@@ -53,11 +53,12 @@ fn start(stage: Stage) -> ProgressBar {
         Stage::Searching => "searching",
         Stage::Proving => "proving",
         Stage::Assessing => "assessing",
+        Stage::Bracketing => "true gain",
         Stage::Mapping => "mapping",
         Stage::Inverting => "inverting",
         _ => "working",
     };
-    let (bar, template) = if matches!(stage, Stage::Linearizing | Stage::Proving) {
+    let (bar, template) = if matches!(stage, Stage::Linearizing | Stage::Proving | Stage::Bracketing) {
         (ProgressBar::new(PROOF_BAR_LENGTH), "{prefix:<14} [{bar:30}] {percent:>3}%  {elapsed}  {msg}")
     } else {
         (ProgressBar::new_spinner(), "{prefix:<14} {spinner} {elapsed}  {msg}")

@@ -24,6 +24,7 @@ impl Study {
             models.push((scenario.name.clone(), self.try_out(&scenario.physics)?));
         }
         let installed = space.installed().len();
+        let first = self.problem.keys_with(self.problem.first_samples());
         Ok(Overview {
             version: VERSION,
             mesh: self.mesh().map(overview_of),
@@ -33,12 +34,13 @@ impl Study {
             samples: self.samples(&self.scenarios[0]),
             memory_bytes: self.memory as u64,
             warnings: self.notices.clone(),
-            problem: to_json(keys),
+            problem: to_json(&first),
+            max_samples: keys.utility.samples.is_none().then_some(self.most_samples),
             models,
             installed,
             excluded: keys.sensors.excluded.len(),
             budget: budget.map(|budget| *budget.start()..=space.sizes().end() - installed),
-            fresh_samples: keys.assess.fresh_samples.unwrap_or(0),
+            fresh_samples: first.assess.fresh_samples.unwrap_or(0),
             linearize: self.problem.has_simulator().then_some(keys.utility.linearize),
         })
     }

@@ -40,6 +40,8 @@ pub enum Stage {
     Proving,
     /// Comparing the design with others, and weighing its sensors.
     Assessing,
+    /// Bracketing the true gain.
+    Bracketing,
     /// Finding the uncertainty that remains in each parameter.
     Mapping,
     /// Finding the MAP point for measured data.

@@ -11,6 +11,7 @@ pub struct Options<'a> {
     pub(crate) proof: bool,
     pub(crate) time_limit: Duration,
     pub(crate) budget_curve: bool,
+    pub(crate) true_gain: bool,
     pub(crate) fields: bool,
     pub(crate) cache: Option<PathBuf>,
     pub(crate) observer: &'a dyn Observer,
@@ -22,6 +23,7 @@ impl Default for Options<'_> {
             proof: false,
             time_limit: roed::ProofOptions::default().time_limit,
             budget_curve: false,
+            true_gain: false,
             fields: true,
             cache: None,
             observer: &Unobserved,
@@ -35,6 +37,7 @@ impl fmt::Debug for Options<'_> {
             .field("proof", &self.proof)
             .field("time_limit", &self.time_limit)
             .field("budget_curve", &self.budget_curve)
+            .field("true_gain", &self.true_gain)
             .field("fields", &self.fields)
             .field("cache", &self.cache)
             .finish_non_exhaustive()
@@ -55,6 +58,12 @@ impl<'a> Options<'a> {
     /// Whether a run also solves each smaller budget. Default false, unless the problem asks for it.
     pub fn with_budget_curve(self, budget_curve: bool) -> Self {
         Self { budget_curve, ..self }
+    }
+
+    /// Whether the result brackets the information gain without linearisation, which takes some 30,000 runs of the model.
+    /// Default false.
+    pub fn with_true_gain(self, true_gain: bool) -> Self {
+        Self { true_gain, ..self }
     }
 
     /// Whether the result holds [`Fields`](crate::results::Fields), which a report's map shows. Default true.

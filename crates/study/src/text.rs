@@ -49,3 +49,12 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
 pub fn gigabytes(bytes: f64) -> String {
     if bytes < 1e9 { format!("{:.0} MB", (bytes / 1e6).ceil()) } else { format!("{:.1} GB", bytes / 1e9) }
 }
+
+/// An upper bound as a percentage, rounded up to two digits.
+pub fn at_most_percent(share: f64) -> String {
+    if share <= 0.0 {
+        return "0%".into();
+    }
+    let digit = 10_f64.powf((100.0 * share).max(1e-3).log10().floor() - 1.0);
+    format!("{}%", number((100.0 * share / digit).ceil() * digit))
+}

@@ -70,6 +70,24 @@ fn fresh_samples_are_the_next_ones() {
 }
 
 #[test]
+fn a_run_bounds_all_other_designs_or_says_that_it_cannot() {
+    let folder = Folder::with(&small(&[("max = 0.03", "max = 0.3"), ("samples = 6", "samples = 8")]));
+    let (plain, proven) = (folder.json("run . --true-gain --out out"), folder.json("run . --prove"));
+    let bound = number(&plain, "/gap/upper_bound");
+    assert!(plain["optimality"].is_null() && bound >= utility(&proven) && number(&proven, "/gap/relative") == 0.0);
+    assert_relative_eq!(number(&plain, "/gap/relative"), bound / utility(&plain) - 1.0, max_relative = 1e-9);
+    assert!(number(&plain, "/true_gain/lower") < number(&plain, "/true_gain/upper"));
+    let page = folder.read("out/report.html");
+    assert!(
+        page.contains("no design is more than") && page.contains(plain["true_gain"]["statement"].as_str().unwrap())
+    );
+
+    let fixed_map = Folder::with(&format!("{SMALL}criterion = \"fixed-map\""));
+    assert!(fixed_map.json("run .")["gap"].is_null() && fixed_map.succeed("run .").contains("no useful bound"));
+    assert!(Folder::with(&format!("{SMALL}precision = 1")).refusal("run .").contains("write 0.01"));
+}
+
+#[test]
 fn the_matrix_free_route_finds_the_same_design() {
     let [gram, free, truncated] = ["", "route = \"matrix-free\"", "route = \"matrix-free\"\nrank = 1"]
         .map(|keys| Folder::with(&format!("{SMALL}{keys}\n[search]\nmethod = \"greedy\"")).json("run problem.toml"));

@@ -43,6 +43,17 @@ fn two_and_three_ranks_give_the_serial_result() {
 }
 
 #[test]
+fn ranks_grow_the_same_ensemble_and_the_same_tree() {
+    let independent =
+        [("correlation = \"exponential\"\nlength = { min = 0.05, max = 1.0 }", ""), ("max = 0.03", "max = 0.3")];
+    let larger = [("[4, 3]", "[7, 6]"), ("budget = 3", "budget = 8"), ("samples = 6", "max_samples = 64")];
+    let folder = Folder::with(&small(&[&independent[..], &larger].concat()));
+    let serial = timeless(folder.json("run . --prove"));
+    assert!(serial["optimality"]["proven"] == true && serial["samples"] == 64);
+    assert_eq!(timeless(run_on(&folder, 3, "--prove")), serial);
+}
+
+#[test]
 fn a_failed_rank_ends_the_job_with_its_message() {
     let folder = Folder::with(SMALL);
     let output =

@@ -44,6 +44,7 @@ fn render(outcome: &Outcome, scene: &Scene) -> String {
                     (answer::summary(outcome))
                     (map::sensor_map(outcome, scene))
                     (answer::forecasts(outcome))
+                    (trust::closeness(outcome))
                     (trust::comparison(outcome))
                     (trust::fresh_samples(outcome))
                     (trust::scenarios(outcome))

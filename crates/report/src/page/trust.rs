@@ -8,7 +8,9 @@ use super::axis::Axis;
 use super::chart::{bar, section, table};
 use super::text::{count, name, names, percent, share};
 use super::unit::{Unit, gain, offset};
+use crate::claims;
 use study::results::{Comparison, Outcome};
+use study::text::number;
 
 /// Other designs' worst cases need not be certified, so closer values than this are a tie.
 const TIE: f64 = 1e-5;
@@ -108,6 +110,24 @@ pub fn fresh_samples(outcome: &Outcome) -> Markup {
         (table(&["Samples", "Worth in the worst case"], rows))
     };
     section("fresh-samples", "Does it hold on fresh samples?", body)
+}
+
+pub fn closeness(outcome: &Outcome) -> Markup {
+    let (gap, other_samples) = (claims::gap(outcome), claims::other_samples(outcome));
+    if gap.is_none() && other_samples.is_none() && outcome.true_gain.is_none() {
+        return html! {};
+    }
+    let body = html! {
+        @if let Some(gap) = gap { p { b { "Other designs: " } (gap) "." } }
+        @if let Some(other_samples) = other_samples { p { b { "Other samples: " } (other_samples) "." } }
+        @if let Some(truth) = &outcome.true_gain {
+            p {
+                b { "The true gain. " } (truth.statement) " The nominal design's lies between "
+                (number(truth.nominal.lower)) " and " (number(truth.nominal.upper)) "."
+            }
+        }
+    };
+    section("closeness", "How close to the best?", body)
 }
 
 pub fn scenarios(outcome: &Outcome) -> Markup {

@@ -3,6 +3,7 @@ use study::text::{MAX_LISTED, duration, list, number};
 use study::{Criterion, Outcome};
 
 use super::Summary;
+use crate::claims;
 
 impl Summary {
     /// A design, what it is worth, and how far to trust that. The warnings are left to the caller.
@@ -21,6 +22,7 @@ impl Summary {
         add_parts(&mut lines, outcome);
         add_trust(&mut lines, outcome);
         add_optimality(&mut lines, outcome);
+        add_true_gain(&mut lines, outcome);
         if let Some(better) = &outcome.better_design {
             lines.add("Better design", format!("{} gives {}", list(&better.design), number(better.worst_case)));
         }
@@ -38,6 +40,18 @@ fn add_optimality(lines: &mut Summary, outcome: &Outcome) {
         };
         lines.add("Optimality", format!("{verdict}. {}", optimality.statement));
     }
+    for (label, claim) in [("Gap", claims::gap(outcome)), ("Samples", claims::other_samples(outcome))] {
+        if let Some(claim) = claim {
+            lines.add(label, claim);
+        }
+    }
+}
+
+fn add_true_gain(lines: &mut Summary, outcome: &Outcome) {
+    let Some(truth) = &outcome.true_gain else { return };
+    let [lower, upper] = [truth.nominal.lower, truth.nominal.upper].map(number);
+    lines.add("True gain", truth.statement.clone());
+    lines.add("True gain", format!("The best design at mid-range noise has between {lower} and {upper}."));
 }
 
 fn add_time(lines: &mut Summary, outcome: &Outcome) {

@@ -37,12 +37,16 @@ fn budget(overview: &Overview) -> String {
     }
 }
 
-fn needs(Overview { samples, fresh_samples, linearize, memory_bytes, .. }: &Overview) -> String {
+fn needs(Overview { samples, max_samples, fresh_samples, linearize, memory_bytes, .. }: &Overview) -> String {
     let each = match linearize {
         None => "from the files",
         Some(Linearize::Map) => "each a MAP point, then two solves a reading",
         Some(_) => "each one factorisation and two solves a reading",
     };
     let memory = gigabytes(*memory_bytes as f64);
-    format!("{samples} samples and {fresh_samples} fresh ones for each model, {each}; about {memory} of memory")
+    let samples = match max_samples.filter(|most| most > samples) {
+        Some(most) => format!("{samples} to {most} samples and at least"),
+        None => format!("{samples} samples and"),
+    };
+    format!("{samples} {fresh_samples} fresh ones for each model, {each}; about {memory} of memory")
 }

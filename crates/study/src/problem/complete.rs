@@ -5,7 +5,9 @@ use super::schema::{ModelKeys, ProblemFile, Route, VERSION};
 use crate::choices::Criterion;
 use crate::error::Result;
 
-const MAX_SAMPLES: usize = 100_000;
+/// Where an ensemble starts, and where one that cannot grow stays.
+const FIRST_SAMPLES: usize = 32;
+pub const MAX_SAMPLES: usize = 100_000;
 const MAX_STARTS: usize = 100_000;
 const MAX_BOXES: usize = 1_000_000;
 
@@ -17,6 +19,20 @@ impl Problem {
         self.check_model()?;
         self.check_combinations()?;
         Ok(self)
+    }
+
+    /// How many samples of a model a run starts with.
+    pub(crate) fn first_samples(&self) -> usize {
+        let keys = &self.keys.utility;
+        keys.samples.unwrap_or(FIRST_SAMPLES.min(keys.max_samples.unwrap_or(usize::MAX)))
+    }
+
+    /// The keys of a run that ends with this many samples of a model.
+    pub(crate) fn keys_with(&self, samples: usize) -> ProblemFile {
+        let mut keys = self.keys.clone();
+        keys.utility.samples.get_or_insert(samples);
+        keys.assess.fresh_samples.get_or_insert((samples / 8).clamp(16, 128));
+        keys
     }
 
     fn fill_defaults(&mut self) {
@@ -34,11 +50,12 @@ impl Problem {
             keys.utility.oversampling.get_or_insert(eig::EigenOptions::default().oversampling);
         }
         keys.search.worst_case_starts.get_or_insert(if cheap { roed::WorstCaseOptions::default().starts } else { 2 });
-        keys.assess.fresh_samples.get_or_insert(if has_simulator {
-            keys.utility.samples.min(16).max(keys.utility.samples / 2)
+        if has_simulator && cheap && keys.utility.samples.is_none() {
+            keys.utility.precision.get_or_insert(0.01);
         } else {
-            0
-        });
+            let samples = *keys.utility.samples.get_or_insert(FIRST_SAMPLES);
+            keys.assess.fresh_samples.get_or_insert(if has_simulator { samples.min(16).max(samples / 2) } else { 0 });
+        }
         keys.assess.random_designs.get_or_insert(if cheap { 16 } else { 0 });
         keys.assess.sensor_worth.get_or_insert(cheap);
     }
@@ -46,7 +63,8 @@ impl Problem {
     fn check_counts(&self) -> Result<()> {
         let ProblemFile { utility, search, assess, .. } = &self.keys;
         let counts = [
-            ("utility.samples", Some(utility.samples), 1, MAX_SAMPLES),
+            ("utility.samples", utility.samples, 1, MAX_SAMPLES),
+            ("utility.max_samples", utility.max_samples, 8, MAX_SAMPLES),
             ("utility.rank", utility.rank, 1, usize::MAX),
             ("assess.fresh_samples", assess.fresh_samples, 0, MAX_SAMPLES),
             ("assess.random_designs", assess.random_designs, 0, MAX_STARTS),
@@ -108,6 +126,11 @@ impl Problem {
                 "fresh samples need a PDE model; remove it",
             ),
             (!(1e-100..1.0).contains(&utility.map_tolerance), "utility.map_tolerance", "must lie between 0 and 1"),
+            (
+                utility.precision.is_some_and(|precision| !(1e-100..1.0).contains(&precision)),
+                "utility.precision",
+                "is a share of the value, between 0 and 1; for 1%, write 0.01",
+            ),
             (
                 utility.criterion == Criterion::Forecast && utility.forecasts.is_empty(),
                 "utility.criterion",

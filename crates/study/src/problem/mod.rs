@@ -8,6 +8,7 @@ mod source;
 mod spelling;
 mod statement;
 
+pub(crate) use complete::MAX_SAMPLES;
 pub use either::Either;
 pub use scenarios::ScenarioInput;
 pub use schema::to_json;

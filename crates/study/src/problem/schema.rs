@@ -178,7 +178,10 @@ pub struct PlacedForecast {
 pub struct UtilityKeys {
     pub criterion: Criterion,
     pub linearize: Linearize,
-    pub samples: usize,
+    /// Once the defaults are filled in, absent only where the ensemble grows.
+    pub samples: Option<usize>,
+    pub precision: Option<f64>,
+    pub max_samples: Option<usize>,
     pub forecasts: Vec<Either<String, PlacedForecast>>,
     pub relative: bool,
     pub route: Route,
@@ -193,7 +196,9 @@ impl Default for UtilityKeys {
         Self {
             criterion: Criterion::default(),
             linearize: Linearize::default(),
-            samples: 32,
+            samples: None,
+            precision: None,
+            max_samples: None,
             forecasts: Vec::new(),
             relative: false,
             route: Route::default(),

@@ -5,6 +5,7 @@ mod fields;
 mod inversion;
 mod outcome;
 mod overview;
+mod trust;
 mod work;
 
 pub use assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
@@ -12,6 +13,7 @@ pub use fields::{Fields, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};
 pub use overview::{MeshOverview, Overview};
+pub use trust::{GainBracket, Gap, Sampling, TrueGain};
 pub use work::{EnsembleSummary, Round, Search, Seconds};
 
 /// The `version` of every result.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
 use super::fields::{Fields, Site};
+use super::trust::{Gap, Sampling, TrueGain};
 use super::work::{EnsembleSummary, Search, Seconds};
 use crate::choices::{Criterion, Linearize};
 
@@ -56,6 +57,15 @@ pub struct Outcome {
     /// A feasible design that the assessment found to be better than the search's.
     #[serde(default)]
     pub better_design: Option<BetterDesign>,
+    /// Absent for a design that was given, and where no bound is known.
+    #[serde(default)]
+    pub gap: Option<Gap>,
+    /// Absent with one sample.
+    #[serde(default)]
+    pub sampling: Option<Sampling>,
+    /// Absent unless it was asked for.
+    #[serde(default)]
+    pub true_gain: Option<TrueGain>,
     /// How the samples were come by.
     pub ensemble: EnsembleSummary,
     /// What to know before relying on this.

@@ -18,8 +18,10 @@ pub struct Overview {
     pub readings: usize,
     /// Of the noise.
     pub uncertain_parameters: usize,
-    /// For each scenario.
+    /// For each scenario, at the start.
     pub samples: usize,
+    /// How far that may grow. Absent where it is fixed.
+    pub max_samples: Option<usize>,
     /// A generous estimate for a run.
     pub memory_bytes: u64,
     /// What to know before relying on a run.

@@ -52,6 +52,6 @@ pub struct Seconds {
     pub search: f64,
     /// 0 without one.
     pub proof: f64,
-    /// Fresh samples, other designs, and each sensor's worth.
+    /// Fresh samples, other designs, each sensor's worth, the gap and the true gain.
     pub assessment: f64,
 }

@@ -1,13 +1,18 @@
 //! What a result says of a design besides its worst case.
 
 use bayes::Noise;
-use roed::{DesignSpace, Method, Objective, SearchOptions, WorstCase, unobserved};
+use roed::{DesignSpace, GapOptions, Method, Objective, SearchOptions, WorstCase, unobserved};
 
 use super::choice::Choice;
+use super::true_gain;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::results::{BetterDesign, BudgetPoint, Comparison, Outcome, ScenarioResult, SensorWorth};
+use crate::results::{BetterDesign, BudgetPoint, Comparison, Gap, Outcome, ScenarioResult, SensorWorth};
 use crate::samples::Job;
+
+/// The gap gets this many seconds of one core, by a count of its work, and this share of the run's.
+const GAP_SECONDS: f64 = 0.4;
+const GAP_SHARE: f64 = 0.1;
 
 pub struct Assessment<'a, 'b> {
     job: Job<'a>,
@@ -40,8 +45,11 @@ impl<'a, 'b> Assessment<'a, 'b> {
             outcome.scenarios =
                 (0..self.utilities.scenarios.len()).map(|index| self.in_scenario(index)).collect::<Result<_>>()?;
         }
-        if let Some(count) = keys.assess.random_designs.filter(|&count| count > 0) {
-            outcome.comparison = Some(self.comparison(count)?);
+        outcome.gap = self.gap()?;
+        let random_designs = keys.assess.random_designs.filter(|&count| count > 0);
+        let nominal = (random_designs.is_some() || self.job.options.true_gain).then(|| self.nominal()).transpose()?;
+        if let Some((count, nominal)) = random_designs.zip(nominal.as_ref()) {
+            outcome.comparison = Some(self.comparison(count, nominal)?);
         }
         if keys.assess.sensor_worth == Some(true) {
             let worths =
@@ -51,6 +59,10 @@ impl<'a, 'b> Assessment<'a, 'b> {
         if self.choice.search.is_some() && (self.job.options.budget_curve || keys.assess.budget_curve) {
             outcome.budget_curve =
                 (1..=outcome.added.len()).map(|budget| self.at_budget(budget)).collect::<Result<_>>()?;
+        }
+        if let Some((design, worst)) = nominal.filter(|_| self.job.options.true_gain) {
+            let chosen = (&self.choice.design[..], &self.choice.worst);
+            outcome.true_gain = Some(true_gain::assess(self.job, self.utilities, chosen, (&design, &worst))?);
         }
         let named = |(design, worst): &(Vec<usize>, WorstCase)| BetterDesign {
             design: self.names(design),
@@ -88,16 +100,35 @@ impl<'a, 'b> Assessment<'a, 'b> {
         Ok(ScenarioResult { name: self.job.study.scenarios[index].name.clone(), utility, best_utility, efficiency })
     }
 
-    fn comparison(&mut self, random_designs: usize) -> Result<Comparison> {
+    /// `None` for a design that was given, and where no bound is known.
+    fn gap(&self) -> Result<Option<Gap>> {
+        let Choice { design, worst, search, optimality, .. } = self.choice;
+        if search.is_none() {
+            return Ok(None);
+        }
+        if optimality.as_ref().is_some_and(|optimality| optimality.proven) {
+            return Ok(Some(Gap { upper_bound: worst.value, relative: 0.0 }));
+        }
+        let run = 1e-9 * self.utilities.count(worst) as f64 * self.job.study.work_per_sample();
+        let options = GapOptions::default().with_effort(GAP_SECONDS.max(GAP_SHARE * run));
+        let relaxed = roed::gap(&self.objective, self.space, design, worst, &options)?;
+        let gap = relaxed.into_iter().chain(self.choice.gap).min_by(|a, b| a.relative.total_cmp(&b.relative));
+        Ok(gap.map(|gap| Gap { upper_bound: gap.upper_bound, relative: gap.relative }))
+    }
+
+    /// The design that is best at mid-range noise, and its worst case.
+    fn nominal(&self) -> Result<(Vec<usize>, WorstCase)> {
         let Choice { design, worst, search, .. } = self.choice;
         let nothing_is_uncertain = self.job.study.noise.bounds().is_empty() && self.utilities.scenarios.len() == 1;
-        let (nominal_design, nominal_worst_case) =
-            if nothing_is_uncertain && search.is_some() && self.options.method == Method::Exchange {
-                (self.names(design), worst.value)
-            } else {
-                let nominal = roed::nominal_baseline(&self.objective, self.space, &self.options)?;
-                (self.names(&nominal.design), self.value_of(&nominal.design, &nominal.worst_case)?)
-            };
+        if nothing_is_uncertain && search.is_some() && self.options.method == Method::Exchange {
+            return Ok((design.clone(), worst.clone()));
+        }
+        let nominal = roed::nominal_baseline(&self.objective, self.space, &self.options)?;
+        Ok((nominal.design, nominal.worst_case))
+    }
+
+    fn comparison(&mut self, random_designs: usize, (design, worst): &(Vec<usize>, WorstCase)) -> Result<Comparison> {
+        let (nominal_design, nominal_worst_case) = (self.names(design), self.value_of(design, worst)?);
         let random = roed::random_baselines(&self.objective, self.space, random_designs, &self.options)?;
         let values = random.iter().map(|random| self.value_of(&random.design, &random.worst_case));
         Ok(Comparison { nominal_design, nominal_worst_case, random_worst_cases: values.collect::<Result<_>>()? })

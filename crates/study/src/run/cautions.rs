@@ -5,6 +5,7 @@ use roed::DesignSpace;
 use super::choice::Choice;
 use crate::choices::Method;
 use crate::error::Result;
+use crate::problem::MAX_SAMPLES;
 use crate::results::Outcome;
 use crate::setup::Study;
 
@@ -55,6 +56,7 @@ pub fn all(
     warnings.extend(space.check(&choice.design).err().map(|broken| broken.to_string()));
     warnings.extend(rounding);
     warnings.extend(no_gain(study, &choice.added(space), gain));
+    warnings.extend(capped(study, outcome));
     warnings.extend(unconverged("sample", &outcome.ensemble.unconverged));
     warnings.extend(unconverged("fresh sample", unconverged_fresh));
     if choice.search.as_ref().is_some_and(|search| !search.converged) {
@@ -72,6 +74,22 @@ pub fn all(
         warnings.push("the search for the worst case ran out of steps, so it may be slightly lower".into());
     }
     warnings
+}
+
+fn capped(study: &Study, outcome: &Outcome) -> Option<String> {
+    let (samples, needed) = (outcome.samples, outcome.sampling.as_ref()?.samples_needed?);
+    let precision = study.problem.keys.utility.precision?;
+    let cure = if needed > MAX_SAMPLES as u64 {
+        "raise `precision` under [utility]".into()
+    } else {
+        format!("set `max_samples = {needed}` under [utility], or raise `precision`")
+    };
+    Some(format!(
+        "the ensemble reached its cap of {samples} samples; a precision of {} would take about {}, and {:.1} times as long: {cure}",
+        crate::text::number(precision),
+        crate::text::count(needed as f64),
+        needed as f64 / samples as f64
+    ))
 }
 
 fn no_gain(study: &Study, added: &[usize], gain: f64) -> Option<String> {

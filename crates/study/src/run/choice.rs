@@ -17,7 +17,11 @@ pub struct Choice {
     pub options: SearchOptions,
     /// Absent for a design that was given.
     pub search: Option<Search>,
+    /// The other local optima that the search reached, the best first.
+    pub runners_up: Vec<Vec<usize>>,
     pub optimality: Option<Optimality>,
+    /// What an unfinished proof has shown.
+    pub gap: Option<roed::Gap>,
     /// Whether a proof found that rounding may have decided between designs.
     pub is_in_doubt: bool,
     /// At the worst case, once the design is final.
@@ -39,7 +43,7 @@ impl Choice {
             rounds: found.rounds.iter().map(round).collect(),
             policy_steps: found.policy_steps.iter().map(|step| step.mean).collect(),
         };
-        Ok(Self::new(job.study, found.design, found.worst_case, Some(history)))
+        Ok(Self { runners_up: found.runners_up, ..Self::new(job.study, found.design, found.worst_case, Some(history)) })
     }
 
     /// The design that is best for one scenario alone. It is sought by exchange, whatever the problem's method, since every
@@ -64,7 +68,17 @@ impl Choice {
     fn new(study: &Study, design: Vec<usize>, worst: WorstCase, search: Option<Search>) -> Self {
         let mut options = search_options(study);
         options.worst_case.also_from.push(worst.theta.clone());
-        Self { design, worst, options, search, optimality: None, is_in_doubt: false, forecasts: Vec::new() }
+        Self {
+            design,
+            worst,
+            options,
+            search,
+            runners_up: Vec::new(),
+            optimality: None,
+            gap: None,
+            is_in_doubt: false,
+            forecasts: Vec::new(),
+        }
     }
 
     pub fn added(&self, space: &DesignSpace) -> Vec<usize> {

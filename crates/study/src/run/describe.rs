@@ -33,7 +33,7 @@ pub fn outcome(
         seed: study.problem.seed(),
         criterion: keys.utility.criterion,
         linearize: study.problem.has_simulator().then_some(keys.utility.linearize),
-        samples: study.samples(&study.scenarios[worst.scenario()]),
+        samples: utilities.count(worst),
         candidates: candidates.count(),
         design: candidates.names_of(design),
         installed: candidates.names_of(space.installed()),
@@ -52,10 +52,13 @@ pub fn outcome(
         search: choice.search.clone(),
         optimality: choice.optimality.clone(),
         better_design: None,
+        gap: None,
+        sampling: None,
+        true_gain: None,
         ensemble,
         warnings: Vec::new(),
         seconds: Seconds::default(),
-        problem: to_json(keys),
+        problem: to_json(&study.problem.keys_with(utilities.count(worst))),
         sites: sites(study)?,
         fields: None,
     })
@@ -100,14 +103,14 @@ fn sites(study: &Study) -> Result<Vec<Site>> {
 }
 
 /// The uncertainty before the design's readings, and after them at its worst case.
-pub fn fields(job: Job<'_>, Choice { design, worst, .. }: &Choice) -> Result<Option<Fields>> {
+pub fn fields(job: Job<'_>, samples: usize, Choice { design, worst, .. }: &Choice) -> Result<Option<Fields>> {
     let study = job.study;
     let (Physics::Simulator(simulator), true) = (&study.scenarios[worst.scenario()].physics, job.options.fields) else {
         return Ok(None);
     };
     job.begin(Stage::Mapping);
     let affordable = (PARAMETERS_FOR_A_MAP / simulator.model.parameter_count()).max(4);
-    let samples = study.problem.keys.utility.samples.min(affordable);
+    let samples = samples.min(affordable);
     let noise = NoiseFactor::new(&study.noise, &worst.theta, &study.candidates.sensors.readings(design)?)?;
     let variances = Linearizer::new(job, simulator)?.posterior_variances(job, samples, &noise)?;
     Ok(Some(Fields::new(study.space.clone(), &*simulator.prior, variances)?))

@@ -49,7 +49,8 @@ impl Coverage {
 /// Fresh samples take the search's mean `C_i`, so that the two values differ only in what the design affects.
 pub fn assess(job: Job<'_>, searched: &Utilities<'_>, choice: &Choice) -> Result<Fresh> {
     let study = job.study;
-    let keys = &study.problem.keys;
+    let seen = searched.count(&choice.worst);
+    let keys = study.problem.keys_with(seen);
     let Some(count) = keys.assess.fresh_samples.filter(|&count| count > 0 && !choice.design.is_empty()) else {
         return Ok(Fresh::default());
     };
@@ -58,7 +59,7 @@ pub fn assess(job: Job<'_>, searched: &Utilities<'_>, choice: &Choice) -> Result
     let mut samples = Vec::new();
     for (scenario, utility) in study.scenarios.iter().zip(&searched.scenarios) {
         let Physics::Simulator(simulator) = &scenario.physics else { return Ok(Fresh::default()) };
-        let unseen = keys.utility.samples..keys.utility.samples + count;
+        let unseen = seen..seen + count;
         samples.push(Linearizations::compute(job, simulator, unseen, &readings, Some(utility.offset()), &mut tally)?);
     }
     let noise = study.noise.subset(&readings)?;

@@ -37,6 +37,27 @@ impl<'a> Linearizations<'a> {
         }
     }
 
+    /// With more of the scenario's samples, up to `count` in all. Only Gram matrices of a model can grow.
+    pub fn grown(self, job: Job<'a>, scenario: &'a Scenario, count: usize, tally: &mut Tally) -> Result<Self> {
+        match (self, &scenario.physics) {
+            (Self::Gram(earlier), Physics::Simulator(simulator)) => {
+                let readings: Vec<usize> = (0..earlier.reading_count()).collect();
+                let more = earlier.sample_count()..count;
+                let all =
+                    Linearizer::new(job, simulator)?.ensemble(job, Some(*earlier), more, &readings, None, tally)?;
+                Ok(Self::Gram(Box::new(all)))
+            }
+            (fixed, _) => Ok(fixed),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Gram(ensemble) => ensemble.sample_count(),
+            Self::Points(_, points) => points.len(),
+        }
+    }
+
     /// The relative error of the Gram matrices' entries.
     pub fn precision(&self) -> f64 {
         match self {
@@ -56,7 +77,7 @@ impl<'a> Linearizations<'a> {
     ) -> Result<Self> {
         let linearizer = Linearizer::new(job, simulator)?;
         Ok(match job.study.problem.keys.utility.route {
-            Route::Gram => Self::Gram(Box::new(linearizer.ensemble(job, samples, readings, offset, tally)?)),
+            Route::Gram => Self::Gram(Box::new(linearizer.ensemble(job, None, samples, readings, offset, tally)?)),
             Route::MatrixFree => Self::Points(simulator, linearizer.points(job, samples, offset, tally)?),
         })
     }

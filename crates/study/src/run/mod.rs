@@ -3,11 +3,15 @@
 mod assess;
 mod cautions;
 mod choice;
+mod decision;
 mod describe;
 mod fresh;
+mod growing;
 mod linearizations;
+mod luck;
 mod proof;
 mod steps;
+mod true_gain;
 mod utilities;
 
 pub use linearizations::Linearizations;

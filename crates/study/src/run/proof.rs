@@ -39,6 +39,7 @@ impl<'a> Prover<'a> {
         let proof = self.cover(objective, choice)?;
         let all = || self.premises.iter().chain([&proof]);
         let conditional = all().any(|proof| !proof.worst_case.certified);
+        choice.gap = proof.gap;
         choice.is_in_doubt = all().any(|proof| proof.stop == ProofStop::Rounding);
         choice.optimality = Some(Optimality {
             proven: all().all(|proof| proof.proven),
@@ -112,6 +113,9 @@ impl<'a> Prover<'a> {
             ProofStop::Rounding => "Every design was covered, but rounding may have decided between them.".into(),
             ProofStop::Miscounted => {
                 format!("The proof ended with {covered} of {designs} designs covered; please report this as a bug.")
+            }
+            _ if proof.is_bounded => {
+                format!("Branch and bound had covered {covered} of {designs} designs when the limit of {limit} passed.")
             }
             _ if proof.covered == 0.0 => {
                 format!("The limit of {limit} passed before any of the {designs} designs was covered.")

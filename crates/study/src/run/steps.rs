@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
-use roed::{Alone, CheckedTeam, DesignSpace, Team, WorstCase};
+use roed::{Alone, CheckedTeam, DesignSpace, Team};
 
 use super::assess::Assessment;
-use super::choice::Choice;
+use super::growing::Growing;
 use super::linearizations::Linearizations;
 use super::proof::Prover;
 use super::utilities::Utilities;
-use super::{cautions, describe, fresh};
+use super::{cautions, decision, describe, fresh, luck, true_gain};
 use crate::error::{Error, Result};
 use crate::results::{Outcome, Seconds};
-use crate::samples::{Cache, Job, Tally};
+use crate::samples::{Cache, Job};
 use crate::{Options, Stage, Study};
 
 impl Study {
@@ -70,6 +70,7 @@ impl Study {
         options: &Options<'_>,
         team: &dyn Team,
     ) -> Result<Option<Outcome>> {
+        true_gain::check(self, options)?;
         let team = CheckedTeam::new(team)?;
         let has_built_in_model = self.problem.keys.mesh.is_some();
         let cache = Cache::open(options.cache.as_deref().filter(|_| has_built_in_model))?;
@@ -92,27 +93,24 @@ enum Ending {
 }
 
 fn steps(job: Job<'_>, space: &DesignSpace, given: Option<&[usize]>) -> Result<Ending> {
-    let mut clock = Instant::now();
-    let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
-
-    let mut tally = Tally::default();
-    let samples = Linearizations::for_each_scenario(job, &mut tally)?;
+    let clock = Instant::now();
+    let mut ensemble = Growing::start(job)?;
+    let draft = ensemble.settle(space, given)?;
+    let Growing { samples, tally, spent, .. } = ensemble;
     let mut utilities = Utilities::new(job.study, &samples)?;
     if starts_again(job, utilities.lack_roots())? {
         return Ok(Ending::NeedsRoots);
     }
-    let ensemble = lap();
 
     let mut prover = (job.options.proof && given.is_none()).then(|| Prover::new(job, space));
-    utilities.own_best = own_best(job, &utilities, space, prover.as_mut())?;
-    let choice = choose(job, &utilities, space, given, prover.as_mut())?;
+    let choice = decision::decide(job, &mut utilities, space, given, draft, prover.as_mut())?;
     if starts_again(job, choice.is_in_doubt || !choice.is_precise())? {
         return Ok(Ending::NeedsRoots);
     }
     let precision = samples.iter().map(Linearizations::precision).fold(0.0, f64::max);
     let rounding = cautions::rounding(job.study, &choice, precision)?;
+    let (ensemble, decided) = (spent.as_secs_f64(), clock.elapsed().as_secs_f64());
     let proof = prover.map_or(0.0, |prover| prover.spent.as_secs_f64());
-    let search = lap() - proof;
 
     let fresh = fresh::assess(job, &utilities, &choice)?;
     if job.team.rank() != 0 {
@@ -122,58 +120,18 @@ fn steps(job: Job<'_>, space: &DesignSpace, given: Option<&[usize]>) -> Result<E
     job.begin(Stage::Assessing);
     let mut outcome = describe::outcome(job.study, &utilities, space, &choice, tally.summary())?;
     outcome.fresh_samples = fresh.result;
+    outcome.sampling = luck::sampling(job, &utilities, space, &choice)?;
     Assessment::new(job, &utilities, space, &choice)?.fill(&mut outcome)?;
     outcome.warnings = cautions::all(job.study, space, &choice, &outcome, rounding, &fresh.unconverged);
-    outcome.seconds = Seconds { ensemble, search, proof, assessment: lap() };
+    let assessment = clock.elapsed().as_secs_f64() - decided;
+    outcome.seconds = Seconds { ensemble, search: decided - ensemble - proof, proof, assessment };
 
-    outcome.fields = describe::fields(job, &choice)?;
+    outcome.fields = describe::fields(job, outcome.samples, &choice)?;
     Ok(Ending::Done(Box::new(outcome)))
 }
 
 /// Whether the run starts again with square roots, given whether it wants them. The leader decides for the team.
 fn starts_again(job: Job<'_>, wants_roots: bool) -> Result<bool> {
-    let verdict = wants_roots && !job.roots && job.study.can_add_roots();
+    let verdict = wants_roots && job.could_add_roots();
     Ok(job.team.follow_leader(&[usize::from(verdict)])? == [1])
-}
-
-/// Where values are relative, the worst case of each scenario's own best design.
-fn own_best(
-    job: Job<'_>,
-    utilities: &Utilities<'_>,
-    space: &DesignSpace,
-    mut prover: Option<&mut Prover<'_>>,
-) -> Result<Option<Vec<WorstCase>>> {
-    if !job.study.problem.keys.utility.relative {
-        return Ok(None);
-    }
-    let mut best = Vec::new();
-    for utility in &utilities.scenarios {
-        let objective = utility.objective(job)?;
-        let mut choice = Choice::best_for(job, &objective, space)?;
-        if let Some(prover) = &mut prover {
-            prover.prove_premise(&objective, &mut choice)?;
-        }
-        best.push(choice.worst);
-    }
-    Ok(Some(best))
-}
-
-fn choose(
-    job: Job<'_>,
-    utilities: &Utilities<'_>,
-    space: &DesignSpace,
-    given: Option<&[usize]>,
-    prover: Option<&mut Prover<'_>>,
-) -> Result<Choice> {
-    let objective = utilities.objective(job)?;
-    let mut choice = match given {
-        Some(design) => Choice::given(job, &objective, design.to_vec())?,
-        None => Choice::searched(job, &objective, space)?,
-    };
-    if let Some(prover) = prover {
-        prover.prove(&objective, &mut choice)?;
-    }
-    choice.design = job.team.follow_leader(&choice.design)?;
-    choice.forecasts = utilities.at(&choice.worst).forecast_std(&choice.design, &choice.worst.theta)?;
-    Ok(choice)
 }

@@ -21,8 +21,17 @@ impl<'a> ScenarioUtility<'a> {
         noise: &'a NoiseFamily,
         sensors: &Sensors,
     ) -> Result<Self> {
-        let keys = &study.problem.keys.utility;
-        let (criterion, sensors) = (keys.criterion.into(), sensors.clone());
+        Self::of(study.problem.keys.utility.criterion.into(), study, samples, noise, sensors)
+    }
+
+    pub fn of(
+        criterion: eig::Criterion,
+        study: &Study,
+        samples: &'a Linearizations<'a>,
+        noise: &'a NoiseFamily,
+        sensors: &Sensors,
+    ) -> Result<Self> {
+        let (keys, sensors) = (&study.problem.keys.utility, sensors.clone());
         match samples {
             Linearizations::Gram(ensemble) => match GramUtility::new(ensemble, noise, sensors, criterion) {
                 Err(eig::Error::CertainForecast { forecast }) => {
@@ -60,7 +69,7 @@ impl<'a> ScenarioUtility<'a> {
         Ok(Objective::new(self.as_utility())?.with_interrupt(job.is_cancelled))
     }
 
-    fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate> {
+    pub fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate> {
         Ok(match self {
             Self::Gram(utility) => utility.estimate(design, theta)?,
             Self::MatrixFree(utility) => utility.estimate(design, theta)?,
@@ -77,6 +86,8 @@ impl<'a> ScenarioUtility<'a> {
 
 pub struct Utilities<'a> {
     pub scenarios: Vec<ScenarioUtility<'a>>,
+    /// What each is computed from.
+    pub samples: &'a [Linearizations<'a>],
     /// Where values are relative, the worst case of each scenario's own best design.
     pub own_best: Option<Vec<WorstCase>>,
 }
@@ -106,7 +117,7 @@ impl<'a> Utilities<'a> {
         sensors: &Sensors,
     ) -> Result<Self> {
         let scenarios = samples.iter().map(|samples| ScenarioUtility::new(study, samples, noise, sensors));
-        Ok(Self { scenarios: scenarios.collect::<Result<_>>()?, own_best: None })
+        Ok(Self { scenarios: scenarios.collect::<Result<_>>()?, samples, own_best: None })
     }
 
     pub fn objective<'b>(&'b self, job: Job<'b>) -> Result<Objective<'b>> {
@@ -124,8 +135,22 @@ impl<'a> Utilities<'a> {
 
     /// The standard error of the objective's value at a worst case.
     pub fn standard_error(&self, design: &[usize], worst: &WorstCase) -> Result<Option<f64>> {
-        let utility = self.at(worst);
-        let unit = self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()].value - utility.offset());
-        Ok(utility.estimate(design, &worst.theta)?.standard_error.map(|error| error / unit))
+        let error = self.at(worst).estimate(design, &worst.theta)?.standard_error;
+        Ok(error.map(|error| error / self.unit(worst)))
+    }
+
+    /// How far each sample pulls the objective's value at a worst case. Empty on the matrix-free route.
+    pub fn deviations(&self, design: &[usize], worst: &WorstCase) -> Result<Vec<f64>> {
+        let ScenarioUtility::Gram(utility) = self.at(worst) else { return Ok(Vec::new()) };
+        Ok(utility.deviations(design, &worst.theta)?.iter().map(|deviation| deviation / self.unit(worst)).collect())
+    }
+
+    /// How many samples the value at a worst case is a mean over.
+    pub fn count(&self, worst: &WorstCase) -> usize {
+        self.samples[worst.scenario()].count()
+    }
+
+    fn unit(&self, worst: &WorstCase) -> f64 {
+        self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()].value - self.at(worst).offset())
     }
 }

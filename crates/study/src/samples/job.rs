@@ -18,6 +18,10 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
+    pub fn could_add_roots(&self) -> bool {
+        !self.roots && self.study.can_add_roots()
+    }
+
     pub fn tell(&self, event: Event) {
         self.options.observer.hear(event);
     }

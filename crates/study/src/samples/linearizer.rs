@@ -86,10 +86,11 @@ impl<'a> Linearizer<'a> {
         Ok(points)
     }
 
-    /// On the given readings alone.
+    /// On the given readings alone, after the samples of `earlier`.
     pub fn ensemble(
         &self,
         job: Job<'_>,
+        earlier: Option<Ensemble>,
         indices: Range<usize>,
         readings: &[usize],
         offset: Option<f64>,
@@ -113,7 +114,10 @@ impl<'a> Linearizer<'a> {
             let key = cache::key(json!([kind, self.key, index, readings, forecasts, variance]));
             self.cache.get_or_compute(&key, || compute(index))
         };
-        let mut builder = EnsembleBuilder::new(indices.len());
+        let mut builder = match earlier {
+            Some(earlier) => EnsembleBuilder::resume(earlier, indices.end),
+            None => EnsembleBuilder::new(indices.len()),
+        };
         spread(job, indices, size, encoded, |index, numbers, origin| {
             let decode = if roots { decode_with_root } else { decode_sample };
             let (point, sample) = decode(numbers, readings.len(), forecasts).map_err(failed(index))?;

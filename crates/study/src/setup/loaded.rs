@@ -6,7 +6,7 @@ use bayes::NoiseFamily;
 use fem::{Mesh, Space};
 
 use super::sensitivities::{self, Sensitivities};
-use super::{Candidates, Simulator, forecasts, memory, mesh, noise, pde};
+use super::{Candidates, Simulator, forecasts, memory, mesh, noise, pde, work};
 use crate::error::Result;
 use crate::problem::schema::{PlacedForecast, Route};
 use crate::problem::{Problem, ScenarioInput};
@@ -23,6 +23,8 @@ pub struct Study {
     pub(crate) scenarios: Vec<Scenario>,
     /// About how many bytes a run needs.
     pub(crate) memory: f64,
+    /// How far the ensemble of a model may grow.
+    pub(crate) most_samples: usize,
     pub(crate) notices: Vec<String>,
 }
 
@@ -80,12 +82,14 @@ impl Study {
             noise,
             scenarios: Vec::new(),
             memory: memory::PROGRAM,
+            most_samples: 0,
             notices,
         };
         if let Some(mesh) = mesh {
             study.add_space(mesh, inputs.len())?;
         }
         inputs.into_iter().try_for_each(|input| study.add_scenario(input))?;
+        study.plan_growth()?;
         study.notices.dedup();
         Ok(study)
     }
@@ -105,9 +109,10 @@ impl Study {
         self.space.as_deref().map(Space::mesh)
     }
 
+    /// How many a run starts with.
     pub(crate) fn samples(&self, scenario: &Scenario) -> usize {
         match &scenario.physics {
-            Physics::Simulator(_) => self.problem.keys.utility.samples,
+            Physics::Simulator(_) => self.problem.first_samples(),
             Physics::Files(files) => files.samples(),
         }
     }
@@ -117,7 +122,9 @@ impl Study {
         let rows = self.candidates.readings.len() + self.forecasts.len();
         self.problem.has_simulator()
             && self.problem.keys.utility.route == Route::Gram
-            && memory::fits(self.memory + memory::for_roots(&self.problem, rows, self.scenarios.len()))
+            && memory::fits(
+                self.memory + memory::for_roots(&self.problem, rows, self.scenarios.len() * self.most_samples),
+            )
     }
 
     fn add_space(&mut self, mesh: Mesh, scenarios: usize) -> Result<()> {
@@ -146,6 +153,37 @@ impl Study {
         };
         self.scenarios.push(Scenario { name, physics });
         Ok(())
+    }
+
+    fn plan_growth(&mut self) -> Result<()> {
+        let (keys, first) = (&self.problem.keys.utility, self.problem.first_samples());
+        if keys.samples.is_some() {
+            let has_no_effect = "`precision` and `max_samples` have no effect: the ensemble grows only for a model that can be \
+                run, on the Gram route, and without `samples`";
+            self.notices.extend((keys.precision.is_some() || keys.max_samples.is_some()).then(|| has_no_effect.into()));
+            self.most_samples = first;
+            return Ok(());
+        }
+        let (readings, scenarios) = (self.candidates.readings.len(), self.scenarios.len());
+        let affordable = work::affordable_samples(&self.problem, readings, scenarios, self.work_per_sample());
+        self.most_samples = keys.max_samples.unwrap_or(affordable.max(first));
+        let more = scenarios * (self.most_samples - first);
+        self.reserve(memory::for_samples(&self.problem, readings, more), "lower `max_samples`")
+    }
+
+    /// Of one sample of every scenario, and of searching on it.
+    pub(crate) fn work_per_sample(&self) -> f64 {
+        let sensors =
+            self.budget().map_or(0, |budget| *budget.end()).saturating_add(self.problem.keys.sensors.installed.len());
+        let work = |scenario: &Scenario| {
+            let parameters = match &scenario.physics {
+                Physics::Simulator(simulator) => simulator.model.parameter_count(),
+                Physics::Files(files) => files.shapes()[0][2],
+            };
+            work::of_linearizing(&self.problem, self.mesh(), parameters, self.candidates.readings.len())
+                + work::of_searching(&self.candidates, sensors)
+        };
+        self.scenarios.iter().map(work).sum()
     }
 
     fn reserve(&mut self, bytes: f64, cure: &str) -> Result<()> {

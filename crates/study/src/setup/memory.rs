@@ -36,14 +36,23 @@ pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
 }
 
 /// What square roots add to a model's samples.
-pub fn for_roots(problem: &Problem, rows: usize, scenarios: usize) -> f64 {
-    NUMBER * matrices(problem) * (scenarios * problem.keys.utility.samples) as f64 * (rows as f64).powi(2)
+pub fn for_roots(problem: &Problem, rows: usize, samples: usize) -> f64 {
+    NUMBER * matrices(problem) * samples as f64 * (rows as f64).powi(2)
 }
 
-/// A Cholesky factor under nested dissection, with its matrices.
+/// What this many more samples of a model add.
+pub fn for_samples(problem: &Problem, readings: usize, samples: usize) -> f64 {
+    matrices(problem) * ensemble(samples, readings as f64)
+}
+
+/// Of a Cholesky factor under nested dissection.
+pub fn factor_entries(dimension: usize, vertices: f64) -> f64 {
+    if dimension == 2 { 3.0 * vertices * vertices.log2() } else { 8.0 * vertices.powf(4.0 / 3.0) }
+}
+
+/// A factor with its matrices.
 fn factor(dimension: usize, vertices: f64) -> f64 {
-    let entries = if dimension == 2 { 3.0 * vertices * vertices.log2() } else { 8.0 * vertices.powf(4.0 / 3.0) };
-    NUMBER * (entries + 60.0 * vertices)
+    NUMBER * (factor_entries(dimension, vertices) + 60.0 * vertices)
 }
 
 pub fn for_one_solve(dimension: usize, vertices: f64) -> f64 {
@@ -63,24 +72,23 @@ fn ensemble(samples: usize, readings: f64) -> f64 {
 
 pub fn for_pde(problem: &Problem, mesh: &Mesh, readings: usize, cases: usize) -> f64 {
     let (utility, vertices, readings) = (&problem.keys.utility, mesh.vertex_count() as f64, readings as f64);
-    let (factor, threads) =
-        (factor(mesh.dimension(), vertices), rayon::current_num_threads().min(utility.samples) as f64);
+    let samples = problem.first_samples();
+    let (factor, threads) = (factor(mesh.dimension(), vertices), rayon::current_num_threads().min(samples) as f64);
     let (kept, working) = match utility.route {
         Route::Gram => (
-            matrices(problem) * ensemble(utility.samples, readings),
+            matrices(problem) * ensemble(samples, readings),
             3.0 * NUMBER * readings * (vertices + matrices(problem) * readings),
         ),
-        Route::MatrixFree => (
-            (utility.samples + problem.keys.assess.fresh_samples.unwrap_or(0)) as f64 * factor,
-            200.0 * NUMBER * vertices,
-        ),
+        Route::MatrixFree => {
+            ((samples + problem.keys.assess.fresh_samples.unwrap_or(0)) as f64 * factor, 200.0 * NUMBER * vertices)
+        }
     };
     for_one_solve(mesh.dimension(), vertices) + cases as f64 * (kept + factor) + threads * (factor + working)
 }
 
 /// Of what your own model needs, only its Jacobian is known.
 pub fn for_own_model(problem: &Problem, parameters: usize, readings: usize) -> f64 {
-    let samples = problem.keys.utility.samples;
+    let samples = problem.first_samples();
     let jacobians =
         rayon::current_num_threads().min(samples) as f64 * 3.0 * NUMBER * readings as f64 * parameters as f64;
     matrices(problem) * ensemble(samples, readings as f64) + jacobians

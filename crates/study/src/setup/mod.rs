@@ -11,6 +11,7 @@ mod noise;
 mod pde;
 mod sensitivities;
 mod simulator;
+pub(crate) mod work;
 
 pub use candidates::Candidates;
 pub use loaded::{Physics, Scenario, Study};

@@ -12,10 +12,17 @@ use twofloat::TwoFloat as Wide;
 /// What a result promises: six digits of a gain, or of a standard deviation.
 const DIGITS: f64 = 2e-6;
 
+/// The result then gives a lower bound, and says that the worst case may be anywhere down to it.
+const OPEN_AND_MISSED: &str = "a missed worst case that was not certified";
+
 fn run(problem: &Small) -> Result<Outcome, study::Error> {
+    run_with(problem, &Options::default().with_proof(true))
+}
+
+fn run_with(problem: &Small, options: &Options<'_>) -> Result<Outcome, study::Error> {
     let folder = tempfile::tempdir().unwrap();
     problem.write(folder.path());
-    Study::load(&folder)?.run(&Options::default().with_proof(true))
+    Study::load(&folder)?.run(options)
 }
 
 /// Whether `high` is above `low` by more than is promised. A reported value is an `f64`, which near 1 has 16 digits.
@@ -27,15 +34,23 @@ fn differ(reported: f64, truth: &Truth) -> bool {
     exceeds(reported.into(), truth.value, truth.stake, true) || exceeds(truth.value, reported.into(), truth.stake, true)
 }
 
-/// Each thing that `outcome` gets wrong.
+/// Each thing that `outcome` gets wrong. The oracle can miss a worst case too, so it searches far harder before it objects.
 fn faults(problem: &Small, outcome: &Outcome) -> Vec<&'static str> {
+    let suspected = faults_by(problem, outcome, [4, 0]);
+    if suspected.is_empty() { suspected } else { faults_by(problem, outcome, [128, 64]) }
+}
+
+fn faults_by(problem: &Small, outcome: &Outcome, descents: [usize; 2]) -> Vec<&'static str> {
     let design: Vec<usize> = outcome.design.iter().map(|name| name.parse().unwrap()).collect();
-    let alone = |scenario| Objective { problem, scenarios: vec![(scenario, Wide::from(1.0))] };
+    let alone = |scenario| Objective { problem, scenarios: vec![(scenario, Wide::from(1.0))], descents };
     let own_best: Vec<Truth> =
         (0..problem.jacobians.len()).filter(|_| problem.relative).map(|index| alone(index).best(&design)).collect();
     let unit = |scenario: usize| own_best.get(scenario).map_or(Wide::from(1.0), |best| best.value);
-    let objective =
-        Objective { problem, scenarios: (0..problem.jacobians.len()).map(|index| (index, unit(index))).collect() };
+    let objective = Objective {
+        problem,
+        scenarios: (0..problem.jacobians.len()).map(|index| (index, unit(index))).collect(),
+        descents,
+    };
 
     let worst = &outcome.worst_case;
     let given: &Theta = &worst.parameters;
@@ -44,7 +59,7 @@ fn faults(problem: &Small, outcome: &Outcome) -> Vec<&'static str> {
     let scenario = objective.scenarios[usize::from(worst.scenario.as_deref() == Some("other"))];
     let there = objective.at(scenario, &design, &theta);
     let least = objective.worst(&design, Wide::from(-1.0));
-    let best = objective.best(&design);
+    let best = objective.best_given(&design, there.clone());
     let deviations = outcome.forecasts.values().zip(&there.forecasts);
     let own_bests = outcome.scenarios.iter().zip(&own_best);
     let checks = [
@@ -54,7 +69,10 @@ fn faults(problem: &Small, outcome: &Outcome) -> Vec<&'static str> {
             "a wrong standard deviation",
             deviations.into_iter().any(|(found, std)| (found.posterior_std / std - 1.0).abs() > DIGITS / 2.0),
         ),
-        ("a missed worst case", exceeds(there.value, least.value, least.stake, false)),
+        (
+            if worst.certified { "a false certificate" } else { OPEN_AND_MISSED },
+            exceeds(there.value, least.value, least.stake, false),
+        ),
         (
             "a wrong bound",
             worst.lower_bound.is_none_or(|bound| exceeds(bound.into(), least.value, 1e-2 * least.stake, true)),
@@ -63,6 +81,13 @@ fn faults(problem: &Small, outcome: &Outcome) -> Vec<&'static str> {
         ("a wrong own best", own_bests.into_iter().any(|(found, best)| differ(found.best_utility.unwrap(), best))),
     ];
     checks.into_iter().filter(|(_, failed)| *failed).map(|(fault, _)| fault).collect()
+}
+
+/// Whether a run without a proof has a gap, and if so whether its bound lies below the value that was proven.
+fn gap_is_wrong(problem: &Small, proven: &Outcome) -> Option<bool> {
+    let gap = run_with(problem, &Options::default()).unwrap().gap?;
+    let least = proven.worst_case.lower_bound?;
+    Some(gap.upper_bound < least - 1e-9 * least.abs())
 }
 
 fn check(seeds: std::ops::Range<u64>) {
@@ -74,15 +99,24 @@ fn check(seeds: std::ops::Range<u64>) {
             outcome => outcome.unwrap_or_else(|error| panic!("seed {seed}: {error}")),
         };
         let optimality = outcome.optimality.as_ref().unwrap();
-        Some((seed, optimality.proven, !optimality.conditional, faults(&problem, &outcome)))
+        let (mut faults, wrong_gap) = (faults(&problem, &outcome), gap_is_wrong(&problem, &outcome));
+        faults.extend((wrong_gap == Some(true)).then_some("a wrong gap"));
+        Some((seed, optimality.proven, !optimality.conditional, faults, wrong_gap.is_some()))
     };
     let results: Vec<_> = seeds.into_par_iter().filter_map(judge).collect();
     let unproven: Vec<u64> = results.iter().filter(|result| !result.1).map(|result| result.0).collect();
     let certified = results.iter().filter(|result| result.2).count();
-    let wrong: Vec<_> = results.iter().filter(|result| !result.3.is_empty()).collect();
-    println!("{} problems: {certified} certified, {} wrong, not proven: {unproven:?}", results.len(), wrong.len());
-    assert!(wrong.is_empty(), "{wrong:?}");
-    assert!(100 * unproven.len() <= results.len() && 10 * certified >= 8 * results.len());
+    let (missed, wrong): (Vec<_>, Vec<_>) =
+        results.iter().filter(|result| !result.3.is_empty()).partition(|result| result.3 == [OPEN_AND_MISSED]);
+    let gaps = results.iter().filter(|result| result.4).count();
+    println!(
+        "{} problems: {certified} certified, {gaps} gaps, {} wrong, not proven: {unproven:?}",
+        results.len(),
+        wrong.len()
+    );
+    println!("not certified, and missed: {missed:?}");
+    assert!(wrong.is_empty() && 1000 * missed.len() <= results.len(), "{wrong:?}, {missed:?}");
+    assert!(100 * unproven.len() <= results.len() && 10 * certified >= 8 * results.len() && 2 * gaps >= results.len());
 }
 
 #[test]

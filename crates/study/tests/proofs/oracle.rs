@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use rand::RngExt;
 use study::Criterion;
 use twofloat::TwoFloat as Wide;
 
@@ -164,6 +165,8 @@ impl Small {
 pub struct Objective<'a> {
     pub problem: &'a Small,
     pub scenarios: Vec<(usize, Wide)>,
+    /// From how many of the lowest corners a search for the worst case goes on, and from how many random points.
+    pub descents: [usize; 2],
 }
 
 impl Objective<'_> {
@@ -184,7 +187,13 @@ impl Objective<'_> {
         let free: Vec<usize> = (0..ranges.len()).filter(|&axis| ranges[axis].0 < ranges[axis].1).collect();
         let mut least: Option<Truth> = None;
         for &scenario in &self.scenarios {
-            let point = minimise(|point| self.at(scenario, design, &theta(point)).value, ranges.len(), &free, enough);
+            let point = minimise(
+                |point| self.at(scenario, design, &theta(point)).value,
+                ranges.len(),
+                &free,
+                self.descents,
+                enough,
+            );
             let found = self.at(scenario, design, &theta(&point));
             if found.value <= enough {
                 return found;
@@ -196,17 +205,27 @@ impl Objective<'_> {
 
     /// The best worst case. `likely` goes first, so that most of the others are soon seen to be no better.
     pub fn best(&self, likely: &[usize]) -> Truth {
+        self.best_given(likely, self.worst(likely, -ONE))
+    }
+
+    /// The same, where `own` is the worst case of `likely`.
+    pub fn best_given(&self, likely: &[usize], own: Truth) -> Truth {
         let challenge = |best: Truth, design: Vec<usize>| {
             Some(self.worst(&design, best.value)).filter(|worst| worst.value > best.value).unwrap_or(best)
         };
         let others = self.problem.designs().into_iter().rev().filter(|design| design != likely);
-        others.fold(self.worst(likely, -ONE), challenge)
+        others.fold(own, challenge)
     }
 }
 
-/// Tries every corner of the unit box, and goes on from the lowest few by steps along the axes.
-fn minimise(value: impl Fn(&[f64]) -> Wide, size: usize, free: &[usize], enough: Wide) -> Vec<f64> {
-    const DESCENTS: usize = 4;
+/// Tries every corner of the unit box, and goes on from the lowest, and from random points, by steps along the axes.
+fn minimise(
+    value: impl Fn(&[f64]) -> Wide,
+    size: usize,
+    free: &[usize],
+    [corners, inside]: [usize; 2],
+    enough: Wide,
+) -> Vec<f64> {
     let mut ends = Vec::new();
     for lowered in 0..1 << free.len() {
         let mut corner = vec![1.0; size];
@@ -218,7 +237,10 @@ fn minimise(value: impl Fn(&[f64]) -> Wide, size: usize, free: &[usize], enough:
         ends.push((found, corner));
     }
     ends.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap());
-    ends.truncate(DESCENTS);
+    ends.truncate(corners);
+    let mut rng = study::bayes::stream(0, 0);
+    let random_points = (0..inside).map(|_| (0..size).map(|_| rng.random()).collect::<Vec<f64>>());
+    ends.extend(random_points.map(|point| (value(&point), point)));
     for (least, point) in &mut ends {
         let mut step = 0.25;
         while step > 1e-4 && *least > enough {
@@ -233,6 +255,9 @@ fn minimise(value: impl Fn(&[f64]) -> Wide, size: usize, free: &[usize], enough:
             // A long crawl along a valley gains nothing that a test could see.
             let gained = (before - *least).hi() / least.hi().min((ONE - *least).hi().abs());
             step *= if gained > 1e-8 { 1.0 } else { 0.5 };
+        }
+        if *least <= enough {
+            break;
         }
     }
     ends.into_iter().min_by(|a, b| a.0.partial_cmp(&b.0).unwrap()).unwrap().1
