@@ -39,13 +39,13 @@ pub enum Error {
     NotPositiveDefinite,
     #[error("the matrix is singular")]
     Singular,
+    #[error("the factorisation does not fit in memory; use a coarser mesh")]
+    OutOfMemory,
     #[error(
         "the fixed values were already applied to this matrix, which cleared the entries that carry them into a load; \
          keep the matrix as assembled, and give it to `apply_to_load`"
     )]
     AlreadyApplied,
-    #[error("the factorisation does not fit in memory; use a coarser mesh")]
-    OutOfMemory,
 }
 
 fn listing(names: &[String]) -> String {
