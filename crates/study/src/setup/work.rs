@@ -30,7 +30,7 @@ pub fn of_linearizing(problem: &Problem, mesh: Option<&Mesh>, parameters: usize,
 pub fn of_searching(candidates: &Candidates, sensors: usize) -> f64 {
     let readings = candidates.readings.len() as f64;
     let in_a_design = readings * (sensors as f64 / candidates.count() as f64).min(1.0);
-    300.0 * readings * in_a_design.min(100.0).powi(2)
+    300.0 * candidates.count() as f64 * in_a_design.min(100.0).powi(2)
 }
 
 /// `work` is that of one sample of all `scenarios`.
