@@ -8,7 +8,7 @@ use super::branches::{Branch, Branches};
 use super::incumbent::Incumbent;
 use super::node::{MOST_PLANES, Node, Remains};
 use crate::parallel::map_in_parallel;
-use crate::relax::Ascent;
+use crate::relax::{Ascent, shares_of};
 use crate::{CheckedTeam, DesignSpace, Error, Objective, Team};
 
 const NODES_IN_A_BATCH: usize = 64;
@@ -52,10 +52,10 @@ fn rank_of(value: f64) -> i64 {
 /// The size of branch that is as quick to screen as to bound. Infinite where there is no bound, or it is too loose.
 pub(super) fn natural_leaf_size(incumbent: &Incumbent<'_>, space: &DesignSpace, designs: f64) -> Result<f64, Error> {
     let (objective, score) = (incumbent.objective, incumbent.worst.score);
-    let (base, pool) = (space.installed(), space.admissible(space.installed()));
-    let shares: Vec<f64> = pool.iter().map(|sensor| f64::from(incumbent.design.contains(sensor))).collect();
-    let ascent = Ascent::new(objective, space, [base, &pool], space.sizes().end() - base.len(), &shares, score)?;
-    let Some(mut ascent) = ascent.filter(|_| pool.len() <= LARGEST_POOL) else { return Ok(f64::INFINITY) };
+    let ascent = Ascent::on_whole_space(objective, space, &incumbent.design, score)?;
+    let Some(mut ascent) = ascent.filter(|ascent| ascent.shares().len() <= LARGEST_POOL) else {
+        return Ok(f64::INFINITY);
+    };
     let least = PLANES_FOR_A_LEAF * ascent.next_work() / ascent.screen_work();
     let looseness = |ascent: &Ascent<'_>| (ascent.score() - score).max(0.0) / objective.gain(&incumbent.worst);
     for _ in 0..MOST_PLANES {
@@ -73,7 +73,7 @@ impl<'a> Tree<'a> {
         let (objective, leaves_bound) = (incumbent.objective, f64::NEG_INFINITY);
         let mut tree = Self { objective, space, leaf_size, open: BTreeMap::new(), opened: 0, numbers: 0, leaves_bound };
         for branch in branches.take() {
-            let shares = branch.pool().iter().map(|sensor| f64::from(incumbent.design.contains(sensor))).collect();
+            let shares = shares_of(&incumbent.design, branch.pool());
             tree.file(Node { branch, shares, bound: f64::INFINITY }, branches);
         }
         tree

@@ -31,6 +31,11 @@ pub(crate) struct Ascent<'a> {
     pub work: f64,
 }
 
+/// 1 for each sensor of `pool` that is in `design`, and 0 for the others.
+pub(crate) fn shares_of(design: &[usize], pool: &[usize]) -> Vec<f64> {
+    pool.iter().map(|sensor| f64::from(design.contains(sensor))).collect()
+}
+
 impl<'a> Ascent<'a> {
     /// On `base` with up to `count` of `pool`, from `shares`. `near` is a score of the size that matters. `None` if no
     /// scenario has a relaxation.
@@ -74,6 +79,18 @@ impl<'a> Ascent<'a> {
             work: 0.0,
         };
         Ok(Some(ascent).filter(|ascent| !ascent.relaxations.is_empty()))
+    }
+
+    /// On all of `space`, from `design`, whose score is `near`.
+    pub fn on_whole_space(
+        objective: &'a Objective<'a>,
+        space: &DesignSpace,
+        design: &[usize],
+        near: f64,
+    ) -> Result<Option<Self>, Error> {
+        let (base, pool) = (space.installed(), space.admissible(space.installed()));
+        let count = space.sizes().end() - base.len();
+        Self::new(objective, space, [base, &pool], count, &shares_of(design, &pool), near)
     }
 
     /// The highest relaxed score so far. No bound will come below it.

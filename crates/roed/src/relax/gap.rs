@@ -63,10 +63,7 @@ pub fn gap(
     options: &GapOptions,
 ) -> Result<Option<Gap>, Error> {
     check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
-    let (base, pool) = (space.installed(), space.admissible(space.installed()));
-    let count = space.sizes().end() - base.len();
-    let shares: Vec<f64> = pool.iter().map(|sensor| f64::from(design.contains(sensor))).collect();
-    let Some(mut ascent) = Ascent::new(objective, space, [base, &pool], count, &shares, worst.score)? else {
+    let Some(mut ascent) = Ascent::on_whole_space(objective, space, design, worst.score)? else {
         return Ok(None);
     };
     for _ in 0..MOST_PLANES {

@@ -4,6 +4,6 @@ mod ascent;
 mod gap;
 mod polytope;
 
-pub(crate) use ascent::Ascent;
+pub(crate) use ascent::{Ascent, shares_of};
 pub use gap::{Gap, GapOptions, gap};
 pub(crate) use polytope::Selection;
