@@ -9,7 +9,7 @@ use fixtures::Result;
 use serde_json::Value;
 use wait4::Wait4;
 
-use crate::{time, write_npy};
+use crate::{smoothing_rows, time, write_npy};
 
 const PAPER: &str = include_str!("../../crates/study/problems/paper/problem.toml");
 
@@ -44,28 +44,45 @@ const BOX: Edits = &[
     EXCHANGE,
 ];
 
-const CASES: [(&str, Edits, &[&str]); 7] = [
+const GROWING: (&str, &str) = ("samples = 32", "");
+const BY_GAIN: (&str, &str) = (r#""fixed-map""#, r#""information-gain""#);
+const TWO_THOUSAND: [(&str, &str); 2] = [("[8, 8]", "[50, 40]"), ("budget = 8", "budget = 30")];
+const INDEPENDENT: [(&str, &str); 3] =
+    [("{ min = 0.05, max = 0.15 }", "0.15"), ("correlation =", "# correlation ="), ("length =", "# length =")];
+
+const CASES: &[(&str, Edits, &[&str])] = &[
     ("the paper's example", &[], &[]),
     ("the same by exchange, with the proof", &[EXCHANGE], &["--prove"]),
+    ("`information-gain` at 32 prior draws, with the proof", &[BY_GAIN, AT_PRIOR, EXCHANGE], &["--prove"]),
+    ("the default ensemble", &[BY_GAIN, AT_PRIOR, EXCHANGE, GROWING], &[]),
+    ("the default ensemble, with the proof", &[BY_GAIN, AT_PRIOR, EXCHANGE, GROWING], &["--prove"]),
     ("202 × 202, MAP linearisation", &[("[64, 64]", "[202, 202]")], &[]),
     ("512 × 512, prior linearisation", &[("[64, 64]", "[512, 512]"), AT_PRIOR, EXCHANGE], &[]),
     ("3D, 40 × 40 × 40, prior linearisation", BOX, &[]),
+    ("2,000 candidates, budget 30, prior linearisation", &[TWO_THOUSAND[0], TWO_THOUSAND[1], AT_PRIOR, EXCHANGE], &[]),
+    ("2,000 candidates, budget 30, MAP linearisation", &[TWO_THOUSAND[0], TWO_THOUSAND[1], EXCHANGE], &[]),
     (
-        "2,000 candidates, budget 30, prior linearisation",
-        &[("[8, 8]", "[50, 40]"), ("budget = 8", "budget = 30"), AT_PRIOR, EXCHANGE],
-        &[],
-    ),
-    (
-        "2,000 candidates, budget 30, MAP linearisation",
-        &[("[8, 8]", "[50, 40]"), ("budget = 8", "budget = 30"), EXCHANGE],
+        "2,000 candidates, budget 30, `information-gain`, independent noise",
+        &[
+            TWO_THOUSAND[0],
+            TWO_THOUSAND[1],
+            INDEPENDENT[0],
+            INDEPENDENT[1],
+            INDEPENDENT[2],
+            BY_GAIN,
+            AT_PRIOR,
+            EXCHANGE,
+        ],
         &[],
     ),
 ];
 
 /// Prints a row for each problem whose name holds `filter`, run on two threads with every output written.
 pub fn growth(roed: &Path, filter: &str) -> Result<()> {
-    println!("| problem | whole run | samples | search | Newton, CG steps | peak memory |\n|---|---|---|---|---|---|");
-    for (name, edits, flags) in CASES.into_iter().filter(|case| case.0.contains(filter)) {
+    println!(
+        "| problem | whole run | samples | search | proof | gap | Newton, CG steps | peak memory |\n|---|---|---|---|---|---|---|---|"
+    );
+    for (name, edits, flags) in CASES.iter().filter(|case| case.0.contains(filter)) {
         let problem = edits.iter().try_fold(PAPER.to_owned(), |text, (old, new)| {
             text.contains(old).then(|| text.replace(old, new)).ok_or("the example changed")
         })?;
@@ -74,15 +91,7 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
     let name = "a Jacobian of 100,000 × 800, budget 20, `forecast`";
     if name.contains(filter) {
         let folder = tempfile::tempdir()?;
-        let mut rng = bayes::stream(1, 0);
-        // Columns fall off in strength, as those of a smoothing model do.
-        let row = |_| {
-            bayes::standard_normals(&mut rng, 800)
-                .into_iter()
-                .enumerate()
-                .map(|(column, entry)| entry / (1.0 + column as f64 / 20.0))
-        };
-        write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], (0..100_001).flat_map(row))?;
+        write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], smoothing_rows(100_001, 800))?;
         measure(roed, name, JACOBIAN, &[], folder.path())?;
     }
     for criterion in ["forecast", "information-gain", "variance"] {
@@ -140,10 +149,15 @@ fn measure(roed: &Path, name: &str, problem: &str, flags: &[&str], folder: &Path
     if result["optimality"]["proven"] == false {
         return Err(format!("{name}: the proof did not finish").into());
     }
-    let [samples, search] =
-        ["ensemble", "search"].map(|stage| time(result["seconds"][stage].as_f64().unwrap_or(f64::NAN)));
+    let gap = result["gap"]["relative"].as_f64().map_or(String::new(), |gap| format!("{:.2}%", 100.0 * gap));
+    let [samples, search, proof] =
+        ["ensemble", "search", "proof"].map(|stage| time(result["seconds"][stage].as_f64().unwrap_or(f64::NAN)));
     let steps = result["ensemble"]["mean_newton_steps"].as_f64().zip(result["ensemble"]["mean_cg_steps"].as_f64());
     let steps = steps.map_or(String::new(), |(newton, cg)| format!("{newton:.1}, {cg:.1}"));
-    println!("| {name} | {} | {samples} | {search} | {steps} | {} MiB |", time(whole), usage.rusage.maxrss >> 20);
+    println!(
+        "| {name} | {} | {samples} | {search} | {proof} | {gap} | {steps} | {} MiB |",
+        time(whole),
+        usage.rusage.maxrss >> 20
+    );
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod growth;
 mod ours;
 mod peers;
+mod selection;
 
 use std::time::Instant;
 
@@ -31,6 +32,17 @@ fn time(seconds: f64) -> String {
         ..1.0 => format!("{:.1} ms", seconds * 1e3),
         _ => format!("{seconds:.2} s"),
     }
+}
+
+/// A random Jacobian whose columns fall off in strength, as those of a smoothing model do.
+fn smoothing_rows(rows: usize, columns: usize) -> impl Iterator<Item = f64> {
+    let mut rng = bayes::stream(1, 0);
+    let damped = |(column, entry): (usize, f64)| entry / (1.0 + column as f64 / 20.0);
+    (0..rows).flat_map(move |_| bayes::standard_normals(&mut rng, columns).into_iter().enumerate().map(damped))
+}
+
+fn read_npy(path: &std::path::Path) -> Result<Vec<f64>> {
+    Ok(npyz::NpyFile::new(&std::fs::read(path)?[..])?.into_vec()?)
 }
 
 fn write_npy(path: &std::path::Path, shape: &[u64], values: impl IntoIterator<Item = f64>) -> Result<()> {

@@ -8,14 +8,14 @@ use fixtures::{Paper, Result, grid, paper_noise, relative_error, shell};
 use serde_json::{Value, json};
 
 use crate::ours::{BUDGET, CELLS, SAMPLES};
-use crate::{Ours, time, write_npy};
+use crate::{Ours, read_npy, selection, time, write_npy};
 
 /// The interpreters that run the peers. One that is not given is installed in a virtual environment under `target`.
 #[derive(Debug, Clone, Default)]
 pub struct Pythons {
     /// With FEniCS and hIPPYlib.
     pub hippylib: Option<PathBuf>,
-    /// With NumPy and SciPy.
+    /// With NumPy, SciPy and the other peers from PyPI.
     pub numpy: Option<PathBuf>,
 }
 
@@ -33,13 +33,54 @@ fn install(name: &str, base: &str, flags: &[&str], requirements: &str) -> Result
     Ok(python)
 }
 
-fn run(driver: &str, python: &mut Command, exchange: &Path) -> Result<Value> {
+/// Runs a driver on the exchange directory, and gives its report.
+pub(crate) fn run(python: &Path, driver: &str, exchange: &Path, flags: &[&str]) -> Result<Value> {
     eprintln!("running {driver}");
-    Ok(serde_json::from_str(&shell::run(python.arg(in_peers(driver)).arg(exchange))?)?)
+    let mut command = Command::new(python);
+    if !driver.starts_with("hippylib") {
+        // These would hold a current NumPy to an older processor's kernels.
+        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
+    }
+    let report: Value = serde_json::from_str(&shell::run(command.arg(in_peers(driver)).arg(exchange).args(flags))?)?;
+    println!("{driver}: {}", report["versions"]);
+    Ok(report)
 }
 
-fn number(report: &Value, path: &str) -> Result<f64> {
+pub(crate) fn number(report: &Value, path: &str) -> Result<f64> {
     report.pointer(path).and_then(Value::as_f64).ok_or_else(|| format!("the peer's report has no {path}").into())
+}
+
+/// Times and answers, ours beside the peers'.
+#[derive(Default)]
+pub(crate) struct Comparison {
+    races: Vec<String>,
+    agreements: Vec<(&'static str, f64, f64)>,
+}
+
+impl Comparison {
+    /// `source` says whether the gain comes from the method, the code or both.
+    pub fn race(&mut self, work: &str, source: &str, slower: f64, faster: f64) {
+        self.races.push(format!(
+            "| {work} | {source} | {} | {} | {:.0}× |",
+            time(slower),
+            time(faster),
+            slower / faster
+        ));
+    }
+
+    pub fn agree(&mut self, what: &'static str, error: f64, tolerance: f64) {
+        self.agreements.push((what, error, tolerance));
+    }
+
+    fn finish(self) -> Result<()> {
+        println!("\n| work | gain from | slower | faster | ratio |\n|---|---|---|---|---|\n{}", self.races.join("\n"));
+        println!("\n| ours against | relative difference | allowed |\n|---|---|---|");
+        for (what, error, tolerance) in &self.agreements {
+            println!("| {what} | {error:.1e} | {tolerance:.0e} |");
+        }
+        let disagreement = self.agreements.iter().find(|(_, error, tolerance)| error > tolerance || error.is_nan());
+        disagreement.map_or(Ok(()), |(what, ..)| Err(format!("we disagree with {what}").into()))
+    }
 }
 
 fn write_exchange(ours: &Ours, folder: &Path) -> Result<()> {
@@ -61,98 +102,75 @@ fn write_exchange(ours: &Ours, folder: &Path) -> Result<()> {
 
 /// Prints the ratios, and fails if the answers differ. hIPPYlib is left out where FEniCS is not installed.
 pub fn compare(ours: &Ours, pythons: &Pythons) -> Result<()> {
-    let exchange = tempfile::tempdir()?;
-    write_exchange(ours, exchange.path())?;
+    let folder = tempfile::tempdir()?;
+    let (exchange, mut comparison) = (folder.path(), Comparison::default());
+    write_exchange(ours, exchange)?;
     let python =
         pythons.numpy.clone().map_or_else(|| install("numpy", "python3", &[], "requirements-numpy.txt"), Ok)?;
-    // These would hold a current NumPy to an older processor's kernels.
-    let numpy = run(
-        "numpy_peer.py",
-        Command::new(python).env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE"),
-        exchange.path(),
-    )?;
-    let numpy_value = number(&numpy, "/seconds_per_value")?;
-    let mut agreements = vec![
-        ("NumPy's utility value", relative_error(&[ours.probe_value], &[number(&numpy, "/probe/value")?]), 1e-10),
-        (
-            "NumPy's best worst case",
-            relative_error(&[ours.best.worst_case.value], &[number(&numpy, "/search/worst_case")?]),
-            1e-7,
-        ),
-    ];
-    let mut ratios = vec![
-        ("one value: NumPy with its own batched Cholesky, and us", "code", numpy_value, ours.value),
-        (
-            "one value: `numpy.linalg` on stacks, and us",
-            "code",
-            number(&numpy, "/seconds_per_value_by_route/lapack")?,
-            ours.value,
-        ),
-        (
-            "exchange: NumPy and SciPy, and us, with 16 starts each",
-            "both",
-            number(&numpy, "/search/seconds")?,
-            ours.exchange_like_numpy,
-        ),
-        ("exchange: the same, and us with our default 32", "both", number(&numpy, "/search/seconds")?, ours.exchange),
-        ("one value: our matrix-free route, and our Gram route", "method", ours.matrix_free_value, ours.value),
-    ];
+    let numpy_value = beside_numpy(ours, &python, exchange, &mut comparison)?;
+    selection::compare(&python, exchange, &mut comparison)?;
+    match fenics_python(pythons)? {
+        Some(python) => beside_hippylib(ours, &python, exchange, numpy_value, &mut comparison)?,
+        None => println!("hIPPYlib is left out: install Debian's python3-dolfin and python3-venv to include it."),
+    }
+    comparison.finish()
+}
 
+fn fenics_python(pythons: &Pythons) -> Result<Option<PathBuf>> {
     const DEBIAN_PYTHON: &str = "/usr/bin/python3";
-    let has_fenics = || {
-        Command::new(DEBIAN_PYTHON).args(["-c", "import dolfin"]).output().is_ok_and(|output| output.status.success())
-    };
-    if pythons.hippylib.is_some() || has_fenics() {
-        let python = pythons
-            .hippylib
-            .clone()
-            .map_or_else(|| install("hippylib", DEBIAN_PYTHON, &["--system-site-packages"], "requirements.txt"), Ok)?;
-        let hippylib = run("hippylib_peer.py", &mut Command::new(python), exchange.path())?;
-        let grams: Vec<f64> =
-            npyz::NpyFile::new(&std::fs::read(exchange.path().join("peer-grams.npy"))?[..])?.into_vec()?;
-        let errors = ours
-            .samples
-            .iter()
-            .filter_map(eig::Sample::gram)
-            .zip(grams.chunks(64 * 64))
-            .map(|(found, expected)| relative_error(found, expected));
-        // Each side stops at a gradient of 1e-6 of the first, in its own norm, so the MAP points differ a little.
-        agreements.push(("hIPPYlib's Gram matrices", errors.fold(0.0, f64::max), 1e-3));
-        agreements.push((
-            "hIPPYlib's utility value",
-            relative_error(&[ours.probe_value], &[number(&hippylib, "/probe/value")?]),
-            1e-4,
-        ));
-        let (ensemble, value) = (
-            number(&hippylib, "/seconds/map")? + number(&hippylib, "/seconds/gram")?,
-            number(&hippylib, "/probe/seconds")?,
-        );
-        ratios.extend([
-            ("one value: hIPPYlib's matrix-free route, and NumPy's Gram route", "method", value, numpy_value),
-            ("one value: hIPPYlib's matrix-free route, and ours", "code", value, ours.matrix_free_value),
-            (
-                "the ensemble: hIPPYlib, and us with its preconditioner",
-                "code",
-                ensemble,
-                ours.ensemble_by_prior_preconditioner,
-            ),
-            ("the ensemble: hIPPYlib, and us", "both", ensemble, ours.ensemble),
-        ]);
-        println!("\nhIPPYlib peer: {}", hippylib["versions"]);
-    } else {
-        println!("\nhIPPYlib is left out: install Debian's python3-dolfin and python3-venv to include it.");
+    if pythons.hippylib.is_some() {
+        return Ok(pythons.hippylib.clone());
     }
-    println!(
-        "NumPy peer: {}\n\n| work | gain from | slower | faster | ratio |\n|---|---|---|---|---|",
-        numpy["versions"]
+    let import = Command::new(DEBIAN_PYTHON).args(["-c", "import dolfin"]).output();
+    let has_fenics = import.is_ok_and(|output| output.status.success());
+    has_fenics.then(|| install("hippylib", DEBIAN_PYTHON, &["--system-site-packages"], "requirements.txt")).transpose()
+}
+
+/// Gives NumPy's time for one value.
+fn beside_numpy(ours: &Ours, python: &Path, exchange: &Path, comparison: &mut Comparison) -> Result<f64> {
+    let report = run(python, "numpy_peer.py", exchange, &[])?;
+    let error = |ours: f64, path| number(&report, path).map(|theirs| relative_error(&[ours], &[theirs]));
+    comparison.agree("NumPy's utility value", error(ours.probe_value, "/probe/value")?, 1e-10);
+    comparison.agree("NumPy's best worst case", error(ours.best.worst_case.value, "/search/worst_case")?, 1e-7);
+
+    let value = number(&report, "/seconds_per_value")?;
+    let by_lapack = number(&report, "/seconds_per_value_by_route/lapack")?;
+    let search = number(&report, "/search/seconds")?;
+    comparison.race("one value: NumPy with its own batched Cholesky, and us", "code", value, ours.value);
+    comparison.race("one value: `numpy.linalg` on stacks, and us", "code", by_lapack, ours.value);
+    comparison.race("exchange: NumPy and SciPy, and us, with 16 starts each", "both", search, ours.exchange_like_numpy);
+    comparison.race("exchange: the same, and us with our default 32", "both", search, ours.exchange);
+    comparison.race(
+        "one value: our matrix-free route, and our Gram route",
+        "method",
+        ours.matrix_free_value,
+        ours.value,
     );
-    for (work, source, slower, faster) in ratios {
-        println!("| {work} | {source} | {} | {} | {:.0}× |", time(slower), time(faster), slower / faster);
-    }
-    println!("\n| ours against | relative difference | allowed |\n|---|---|---|");
-    agreements.iter().for_each(|(what, error, tolerance)| println!("| {what} | {error:.1e} | {tolerance:.0e} |"));
-    agreements
-        .iter()
-        .find(|(_, error, tolerance)| error > tolerance)
-        .map_or(Ok(()), |(what, ..)| Err(format!("we disagree with {what}").into()))
+    Ok(value)
+}
+
+fn beside_hippylib(
+    ours: &Ours,
+    python: &Path,
+    exchange: &Path,
+    numpy_value: f64,
+    comparison: &mut Comparison,
+) -> Result<()> {
+    let report = run(python, "hippylib_peer.py", exchange, &[])?;
+    let grams = read_npy(&exchange.join("peer-grams.npy"))?;
+    let pairs = ours.samples.iter().filter_map(eig::Sample::gram).zip(grams.chunks(64 * 64));
+    let error = pairs.map(|(found, expected)| relative_error(found, expected)).fold(0.0, f64::max);
+    // Each side stops at a gradient of 1e-6 of the first, in its own norm, so the MAP points differ a little.
+    comparison.agree("hIPPYlib's Gram matrices", error, 1e-3);
+    let error = relative_error(&[ours.probe_value], &[number(&report, "/probe/value")?]);
+    comparison.agree("hIPPYlib's utility value", error, 1e-4);
+
+    let ensemble = number(&report, "/seconds/map")? + number(&report, "/seconds/gram")?;
+    let value = number(&report, "/probe/seconds")?;
+    let like_theirs = ours.ensemble_by_prior_preconditioner;
+    comparison.race("one value: hIPPYlib's matrix-free route, and NumPy's Gram route", "method", value, numpy_value);
+    comparison.race("one value: hIPPYlib's matrix-free route, and ours", "code", value, ours.matrix_free_value);
+    comparison.race("the ensemble: hIPPYlib, and us with its preconditioner", "code", ensemble, like_theirs);
+    comparison.race("the ensemble: hIPPYlib, and us", "both", ensemble, ours.ensemble);
+    Ok(())
 }

@@ -3,13 +3,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bayes::{Error, Linearization, Model, Noise};
-use eig::{Criterion, EigenOptions, GramUtility, MatrixFree, Request, Sampler, Sensors};
+use eig::{Criterion, EigenOptions, MatrixFree, Request, Sampler, Sensors};
 use fixtures::{Paper, Result, grid, paper_noise};
 
 use super::{Findings, SEED};
 
 const SAMPLES: usize = 4;
 const BUDGETS: [usize; 4] = [2, 4, 8, 16];
+const CANDIDATES: [usize; 4] = [8, 17, 40, 64];
 
 /// A model or a linearisation that counts one solve for each state, and for each vector through `J` or `Jᵀ`.
 struct Counted<'a, T> {
@@ -53,9 +54,11 @@ pub fn check() -> Result<Findings> {
     let model = Counted { inner: &paper.model as &dyn Model, solves: &solves };
     let sampler = Sampler::at_prior_draws(&model, &paper.prior, SEED);
     let (points, theta) = (sampler.points(SAMPLES)?, noise.mid_range());
-    let ensemble = sampler.ensemble_at(&points, &Request::new(0..64))?;
-    let set_up = solves.swap(0, Relaxed) / SAMPLES;
-    let gram = GramUtility::new(&ensemble, &noise, Sensors::single(64), Criterion::FixedMap)?;
+    let set_up = |candidates: usize| {
+        solves.store(0, Relaxed);
+        sampler.ensemble_at(&points, &Request::new(0..candidates))?;
+        Ok(solves.load(Relaxed).div_ceil(SAMPLES))
+    };
     let free = MatrixFree::new(
         &model,
         &paper.prior,
@@ -81,19 +84,34 @@ pub fn check() -> Result<Findings> {
 
     let mut findings = Findings::default();
     let rows = [
-        ("matrix-free value", count(&free, false)?, BUDGETS.map(|budget| 4 * budget)),
-        ("matrix-free value and gradient", count(&free, true)?, BUDGETS.map(|budget| 5 * budget)),
-        ("Gram value and gradient", count(&gram, true)?, [0; 4]),
+        (
+            "matrix-free value: solves a sample at budgets",
+            BUDGETS,
+            count(&free, false)?,
+            BUDGETS.map(|budget| 4 * budget),
+        ),
+        (
+            "with its gradient: solves a sample at budgets",
+            BUDGETS,
+            count(&free, true)?,
+            BUDGETS.map(|budget| 5 * budget),
+        ),
+        (
+            "Gram matrices: solves a sample for candidates",
+            CANDIDATES,
+            CANDIDATES.into_iter().map(set_up).collect::<Result<_>>()?,
+            CANDIDATES.map(|candidates| 1 + candidates),
+        ),
     ];
-    for (work, counted, expected) in rows {
+    for (work, sizes, counted, expected) in rows {
         findings.claim(
-            format!("{work}: solves a sample at budgets {BUDGETS:?}"),
+            format!("{work} {sizes:?}"),
             format!("{expected:?}"),
             format!("{counted:?}"),
             counted == expected,
         );
     }
     findings.notes.push("The paper's gradient takes 3 + 5 × budget. Its three extra solves serve a term that is zero at a fixed MAP point.".into());
-    findings.notes.push(format!("Setting up the Gram route took {set_up} solves a sample, for 64 candidates."));
+
     Ok(findings)
 }

@@ -94,7 +94,7 @@ pub fn linear(sizes: Sizes) -> Result<Findings> {
     let ensemble = Sampler::at_prior_draws(&model, &paper.prior, SEED).ensemble(2, &Request::new(design))?;
     let value =
         GramUtility::new(&ensemble, &noise, Sensors::single(4), Criterion::InformationGain)?.value(&design, &theta)?;
-    let sampled = sizes.monte_carlo(&model, &paper)?.estimate(&factor)?;
+    let sampled = sizes.monte_carlo(&model, &paper, 1000)?.estimate(&factor)?;
     let (gain, error) = (sampled.gain.value, sampled.gain.standard_error.unwrap_or(0.0));
 
     let mut findings = Findings::default();

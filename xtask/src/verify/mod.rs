@@ -4,9 +4,11 @@ mod chart;
 mod correlation;
 mod cost;
 mod exactness;
+mod findings;
 mod mesh;
 mod optimum;
 mod page;
+mod robustness;
 mod sixty_four;
 mod statistics;
 mod two_sensors;
@@ -16,10 +18,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use eig::MonteCarlo;
+use eig::{Ensemble, MonteCarlo, MonteCarloOptions, Request, Sampler};
+use findings::{Claim, Figure, Findings, Verdict};
 use fixtures::{Paper, Result};
 
 const SEED: u64 = 1;
+/// A claim that rests on random samples is judged by each of these.
+const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
+/// The paper's number.
 const SAMPLES: usize = 32;
 
 #[derive(clap::Args)]
@@ -48,6 +54,7 @@ enum Group {
     TwoSensors,
     SixtyFour,
     Correlation,
+    Robustness,
     Exchange,
     Proof,
 }
@@ -55,67 +62,27 @@ enum Group {
 #[derive(Clone, Copy)]
 struct Sizes {
     cells: usize,
-    outer: usize,
     inner: usize,
 }
 
 impl Sizes {
-    fn monte_carlo(self, model: &dyn bayes::Model, paper: &Paper) -> Result<MonteCarlo> {
-        let mut options = eig::MonteCarloOptions::default();
-        (options.outer, options.inner, options.seed) = (self.outer, self.inner, SEED);
+    fn monte_carlo(self, model: &dyn bayes::Model, paper: &Paper, outer: usize) -> Result<MonteCarlo> {
+        let options = MonteCarloOptions::default().with_outer(outer).with_inner(self.inner).with_seed(SEED);
         Ok(MonteCarlo::new(model, &paper.prior, &options, |_| ControlFlow::Continue(()))?)
     }
+}
+
+/// On `many` samples, and on the paper's number.
+fn large_and_small(sampler: &Sampler<'_>, readings: usize, many: usize) -> Result<[Ensemble; 2]> {
+    let (points, request) = (sampler.points(many)?, Request::new(0..readings).with_roots(false));
+    Ok([sampler.ensemble_at(&points, &request)?, sampler.ensemble_at(&points[..SAMPLES], &request)?])
 }
 
 /// A value for each design and `θ`.
 type Valuation<'a> = &'a mut dyn FnMut(&[usize], &[f64]) -> Result<f64>;
 
-struct Claim {
-    what: String,
-    expected: String,
-    measured: String,
-    holds: bool,
-}
-
-struct Figure {
-    caption: &'static str,
-    panels: Vec<String>,
-}
-
-#[derive(Default)]
-struct Findings {
-    claims: Vec<Claim>,
-    /// Measurements for which the paper states no figure.
-    notes: Vec<String>,
-    figures: Vec<Figure>,
-}
-
-impl Findings {
-    fn claim(
-        &mut self,
-        what: impl Into<String>,
-        expected: impl Into<String>,
-        measured: impl Into<String>,
-        holds: bool,
-    ) {
-        self.claims.push(Claim { what: what.into(), expected: expected.into(), measured: measured.into(), holds });
-    }
-
-    fn error_at_most(&mut self, what: impl Into<String>, error: f64, tolerance: f64) {
-        self.claim(what, format!("≤ {tolerance:.1e}"), format!("{error:.1e}"), error <= tolerance);
-    }
-
-    fn above(&mut self, what: impl Into<String>, value: f64, least: f64) {
-        self.claim(what, format!("> {least:.4}"), format!("{value:.4}"), value > least);
-    }
-}
-
 pub fn verify(options: &Options) -> Result<()> {
-    let sizes = if options.full {
-        Sizes { cells: 64, outer: 1000, inner: 100_000 }
-    } else {
-        Sizes { cells: 32, outer: 1000, inner: 20_000 }
-    };
+    let sizes = if options.full { Sizes { cells: 64, inner: 100_000 } } else { Sizes { cells: 32, inner: 20_000 } };
     let (start, mut sections) = (Instant::now(), Vec::new());
     println!("{:<6}{:<72}{:<28}measured", "", "claim", "expected");
     for group in Group::value_variants().iter().filter(|group| options.only.is_empty() || options.only.contains(group))
@@ -129,12 +96,13 @@ pub fn verify(options: &Options) -> Result<()> {
             Group::TwoSensors => ("Two sensors", two_sensors::check(sizes)?),
             Group::SixtyFour => ("64 sensors", sixty_four::check(sizes)?),
             Group::Correlation => ("64 sensors, 32 designs × 32 θ", correlation::check(sizes)?),
+            Group::Robustness => ("Robust against nominal, by true gain", robustness::check(sizes)?),
             Group::Exchange => ("The searches on hIPPYlib's Gram matrices", optimum::searches()?),
             Group::Proof => ("The proof on hIPPYlib's Gram matrices", optimum::proof(options.full)?),
         };
         println!("\n{title}");
-        for Claim { what, expected, measured, holds } in &findings.claims {
-            println!("{:<6}{what:<71} {expected:<27} {measured}", if *holds { "pass" } else { "FAIL" });
+        for Claim { what, expected, measured, verdict } in &findings.claims {
+            println!("{:<5} {what:<71} {expected:<27} {measured}", verdict.label());
         }
         findings.notes.iter().for_each(|note| println!("{:<6}{note}", ""));
         sections.push((title, findings));
@@ -143,7 +111,7 @@ pub fn verify(options: &Options) -> Result<()> {
     options.page.parent().map(std::fs::create_dir_all).transpose()?;
     std::fs::write(&options.page, page::render(&sections, sizes))?;
     let (passed, failed): (Vec<_>, Vec<_>) =
-        sections.iter().flat_map(|section| &section.1.claims).partition(|claim| claim.holds);
+        sections.iter().flat_map(|section| &section.1.claims).partition(|claim| claim.verdict == Verdict::Holds);
     println!(
         "\nFigures: {} ({:.0} s)\n{} passed, {} failed",
         options.page.display(),

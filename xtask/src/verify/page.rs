@@ -1,12 +1,12 @@
 use maud::{DOCTYPE, PreEscaped, html};
 
-use super::{Findings, SAMPLES, Sizes};
+use super::{Findings, SAMPLES, SEEDS, Sizes, Verdict};
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2329; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; width: 100%; table-layout: fixed }
 th, td { text-align: left; padding: .25rem .6rem .25rem 0; border-bottom: 1px solid #dde2e6; vertical-align: top }
-th:first-child { width: 3rem } th:nth-child(2) { width: 52% } th:nth-child(3) { width: 18% }
+th:first-child { width: 7rem } th:nth-child(2) { width: 44% } th:nth-child(3) { width: 14% }
 .fail { color: #b3380c; font-weight: bold }
 figure { margin: 1.5rem 0 } figcaption, li { color: #4d5861 }
 svg { max-width: 100%; height: auto }";
@@ -25,17 +25,18 @@ pub fn render(sections: &[(&str, Findings)], sizes: Sizes) -> String {
             body {
                 h1 { "roed against the paper" }
                 p {
-                    b { (claims().filter(|claim| claim.holds).count()) " of " (claims().count()) " claims hold." }
-                    " The experiments use a " (sizes.cells) " × " (sizes.cells) " mesh and " (SAMPLES) " samples, and Monte Carlo uses "
-                    (sizes.outer) " outer and " (sizes.inner) " inner samples. Figures are numbered as in the paper."
+                    b { (claims().filter(|claim| claim.verdict == Verdict::Holds).count()) " of " (claims().count()) " claims hold." }
+                    " The experiments use a " (sizes.cells) " × " (sizes.cells) " mesh, and Monte Carlo " (sizes.inner) " inner samples."
+                    " A range is over " (SEEDS.len()) " seeds, which must agree. Figures are numbered as in the paper, and drawn from "
+                    (SAMPLES) " samples."
                 }
                 @for (title, findings) in sections {
                     h2 { (title) }
                     table {
                         tr { th {} th { "claim" } th { "expected" } th { "measured" } }
                         @for claim in &findings.claims {
-                            tr.fail[!claim.holds] {
-                                td { (if claim.holds { "pass" } else { "FAIL" }) }
+                            tr.fail[claim.verdict != Verdict::Holds] {
+                                td { (claim.verdict.label()) }
                                 td { (claim.what) } td { (claim.expected) } td { (claim.measured) }
                             }
                         }

@@ -5,58 +5,74 @@ use roed::{Constraints, DesignSpace, Method, Objective, PolicyStep, SearchOption
 
 use super::chart::{Chart, Series};
 use super::statistics::{greatest, least, random_thetas};
-use super::{Figure, Findings, SAMPLES, SEED, Sizes, Valuation};
+use super::{Figure, Findings, SAMPLES, SEED, SEEDS, Sizes, Valuation};
+
+/// The design at its worst `θ`, among random designs there and at random `θ`.
+struct Standing {
+    own: f64,
+    other_designs: Vec<f64>,
+    other_thetas: Vec<f64>,
+}
+
+impl Standing {
+    fn of(found: &Solution, designs: &[Vec<usize>], thetas: &[Vec<f64>], value: Valuation<'_>) -> Result<Self> {
+        let worst = &found.worst_case.theta;
+        Ok(Self {
+            own: value(&found.design, worst)?,
+            other_designs: designs.iter().map(|design| value(design, worst)).collect::<Result<_>>()?,
+            other_thetas: thetas.iter().map(|theta| value(&found.design, theta)).collect::<Result<_>>()?,
+        })
+    }
+
+    fn chart(&self, name: &str) -> Result<String> {
+        let numbered = |values: &[f64]| (1..).map(f64::from).zip(values.to_vec());
+        Chart::new(name, "draw", "nats")
+            .with(Series::dots("random θ", numbered(&self.other_thetas)))
+            .with(Series::dots("random design", numbered(&self.other_designs)))
+            .with(Series::line("the design at its worst θ", [(1.0, self.own), (64.0, self.own)]))
+            .draw()
+    }
+}
 
 pub fn check(sizes: Sizes) -> Result<Findings> {
     let (paper, noise) = (Paper::new(sizes.cells, &grid(8))?, paper_noise(&grid(8))?);
-    let ensemble = Sampler::at_map_points(&paper.model, &paper.prior, &noise, MapOptions::default(), SEED)?
-        .ensemble(SAMPLES, &Request::new(0..64))?;
-    let (utility, space) = (
-        GramUtility::new(&ensemble, &noise, Sensors::single(64), Criterion::FixedMap)?,
-        DesignSpace::new(64, &Constraints::budget(8))?,
-    );
-    let mut options = SearchOptions::default();
-    (options.method, options.seed) = (Method::PolicyGradient, SEED);
-    let found = roed::search(&Objective::new(&utility)?, &space, &options, &mut unobserved)?;
+    let space = DesignSpace::new(64, &Constraints::budget(8))?;
     let (designs, thetas) = (roed::random_designs(&space, 64, SEED), random_thetas(&noise, 64));
 
-    let mut findings = Findings { figures: search_figures(&found)?, ..Findings::default() };
-    let mut compare = |name: &str, value: Valuation<'_>| {
-        let own = value(&found.design, &found.worst_case.theta)?;
-        let other_designs =
-            designs.iter().map(|design| value(design, &found.worst_case.theta)).collect::<Result<Vec<_>>>()?;
-        let other_thetas = thetas.iter().map(|theta| value(&found.design, theta)).collect::<Result<Vec<_>>>()?;
-        findings.above(
-            format!("{name}: the design beats 64 random designs at its worst θ"),
-            own,
-            greatest(&other_designs),
-        );
-        findings.above(
-            format!("{name}: 64 random θ all give the design more than its worst"),
-            least(&other_thetas),
-            own,
-        );
-        let numbered = |values: Vec<f64>| (1..).map(f64::from).zip(values);
-        Chart::new(name, "draw", "nats")
-            .with(Series::dots("random θ", numbered(other_thetas)))
-            .with(Series::dots("random design", numbered(other_designs)))
-            .with(Series::line("the design at its worst θ", [(1.0, own), (64.0, own)]))
-            .draw()
-    };
-    let (low_rank, mut unconverged) = (LowRankEig::new(&paper.model, &paper.prior, SAMPLES, SEED)?, 0);
-    let panels = vec![
-        compare("utility", &mut |design, theta| Ok(utility.value(design, theta)?))?,
-        compare("low-rank EIG", &mut |design, theta| {
+    let mut findings = Findings::default();
+    let (mut by_utility, mut by_low_rank, mut unconverged) = (Vec::new(), Vec::new(), 0);
+    for seed in SEEDS {
+        let ensemble = Sampler::at_map_points(&paper.model, &paper.prior, &noise, MapOptions::default(), seed)?
+            .ensemble(SAMPLES, &Request::new(0..64))?;
+        let utility = GramUtility::new(&ensemble, &noise, Sensors::single(64), Criterion::FixedMap)?;
+        let options = SearchOptions::default().with_method(Method::PolicyGradient).with_seed(seed);
+        let found = roed::search(&Objective::new(&utility)?, &space, &options, &mut unobserved)?;
+        if seed == SEED {
+            findings.figures = search_figures(&found)?;
+        }
+
+        by_utility
+            .push(Standing::of(&found, &designs, &thetas, &mut |design, theta| Ok(utility.value(design, theta)?))?);
+        let low_rank = LowRankEig::new(&paper.model, &paper.prior, SAMPLES, seed)?;
+        by_low_rank.push(Standing::of(&found, &designs, &thetas, &mut |design, theta| {
             let estimate = low_rank.estimate(&NoiseFactor::new(&noise, theta, design)?)?;
             unconverged += estimate.unconverged;
             Ok(estimate.gain.value)
-        })?,
-    ];
-    findings.notes.push(format!("{unconverged} of the low-rank EIG's {} MAP points did not converge.", 129 * SAMPLES));
-    findings.figures.push(Figure {
-        caption: "Figure 5. The design at its worst θ, against random θ and against random designs.",
-        panels,
-    });
+        })?);
+    }
+
+    let mut panels = Vec::new();
+    for (name, standings) in [("utility", by_utility), ("low-rank EIG", by_low_rank)] {
+        let leads: Vec<f64> = standings.iter().map(|at| at.own - greatest(&at.other_designs)).collect();
+        findings.above_for_each_seed(format!("{name}: its lead on 64 random designs at its worst θ"), &leads, 0.0);
+        let rises: Vec<f64> = standings.iter().map(|at| least(&at.other_thetas) - at.own).collect();
+        findings.above_for_each_seed(format!("{name}: its least rise from there at 64 random θ"), &rises, 0.0);
+        panels.push(standings[0].chart(name)?);
+    }
+    let solved = 129 * SAMPLES * SEEDS.len();
+    findings.notes.push(format!("{unconverged} of the low-rank EIG's {solved} MAP points did not converge."));
+    let caption = "Figure 5. The design at its worst θ, against random θ and against random designs.";
+    findings.figures.push(Figure { caption, panels });
     Ok(findings)
 }
 

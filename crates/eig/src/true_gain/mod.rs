@@ -74,8 +74,6 @@ pub struct TrueGain {
     pub upper: f64,
     /// Of either, whichever is larger. Absent with one outer draw.
     pub standard_error: Option<f64>,
-    /// The middle of the bracket for each outer draw.
-    pub terms: Vec<f64>,
 }
 
 /// Brackets the gain from the readings of `noise`. `observer` hears how many outer draws are done, and can stop the work.
@@ -110,7 +108,6 @@ pub fn true_gain(
         lower: low.value.min(high.value),
         upper: high.value.max(low.value),
         standard_error: low.standard_error.zip(high.standard_error).map(|(a, b)| a.max(b)),
-        terms: lower.iter().zip(upper).map(|(lower, upper)| (lower + upper) / 2.0).collect(),
     })
 }
 

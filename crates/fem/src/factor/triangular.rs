@@ -58,6 +58,10 @@ impl<'a, const COLUMNS: usize> Panel<'a, COLUMNS> {
 
     #[inline(always)]
     fn forward<const WIDTH: usize>(&self, simd: impl Simd, x: &mut [Lanes<WIDTH>]) {
+        // The load of a point reaches only the columns on its way up the elimination tree.
+        if WIDTH > 1 && x[self.first..][..COLUMNS].as_flattened().iter().all(|&entry| entry == 0.0) {
+            return;
+        }
         let mut own = [[0.0; WIDTH]; COLUMNS];
         for i in 0..COLUMNS {
             let mut sum = x[self.first + i];

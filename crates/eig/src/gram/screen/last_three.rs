@@ -18,6 +18,9 @@ pub(super) struct LastThree<'a, const WIDTH: usize> {
     terms: Terms<'a>,
     /// For each group of samples.
     pivots: Vec<Pivot<WIDTH>>,
+    size: usize,
+    /// For each group of samples and each reading, `S_jj` and `H_jj` once the pivot is chosen.
+    diagonals: &'a mut [[Lanes<WIDTH>; 2]],
     /// For each reading once the pivot is chosen: `1 / N_jj`, and upper bounds on what it would add.
     noise_reciprocal: &'a mut [f64],
     gain: &'a mut [f64],
@@ -27,15 +30,22 @@ pub(super) struct LastThree<'a, const WIDTH: usize> {
 }
 
 pub(super) fn room(size: usize) -> [usize; 2] {
-    [0, 4 * (size + RUN)]
+    [2 * size, 4 * (size + RUN)]
 }
 
 impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
-    pub fn new(terms: Terms<'a>, size: usize, scalars: &mut Arena<'a, f64>) -> Self {
+    pub fn new(
+        terms: Terms<'a>,
+        size: usize,
+        lanes: &mut Arena<'a, Lanes<WIDTH>>,
+        scalars: &mut Arena<'a, f64>,
+    ) -> Self {
         let [noise_reciprocal, gain, information, margin] = [(); 4].map(|()| scalars.take(size + RUN));
         Self {
             terms,
             pivots: vec![Pivot::new([Lanes::ONE; 2]); terms.gram.groups()],
+            size,
+            diagonals: lanes.take(2 * size * terms.gram.groups()).as_chunks_mut().0,
             noise_reciprocal,
             gain,
             information,
@@ -60,6 +70,7 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
             needed -= self.bound(level.entry(pivot, pivot, group), pivot_reciprocal)[0];
             for j in 0..pivot {
                 let diagonal = chosen.couple(level.entry(pivot, j, group)).update_own(level.entry(j, j, group));
+                self.diagonals[group * self.size + j] = diagonal;
                 let [gain, information] = self.bound(diagonal, self.noise_reciprocal[j]);
                 self.gain[j] += gain;
                 self.information[j] += information;
@@ -104,8 +115,7 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
         needed: f64,
     ) -> bool {
         if let Form::Variance(_) = self.terms.form {
-            self.margin[..i].fill(-1.0);
-            return true;
+            return self.any_pair_removes(level, pivot, i, needed);
         }
         let half_samples = 0.5 * (self.pivots.len() * WIDTH) as f64;
         let mut least = Lanes::<RUN>::ZERO;
@@ -126,6 +136,26 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
         least.least() < 0.0
     }
 
+    /// For a variance, evaluates `i` with each earlier reading.
+    #[inline(always)]
+    fn any_pair_removes(&mut self, level: &Level<'_, WIDTH>, pivot: usize, i: usize, needed: f64) -> bool {
+        let margins = &mut self.margin[..i];
+        margins.fill(needed - self.gain[i]);
+        for (group, chosen) in self.pivots.iter().enumerate() {
+            let second = chosen.couple(level.entry(pivot, i, group));
+            let second_pivot = Pivot::new(second.update_own(level.entry(i, i, group)));
+            let (with_pivot, with_second) = (level.row(pivot, i, group), level.row(i, i, group));
+            let diagonal = &self.diagonals[group * self.size..][..i];
+            for j in 0..i {
+                let third = chosen.couple([with_pivot[0][j], with_pivot[1][j]]);
+                let between = second_pivot.couple(second.update(&third, [with_second[0][j], with_second[1][j]]));
+                let [signal, target] = between.update_own(diagonal[j]);
+                margins[j] -= signal.logs_and_shares(1.0, target).1;
+            }
+        }
+        margins.iter().fold(false, |any, &margin| any | (margin < 0.0))
+    }
+
     /// At least what `j` adds once the pivot and `i` are chosen.
     #[inline(always)]
     fn last_gain(&self, level: &Level<'_, WIDTH>, [pivot, i, j]: [usize; 3], noise_reciprocal: f64) -> f64 {
@@ -135,7 +165,7 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
                 (chosen.couple(level.entry(pivot, i, group)), chosen.couple(level.entry(pivot, j, group)));
             let between = Pivot::new(second.update_own(level.entry(i, i, group)))
                 .couple(second.update(&third, level.entry(i, j, group)));
-            gain += self.bound(between.update_own(third.update_own(level.entry(j, j, group))), noise_reciprocal)[0];
+            gain += self.bound(between.update_own(self.diagonals[group * self.size + j]), noise_reciprocal)[0];
         }
         gain
     }

@@ -6,10 +6,12 @@ use crate::store::{dot, packed};
 /// How many pairs are bounded at once. A row of the noise has room to be read this far past its end.
 pub(super) const RUN: usize = 8;
 
-/// The conditional matrices on the first readings of a list, as packed lower triangles with one entry for each group of
+/// The conditional matrices on the first readings of a list, as a packed lower triangle for each group of
 /// samples. Readings are chosen from the end of the list, so that those left are always a leading triangle.
 pub(super) struct Level<'a, const WIDTH: usize> {
     groups: usize,
+    /// The room for one triangle.
+    stride: usize,
     signal: &'a mut [Lanes<WIDTH>],
     target: &'a mut [Lanes<WIDTH>],
     pub noise: &'a mut [f64],
@@ -26,14 +28,34 @@ pub(super) fn room(size: usize) -> [usize; 2] {
 impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
     pub fn new(size: usize, groups: usize, lanes: &mut Arena<'a, Lanes<WIDTH>>, scalars: &mut Arena<'a, f64>) -> Self {
         let [signal, target] = [(); 2].map(|()| lanes.take(groups * packed(size)));
-        Self { groups, signal, target, noise: scalars.take(packed(size) + RUN), sum: 0.0, cursor: 0 }
+        Self {
+            groups,
+            stride: packed(size),
+            signal,
+            target,
+            noise: scalars.take(packed(size) + RUN),
+            sum: 0.0,
+            cursor: 0,
+        }
     }
 
     /// `S_ij` and `H_ij`, for `i ≥ j`.
     #[inline(always)]
     pub fn entry(&self, i: usize, j: usize, group: usize) -> [Lanes<WIDTH>; 2] {
-        let at = (packed(i) + j) * self.groups + group;
+        let at = self.start(i, group) + j;
         [self.signal[at], self.target[at]]
+    }
+
+    #[inline(always)]
+    fn start(&self, row: usize, group: usize) -> usize {
+        group * self.stride + packed(row)
+    }
+
+    /// The first `length` entries of a row. With one sample, loops over these vectorise.
+    #[inline(always)]
+    pub fn row(&self, row: usize, length: usize, group: usize) -> [&[Lanes<WIDTH>]; 2] {
+        let start = self.start(row, group);
+        [&self.signal[start..][..length], &self.target[start..][..length]]
     }
 
     /// Loads the matrices, in units of each reading's noise. Returns the most that one reading can add to an amplification.
@@ -48,7 +70,7 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
             for group in 0..self.groups {
                 let (gram, target) = (terms.gram.view(group, &[]), terms.target().view(group, &[]));
                 for j in 0..=i {
-                    let (at, scale) = ((packed(i) + j) * self.groups + group, scales[i] * scales[j]);
+                    let (at, scale) = (group * self.stride + packed(i) + j, scales[i] * scales[j]);
                     self.signal[at] = gram.entry(readings, j, reading) * scale + row[j];
                     self.target[at] = if let Form::Variance(_) = terms.form {
                         target.entry(readings, j, reading) * scale
@@ -138,21 +160,15 @@ pub(super) struct Elimination<'a, const WIDTH: usize> {
     terms: Terms<'a>,
     factors: &'a mut [Lanes<WIDTH>],
     carries: &'a mut [Lanes<WIDTH>],
-    noise_factors: &'a mut [f64],
 }
 
 pub(super) fn elimination_room(size: usize) -> [usize; 2] {
-    [2 * size, size]
+    [2 * size, 0]
 }
 
 impl<'a, const WIDTH: usize> Elimination<'a, WIDTH> {
-    pub fn new(
-        terms: Terms<'a>,
-        size: usize,
-        lanes: &mut Arena<'a, Lanes<WIDTH>>,
-        scalars: &mut Arena<'a, f64>,
-    ) -> Self {
-        Self { terms, factors: lanes.take(size), carries: lanes.take(size), noise_factors: scalars.take(size) }
+    pub fn new(terms: Terms<'a>, size: usize, lanes: &mut Arena<'a, Lanes<WIDTH>>) -> Self {
+        Self { terms, factors: lanes.take(size), carries: lanes.take(size) }
     }
 
     #[inline(always)]
@@ -160,9 +176,10 @@ impl<'a, const WIDTH: usize> Elimination<'a, WIDTH> {
         let (groups, pivot_row) = (level.groups, &level.noise[packed(pivot)..][..=pivot]);
         let noise_reciprocal = 1.0 / pivot_row[pivot];
         for i in 0..pivot {
-            self.noise_factors[i] = pivot_row[i] * noise_reciprocal;
-            for j in 0..=i {
-                child.noise[packed(i) + j] = level.noise[packed(i) + j] - self.noise_factors[i] * pivot_row[j];
+            let factor = pivot_row[i] * noise_reciprocal;
+            let before = level.noise[packed(i)..][..=i].iter().zip(pivot_row);
+            for (after, (before, shared)) in child.noise[packed(i)..].iter_mut().zip(before) {
+                *after = before - factor * shared;
             }
         }
         (child.sum, child.cursor) = (level.sum, pivot);
@@ -173,14 +190,16 @@ impl<'a, const WIDTH: usize> Elimination<'a, WIDTH> {
             for i in 0..pivot {
                 let own = chosen.couple(level.entry(pivot, i, group));
                 (self.factors[i], self.carries[i]) = (own.factor, own.carry);
-                for j in 0..=i {
-                    let other = Coupling {
-                        signal: level.entry(pivot, j, group)[0],
-                        factor: self.factors[j],
-                        carry: self.carries[j],
-                    };
-                    let at = (packed(i) + j) * groups + group;
-                    [child.signal[at], child.target[at]] = own.update(&other, level.entry(i, j, group));
+                let length = i + 1;
+                let [shared, _] = level.row(pivot, length, group);
+                let [signals, targets] = level.row(i, length, group);
+                let (factors, carries) = (&self.factors[..length], &self.carries[..length]);
+                let start = level.start(i, group);
+                let (new_signals, new_targets) =
+                    (&mut child.signal[start..][..length], &mut child.target[start..][..length]);
+                for j in 0..length {
+                    let other = Coupling { signal: shared[j], factor: factors[j], carry: carries[j] };
+                    [new_signals[j], new_targets[j]] = own.update(&other, [signals[j], targets[j]]);
                 }
             }
         }

@@ -55,8 +55,8 @@ impl Kernel for Screen<'_> {
         let (mut lanes, mut scalars, readings) = scratch.arenas::<WIDTH>(groups * wide, narrow);
         let mut levels: Vec<_> =
             (0..Self::levels(count)).map(|_| Level::new(size, groups, &mut lanes, &mut scalars)).collect();
-        let mut elimination = Elimination::new(terms, size, &mut lanes, &mut scalars);
-        let mut last_three = LastThree::new(terms, size, &mut scalars);
+        let mut elimination = Elimination::new(terms, size, &mut lanes);
+        let mut last_three = LastThree::new(terms, size, &mut lanes, &mut scalars);
 
         terms.list_readings(pool, readings);
         readings.reverse();
