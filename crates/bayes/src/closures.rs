@@ -30,6 +30,7 @@ pub struct FnModel<'a> {
     jacobian: Option<Function<'a>>,
     adjoint: Option<Adjoint<'a>>,
     step: f64,
+    is_linear: bool,
 }
 
 impl fmt::Debug for FnModel<'_> {
@@ -56,6 +57,7 @@ impl<'a> FnModel<'a> {
             jacobian: None,
             adjoint: None,
             step: f64::EPSILON.cbrt(),
+            is_linear: false,
         }
     }
 
@@ -73,6 +75,11 @@ impl<'a> FnModel<'a> {
     /// an `f64`, and lower it for parameters far below 1.
     pub fn with_step(self, step: f64) -> Self {
         Self { step, ..self }
+    }
+
+    /// Says whether the model [is linear](Model::is_linear). Default false.
+    pub fn with_linear(self, is_linear: bool) -> Self {
+        Self { is_linear, ..self }
     }
 
     fn dense_jacobian(&self, m: &[f64]) -> Result<LinearModel, Error> {
@@ -114,6 +121,10 @@ impl Model for FnModel<'_> {
 
     fn reading_count(&self) -> usize {
         self.readings
+    }
+
+    fn is_linear(&self) -> bool {
+        self.is_linear
     }
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {

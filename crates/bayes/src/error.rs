@@ -45,6 +45,12 @@ pub enum Error {
         "the covariance of {readings} correlated readings does not fit in memory; use fewer readings, or independent noise"
     )]
     NoiseTooLarge { readings: usize },
+    #[error("the time {time} is outside the run, which goes from 0 to {end}; move it, or change the end")]
+    TimeOutside { time: f64, end: f64 },
+    #[error("the schedule has the time {time} after {previous}; list its times in rising order")]
+    ScheduleOrder { time: f64, previous: f64 },
+    #[error("the end takes more than {limit} steps; lengthen them, or let them grow")]
+    TooManySteps { limit: usize },
 }
 
 impl Error {
@@ -84,6 +90,14 @@ pub(crate) fn check_positive(what: &'static str, value: f64) -> Result<(), Error
         _ => "a positive number",
     };
     Err(Error::Value { what, value, requirement })
+}
+
+pub(crate) fn check_not_negative(what: &'static str, value: f64) -> Result<(), Error> {
+    if (0.0..=1e100).contains(&value) {
+        Ok(())
+    } else {
+        Err(Error::Value { what, value, requirement: "zero or positive" })
+    }
 }
 
 pub(crate) fn check_readings(readings: &[usize], count: usize) -> Result<(), Error> {

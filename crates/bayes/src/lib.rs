@@ -27,6 +27,8 @@
 //! [`Observed`] supply the adjoint calculus: the source of [`AdvectionReaction`] is the worked example. Then run
 //! [`check_derivatives`]; [`check_prior`] and [`check_noise`] do the same for your own [`Prior`] and [`Noise`].
 //!
+//! [`TransientFlow`] and [`Transport`] are read in time.
+//!
 //! A *block* is any number of vectors laid end to end in one slice.
 
 // Lets the example model name this crate as an outside one would.
@@ -46,6 +48,7 @@ mod noise;
 mod pde;
 mod prior;
 mod random;
+mod transient;
 
 pub use check::{DerivativeCheck, NoiseCheck, PriorCheck, check_derivatives, check_noise, check_prior};
 pub use closures::FnModel;
@@ -55,10 +58,13 @@ pub use laplace::Laplace;
 pub use linear::LinearModel;
 pub use map::{MapOptions, MapPoint, MapStop, Preconditioner, find_map};
 pub use model::{Hessian, Linearization, Model, Weighting, jacobian_rows};
-pub use noise::{Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter};
-pub use pde::{AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observed, StateEquation};
+pub use noise::{Correlation, Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter, Timing};
+pub use pde::{
+    AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observation, Observed, Probe, StateEquation,
+};
 #[doc(hidden)]
 pub use prior::Coordinates;
 pub use prior::{BiLaplacian, CovarianceRoot, GaussianPrior, Prior};
 pub use random::{standard_normals, stream};
+pub use transient::{TimeSteps, TransientFlow, Transport};
 pub use {fem, rand};

@@ -51,6 +51,10 @@ impl Model for LinearModel {
         self.jacobian.len() / self.parameters
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
         check_length("the parameter", self.parameters, m.len())?;
         let mut values = vec![0.0; self.reading_count()];

@@ -18,6 +18,11 @@ pub trait Model: Sync {
     fn evaluate(&self, m: &[f64]) -> Result<Vec<f64>, Error> {
         Ok(self.linearize(m)?.values().to_vec())
     }
+
+    /// Whether `J` is the same at every point. One linearisation then serves, and is exact.
+    fn is_linear(&self) -> bool {
+        false
+    }
 }
 
 /// A model at one point `m`, where its Jacobian is `J`.
@@ -35,6 +40,12 @@ pub trait Linearization: Send + Sync {
     fn hessian(&self, weights: &[f64]) -> Result<Option<Box<dyn Hessian + '_>>, Error> {
         let _ = weights;
         Ok(None)
+    }
+
+    /// Adds the given rows of `J` to `rows`, which are zero, and returns true. Override this where rows share their work.
+    fn add_rows(&self, readings: &[usize], rows: &mut [f64]) -> Result<bool, Error> {
+        let _ = (readings, rows);
+        Ok(false)
     }
 }
 
@@ -58,6 +69,9 @@ pub fn jacobian_rows(
     let count = linearization.values().len();
     check_readings(readings, count)?;
     let mut rows = vec![0.0; readings.len() * parameters];
+    if linearization.add_rows(readings, &mut rows)? {
+        return Ok(rows);
+    }
     for (readings, rows) in readings.chunks(ROWS_AT_A_TIME).zip(rows.chunks_mut(ROWS_AT_A_TIME * parameters.max(1))) {
         let mut units = vec![0.0; readings.len() * count];
         for (unit, &reading) in units.chunks_exact_mut(count).zip(readings) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use study::Example;
+use study::{Example, Problem};
 
 /// Finds where to put a few sensors so that they say most about an unknown field, even under the worst noise.
 #[derive(Parser)]
@@ -29,14 +29,21 @@ pub enum Command {
         /// The problem to start from
         #[arg(long, value_name = "NAME", default_value = "paper", value_parser = example())]
         example: Example,
+        /// Write the study of this PEST control file instead
+        #[arg(long, value_name = "FILE", conflicts_with = "example")]
+        from: Option<PathBuf>,
+        #[command(flatten)]
+        overrides: Overrides,
         /// The folder to write to
         #[arg(default_value = ".")]
         dir: PathBuf,
     },
     /// Validate a problem, and say what was read and what a run will need
     Check {
-        /// The problem file, or its folder
+        /// The problem file, a PEST control file, or a folder with one
         problem: PathBuf,
+        #[command(flatten)]
+        overrides: Overrides,
     },
     /// Find the design with the best worst case
     Run {
@@ -70,7 +77,7 @@ pub enum Command {
     Invert {
         #[command(flatten)]
         work: Work,
-        /// A table with the columns `name` and `value`
+        /// A table with the columns `name` and `value`, and for records `time`
         #[arg(long, value_name = "FILE")]
         data: PathBuf,
     },
@@ -78,7 +85,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Work {
-    /// The problem file, or its folder
+    /// The problem file, a PEST control file, or a folder with one
     #[arg(required_unless_present = "example", conflicts_with = "example")]
     pub problem: Option<PathBuf>,
     /// Use a built-in problem
@@ -93,6 +100,37 @@ pub struct Work {
     /// Replaces the problem file's seed
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args, Default, PartialEq)]
+pub struct Overrides {
+    /// How many sensors to add, in place of the problem's budget
+    #[arg(long, value_name = "N")]
+    budget: Option<usize>,
+    /// Choose for this forecast alone: a name, a group or a wildcard; may repeat
+    #[arg(long = "forecast", value_name = "NAME")]
+    forecasts: Vec<String>,
+    /// The noise's standard deviation, for readings that state none
+    #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true)]
+    std: Option<f64>,
+}
+
+impl Overrides {
+    pub fn apply(&self, mut problem: Problem) -> Problem {
+        if let Some(budget) = self.budget {
+            problem = problem.with_budget(budget);
+        }
+        if let Some(std) = self.std {
+            problem = problem.with_default_noise_std(std);
+        }
+        if self.forecasts.is_empty() { problem } else { problem.with_only_forecasts(&self.forecasts) }
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_normal() && *number > 0.0).ok_or("give a number above 0")
 }
 
 fn example() -> impl TypedValueParser<Value = Example> {

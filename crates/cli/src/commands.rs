@@ -9,7 +9,7 @@ use study::results::VERSION;
 use study::{Example, Options, Outcome, Problem, Study};
 use tempfile::TempDir;
 
-use crate::arguments::{Command, Work};
+use crate::arguments::{Command, Overrides, Work};
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
 use crate::ranks::Ranks;
@@ -19,11 +19,13 @@ pub struct Answer {
     pub text: String,
     pub json: String,
     pub warnings: Vec<String>,
+    /// Why its files could not be written.
+    pub unsaved: Option<Failure>,
 }
 
 impl Answer {
     fn new(text: impl ToString, result: &impl Serialize, warnings: &[String]) -> Self {
-        Self { text: text.to_string(), json: report::json(result), warnings: warnings.to_vec() }
+        Self { text: text.to_string(), json: report::json(result), warnings: warnings.to_vec(), unsaved: None }
     }
 }
 
@@ -36,24 +38,30 @@ pub fn execute(command: &Command, ranks: &Ranks) -> Result<Option<Answer>> {
         Command::Run { work, prove, time_limit, budget_curve, true_gain } => {
             let options = options.with_proof(*prove).with_time_limit(*time_limit).with_budget_curve(*budget_curve);
             let options = options.with_true_gain(*true_gain);
-            let workspace = Workspace::open(work, None)?;
+            let workspace = Workspace::open(work, None, ranks)?;
             let outcome = workspace.study.run_in_team(&workspace.adjust(options), ranks)?;
-            outcome.map(|outcome| workspace.conclude(outcome)).transpose()
+            Ok(outcome.map(|outcome| workspace.conclude(outcome)))
         }
         Command::Evaluate { work, sensors, true_gain } => {
             let options = options.with_true_gain(*true_gain);
-            let workspace = Workspace::open(work, None)?;
+            let workspace = Workspace::open(work, None, ranks)?;
             let names = sensor_names(&workspace.study, sensors);
             let outcome = workspace.study.evaluate_in_team(&names, &workspace.adjust(options), ranks)?;
-            outcome.map(|outcome| workspace.conclude(outcome)).transpose()
+            Ok(outcome.map(|outcome| workspace.conclude(outcome)))
         }
         _ if !leads => Ok(None),
-        Command::Init { example, dir } => init(*example, dir).map(Some),
-        Command::Check { problem } => {
-            let overview = Study::load(problem)?.check()?;
+        Command::Init { from: Some(control), overrides, dir, .. } => {
+            Ok(Some(written(&Study::new(overrides.apply(Problem::load(control)?))?.export(dir)?)))
+        }
+        Command::Init { overrides, .. } if *overrides != Overrides::default() => Err(Failure::input(
+            "--budget, --forecast and --std go with --from; for an example, edit the file that is written",
+        )),
+        Command::Init { example, dir, .. } => Ok(Some(written(&example.write(dir)?))),
+        Command::Check { problem, overrides } => {
+            let overview = Study::new(overrides.apply(Problem::load(problem)?))?.check()?;
             Ok(Some(Answer::new(Summary::of_overview(problem.display(), &overview), &overview, &overview.warnings)))
         }
-        Command::Invert { work, data } => invert(work, data, options).map(Some),
+        Command::Invert { work, data } => invert(work, data, options, ranks).map(Some),
     }
 }
 
@@ -67,12 +75,13 @@ struct Workspace {
 
 impl Workspace {
     /// `data` is one more input that the results must not replace.
-    fn open(work: &Work, data: Option<&Path>) -> Result<Self> {
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(work.threads.map_or(0, usize::from));
+    fn open(work: &Work, data: Option<&Path>, ranks: &Ranks) -> Result<Self> {
+        let count = if ranks.allow_threads() { work.threads.map_or(0, usize::from) } else { 1 };
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(count);
         threads.use_current_thread().build_global().map_err(Failure::computation)?;
         let unpacked = work.example.map(unpack).transpose()?;
         let path = work.problem.as_deref().or(unpacked.as_ref().map(TempDir::path)).expect("clap asks for one of them");
-        let mut problem = Problem::load(path)?;
+        let mut problem = work.overrides.apply(Problem::load(path)?);
         if let Some(seed) = work.seed {
             problem = problem.with_seed(seed);
         }
@@ -89,16 +98,17 @@ impl Workspace {
         }
     }
 
-    fn conclude(&self, mut outcome: Outcome) -> Result<Answer> {
-        let mut summary = Summary::of(&outcome);
-        match &self.folder {
-            Some(folder) => {
-                outcome = folder.save(&outcome)?;
+    fn conclude(&self, mut outcome: Outcome) -> Answer {
+        let (mut summary, mut unsaved) = (Summary::of(&outcome), None);
+        match self.folder.as_ref().map(|folder| (folder, folder.save(&outcome))) {
+            Some((folder, Ok(saved))) => {
+                outcome = saved;
                 summary.add("Report", folder.report().display());
             }
+            Some((_, Err(error))) => unsaved = Some(Failure::unsaved(error)),
             None => summary.add("Report", "none; add --out DIR for a map, result.json and a cache"),
         }
-        Ok(Answer::new(summary, &outcome, &outcome.warnings))
+        Answer { unsaved, ..Answer::new(summary, &outcome, &outcome.warnings) }
     }
 }
 
@@ -121,22 +131,23 @@ fn sensor_names<'a>(study: &Study, arguments: &'a [String]) -> Vec<&'a str> {
     arguments.iter().flat_map(names).filter(|name| !name.is_empty()).collect()
 }
 
-fn init(example: Example, folder: &Path) -> Result<Answer> {
-    let files: Vec<String> = example.write(folder)?.iter().map(|path| path.display().to_string()).collect();
+fn written(paths: &[PathBuf]) -> Answer {
+    let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
     let text = format!("Wrote {}.\nNext: roed run {} --out results\n", files.join(", "), files[0]);
-    Ok(Answer::new(text, &serde_json::json!({ "version": VERSION, "problem": files[0], "files": files }), &[]))
+    Answer::new(text, &serde_json::json!({ "version": VERSION, "problem": files[0], "files": files }), &[])
 }
 
-fn invert(work: &Work, data: &Path, options: Options<'_>) -> Result<Answer> {
-    let workspace = Workspace::open(work, Some(data))?;
+fn invert(work: &Work, data: &Path, options: Options<'_>, ranks: &Ranks) -> Result<Answer> {
+    let workspace = Workspace::open(work, Some(data), ranks)?;
     let mut inversion = workspace.study.invert_table(data, &workspace.adjust(options))?;
-    let mut summary = Summary::of_inversion(&inversion);
-    match workspace.folder.zip(work.out.as_ref()) {
-        Some((folder, out)) => {
-            inversion = folder.save_inversion(&inversion)?;
+    let (mut summary, mut unsaved) = (Summary::of_inversion(&inversion), None);
+    match workspace.folder.map(|folder| folder.save_inversion(&inversion)).zip(work.out.as_ref()) {
+        Some((Ok(saved), out)) => {
+            inversion = saved;
             summary.add("Files", format!("result.json and fields.vtu in {}", out.display()));
         }
+        Some((Err(error), _)) => unsaved = Some(Failure::unsaved(error)),
         None => summary.add("Files", "none; add --out DIR for the MAP field and its uncertainty"),
     }
-    Ok(Answer::new(summary, &inversion, &inversion.warnings))
+    Ok(Answer { unsaved, ..Answer::new(summary, &inversion, &inversion.warnings) })
 }

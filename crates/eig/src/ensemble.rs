@@ -154,6 +154,18 @@ impl Ensemble {
         self.precision
     }
 
+    pub(crate) fn sample(&self, index: usize) -> Sample {
+        Sample {
+            readings: self.form.readings,
+            gram: self.gram.matrix(index),
+            variance: self.variance.as_ref().map(|store| (store.matrix(index), self.prior_variances[index])),
+            forecasts: self.forecasts[index].clone(),
+            offset: self.offsets[index],
+            precision: self.precision,
+            root: self.roots.as_ref().map(|roots| roots[index].clone()),
+        }
+    }
+
     /// Roots with no more digits than the Gram matrices have.
     pub(crate) fn roots_from_grams(&self) -> Vec<Root> {
         let root = |(sample, forecasts): (usize, &Vec<_>)| {

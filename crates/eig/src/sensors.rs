@@ -55,7 +55,10 @@ impl Sensors {
 
     /// The number of readings of a valid design.
     pub(crate) fn check(&self, design: &[usize]) -> Result<usize, Error> {
-        design.iter().enumerate().map(|(at, &sensor)| self.check_addition(&design[..at], sensor)).sum()
+        // A large network is mostly a rising list, which can repeat nothing.
+        let rising = design.windows(2).take_while(|pair| pair[0] < pair[1]).count() + 1;
+        let earlier = |at: usize| if at < rising { &[] } else { &design[..at] };
+        design.iter().enumerate().map(|(at, &sensor)| self.check_addition(earlier(at), sensor)).sum()
     }
 
     /// The number of readings of a sensor that may join `design`.

@@ -99,6 +99,15 @@ impl Store {
         }
     }
 
+    /// What was pushed for one sample.
+    pub fn matrix(&self, sample: usize) -> Symmetric {
+        let size = self.readings;
+        match self.rank.filter(|_| self.width == 1) {
+            Some(rank) => Symmetric::Factor { rank, rows: self.groups[sample].values.clone() },
+            None => Symmetric::Dense((0..size * size).map(|at| self.entry(sample, at / size, at % size)).collect()),
+        }
+    }
+
     /// For each of a few adjacent `samples`, the entries on `rows` and `columns`, times the scales of both.
     ///
     /// Samples lie side by side, so taking several at once reads each cache line once.

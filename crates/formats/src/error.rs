@@ -53,6 +53,12 @@ impl Error {
         Fault { file: Some(path.to_owned()), line, ..Fault::new(cause) }.into()
     }
 
+    /// With one more line.
+    pub fn and(mut self, fault: Fault) -> Self {
+        self.0.push(fault);
+        self
+    }
+
     /// At least one, in the order of their lines.
     pub fn faults(&self) -> &[Fault] {
         &self.0

@@ -10,6 +10,10 @@ const MAX_ROWS_ABOVE: usize = 200;
 const OTHER_NAMES: [(&str, &[&str]); 2] =
     [("std", &["sd", "sdt", "sdev", "stdv", "stdev", "stddev", "stderr", "sigma", "σ"]), ("cost", &["price"])];
 
+/// The headings of PEST++'s tables, and what they stand for where a table has no column of our name.
+const OF_PEST: [(&str, &str); 4] =
+    [("obsnme", "name"), ("parnme", "name"), ("standard_deviation", "std"), ("obgnme", "group")];
+
 #[derive(Debug)]
 pub struct Header<'a> {
     pub row: Row<'a>,
@@ -18,14 +22,14 @@ pub struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    /// The row with a `name` column and the most of `known`, and the rows below it.
+    /// The row with the first of `known` and the most of the others, and the rows below it.
     pub fn find(text: &'a str, known: &[&str]) -> Result<(Self, Rows<'a>), String> {
         let mut found = Vec::new();
         for mut rows in Rows::candidates(text) {
             for _ in 0..=MAX_ROWS_ABOVE {
                 let Some(row) = rows.next() else { break };
-                let header = Self { keys: row.filled().iter().map(|cell| key(cell)).collect(), row };
-                if header.column("name").is_some() {
+                let header = Self::new(row, known[0] == "name");
+                if header.column(known[0]).is_some() {
                     found.push((header, rows.clone()));
                 }
             }
@@ -40,11 +44,22 @@ impl<'a> Header<'a> {
         best.ok_or_else(|| match text.lines().map(str::trim).find(|line| !line.is_empty()) {
             None => format!("is empty; it needs a header such as `{}` and a row for each entry", known.join(",")),
             Some(first) => format!(
-                "has no header with a `name` column (it starts with {}); head its columns with those of `{}` that apply",
+                "has no header with a `{}` column (it starts with {}); head its columns with those of `{}` that apply",
+                known[0],
                 Quoted(first),
                 known.join(",")
             ),
         })
+    }
+
+    fn new(row: Row<'a>, translates: bool) -> Self {
+        let mut header = Self { keys: row.filled().iter().map(|cell| key(cell)).collect(), row };
+        for (theirs, ours) in OF_PEST.into_iter().filter(|_| translates) {
+            if let Some(column) = header.column(theirs).filter(|_| header.column(ours).is_none()) {
+                header.keys[column] = ours.into();
+            }
+        }
+        header
     }
 
     pub fn column(&self, name: &str) -> Option<usize> {
@@ -57,7 +72,7 @@ impl<'a> Header<'a> {
     }
 }
 
-fn key(heading: &str) -> String {
+pub fn key(heading: &str) -> String {
     let heading = heading.trim_start_matches('#').trim_end_matches([':', '*']);
     let without_unit = match heading.split_once(['(', '[']) {
         Some((name, unit)) if unit.find([')', ']']).is_some_and(|end| end + 1 == unit.len()) => name,

@@ -12,6 +12,7 @@
 //! Each reader checks one file on its own, and reports all its faults at once. Matching names between files is the
 //! caller's job.
 
+mod covariance;
 mod error;
 mod faults;
 mod formula;
@@ -19,18 +20,25 @@ mod header;
 mod matrix;
 mod named_values;
 mod number;
+mod pest;
+mod places;
 mod rows;
 mod sensors;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod velocities;
 
+pub use covariance::{CovarianceBlock, Spread, is_covariance_file, read_covariance};
 pub use error::{Error, Fault};
 pub use faults::Faults;
 pub use formula::csv_text;
-pub use matrix::{Matrix, matrix_shape, read_matrix};
+pub use matrix::{Matrix, read_matrix, read_outline, read_runs};
 pub use named_values::{NamedValue, read_named_values};
+pub use pest::{Control, Observation, Parameter, is_control_file, read_control};
+pub use places::{Place, read_places};
 pub use sensors::{SensorColumns, SensorRow, read_sensors};
-pub use table::Range;
+pub use table::{Entry, Range};
 pub use text::read_text;
+pub use velocities::{Velocity, read_velocities};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::faults::Quoted;
-use super::table::{Range, Table};
+use super::table::{Entry, Range, Table};
 use super::text::read_text;
 use crate::error::Result;
 
@@ -18,11 +18,13 @@ pub struct NamedValue {
     pub name: String,
     /// The `reading` column, unless it is absent or blank.
     pub reading: Option<String>,
+    /// The `time` column, likewise.
+    pub time: Option<Entry>,
     /// The number.
     pub value: f64,
 }
 
-/// Reads the columns `name`, `column` (give it in lower case) and, if there is one, `reading`.
+/// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading` and `time`.
 pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<NamedValue>> {
     let text = read_text(path)?;
     let (mut table, rows) = Table::parse(path, &text, &["name", column], &["reading"])?;
@@ -34,12 +36,13 @@ pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<
         let reading = table.name_or_blank(row, "reading");
         let value = table.number(row, column, range);
         let (Some(name), Some(reading)) = (name, reading) else { continue };
-        let first = *first_lines.entry((name.clone(), reading.clone())).or_insert(line);
+        let time = table.entry(row, "time");
+        let first = *first_lines.entry((name.clone(), reading.clone(), time.as_ref().map(Entry::key))).or_insert(line);
         if first != line {
             let with = reading.as_ref().map_or(String::new(), |reading| format!(" with reading {}", Quoted(reading)));
             table.faults.add(line, format!("{}{with} is already on line {first}; keep one row", Quoted(&name)));
         }
-        values.extend(value.map(|value| NamedValue { line, name, reading, value }));
+        values.extend(value.map(|value| NamedValue { line, name, reading, time, value }));
     }
     table.faults.finish()?;
     Ok(values)

@@ -82,6 +82,17 @@ impl NumberStyle {
     }
 }
 
+/// A finite number in a file of PEST's. Fortran leaves out the `E` before an exponent of three digits.
+pub fn fortran_number(word: &str) -> Result<f64, String> {
+    let text = with_plain_characters(word);
+    let with_exponent = || {
+        let (mantissa, exponent) = text.split_at(text.rfind(['+', '-'])?);
+        (exponent.len() == 4 && mantissa.contains('.')).then(|| format!("{mantissa}e{exponent}").parse().ok())?
+    };
+    let value = text.parse().ok().or_else(with_exponent).filter(|value: &f64| value.is_finite());
+    value.ok_or_else(|| format!("{} is not a finite number; write one such as 1.5 or 2e-3", Quoted(word)))
+}
+
 /// Whether the cell is a number in any style. NaN and infinity count.
 pub fn is_number(cell: &str) -> bool {
     let text = with_plain_characters(cell);

@@ -139,7 +139,7 @@ fn closing_quote(text: &str) -> Option<usize> {
     }
 }
 
-fn is_padding(c: char) -> bool {
+pub fn is_padding(c: char) -> bool {
     c.is_whitespace() || is_invisible(c)
 }
 

@@ -4,19 +4,24 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::faults::{Faults, Quoted};
+use super::header::key;
 use super::rows::Row;
-use super::table::{Range, Table};
+use super::table::{Entry, Range, Table};
 use super::text::read_text;
 use crate::error::{Error, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// What a table of sensors must hold.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct SensorColumns {
     /// How many of `x`, `y`, `z` are required, the rest being ignored. `None` takes those that are there.
     pub coordinates: Option<usize>,
+    /// Whether `std` may be blank, as it may anyway beside a `weight` column.
+    pub has_default_std: bool,
+    /// The heading of a column that must be there, for [`SensorRow::site`].
+    pub site: Option<String>,
 }
 
 impl SensorColumns {
@@ -27,7 +32,7 @@ impl SensorColumns {
     }
 }
 
-/// One reading. Rows that share a name belong to one sensor. A field is `None` when the table has no column for it.
+/// One reading. Rows that share a name belong to one sensor. A field is `None` when the table has nothing for it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SensorRow {
@@ -43,13 +48,16 @@ pub struct SensorRow {
     pub std: Option<f64>,
     /// Of the whole sensor, and so the same on all its rows.
     pub cost: Option<f64>,
-}
-
-impl SensorRow {
-    /// A row that came from no file.
-    pub fn new(name: String, position: Option<Vec<f64>>) -> Self {
-        Self { line: 0, name, position, reading: None, std: None, cost: None }
-    }
+    /// PEST's: one over the standard deviation.
+    pub weight: Option<Entry>,
+    /// When it is read.
+    pub time: Option<Entry>,
+    /// The `type` column.
+    pub kind: Option<String>,
+    /// By which several readings can be named at once.
+    pub group: Option<String>,
+    /// The column that [`SensorColumns::site`] names.
+    pub site: Option<String>,
 }
 
 /// The good rows, and the faults of the others for the caller to add to and finish.
@@ -66,33 +74,13 @@ pub fn read_sensors(path: &Path, needs: &SensorColumns) -> Result<(Vec<SensorRow
     if let Some((found, missing)) = axes.iter().zip(AXES).find(|(found, expected)| *found != expected) {
         return Err(Error::in_file(path, format!("has a `{found}` column but no `{missing}`; add that column")));
     }
-
-    let mut sensors: HashMap<String, Sensor> = HashMap::new();
-    let mut good = Vec::new();
-    for row in &rows {
-        let line = row.line;
-        let name = table.name(row, "name");
-        let coordinates: Vec<_> = axes.iter().map(|axis| table.number(row, axis, Range::Any)).collect();
-        let position: Option<Vec<f64>> = coordinates.into_iter().collect();
-        let reading = table.name_or_blank(row, "reading");
-        let std = table.optional("std", |table| table.number(row, "std", Range::Positive));
-        let Some(name) = name else { continue };
-        let sensor = sensors.entry(name.clone()).or_insert_with(|| Sensor { line, ..Sensor::default() });
-        let cost_is_good = sensor.add_cost(&mut table, row, &name);
-        let added = match (&reading, &position) {
-            (Some(Some(reading)), _) => sensor.add_reading(line, reading),
-            (Some(None), Some(position)) if axes.len() == 3 => sensor.add_depth(line, position),
-            (Some(None), _) if axes.len() < 3 && sensor.line != line => Err(sensor.line),
-            _ => Ok(()),
-        };
-        if let Err(earlier) = added {
-            table.faults.add(line, duplicate(&name, reading.flatten().as_deref(), earlier));
-        } else if let (Some(position), Some(reading), Some(std), true) = (position, reading, std, cost_is_good) {
-            let position = (!axes.is_empty()).then_some(position);
-            good.push(SensorRow { line, name, position, reading, std, cost: None });
-        }
+    if let Some(site) = needs.site.as_ref().filter(|site| !table.has(&key(site))) {
+        return Err(Error::in_file(path, format!("has no column {} to join its readings by", Quoted(site))));
     }
 
+    let mut sensors = HashMap::new();
+    let mut good: Vec<_> =
+        rows.iter().filter_map(|row| read_row(&mut table, row, &axes, needs, &mut sensors)).collect();
     if table.has("cost") {
         for (name, sensor) in sensors.iter().filter(|(_, sensor)| !sensor.has_cost_cell) {
             table.faults.add(sensor.line, format!("cost is empty; fill it in on a row of {}", Quoted(name)));
@@ -105,6 +93,53 @@ pub fn read_sensors(path: &Path, needs: &SensorColumns) -> Result<(Vec<SensorRow
     Ok((good, table.faults))
 }
 
+/// Without its cost, which may stand on a later row.
+fn read_row(
+    table: &mut Table,
+    row: &Row,
+    axes: &[&str],
+    needs: &SensorColumns,
+    sensors: &mut HashMap<String, Sensor>,
+) -> Option<SensorRow> {
+    let line = row.line;
+    let name = table.name(row, "name");
+    let coordinates: Vec<_> = axes.iter().map(|axis| table.number(row, axis, Range::Any)).collect();
+    let position: Option<Vec<f64>> = coordinates.into_iter().collect();
+    let reading = table.name_or_blank(row, "reading");
+    let may_be_blank = needs.has_default_std || table.has("weight") || !table.has("std");
+    let is_blank = may_be_blank && table.cell(row, "std").is_empty();
+    let std = if is_blank { Some(None) } else { table.number(row, "std", Range::Positive).map(Some) };
+    let (time, kind) = (table.entry(row, "time"), table.text(row, "type"));
+
+    let name = name?;
+    let sensor = sensors.entry(name.clone()).or_insert_with(|| Sensor { line, ..Sensor::default() });
+    let cost_is_good = sensor.add_cost(table, row, &name);
+    let occasion =
+        (time.as_ref().map(Entry::key), kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field")));
+    let added = match (&reading, &position) {
+        (Some(Some(reading)), _) => sensor.add(line, Mark::Reading(reading.clone()), occasion),
+        (Some(None), Some(position)) => sensor.add_place(line, position, occasion),
+        _ => Ok(()),
+    };
+    if let Err(earlier) = added {
+        table.faults.add(line, duplicate(&name, reading.flatten().as_deref(), earlier));
+        return None;
+    }
+    cost_is_good.then_some(SensorRow {
+        line,
+        name,
+        position: Some(position?).filter(|position| !position.is_empty()),
+        reading: reading?,
+        std: std?,
+        cost: None,
+        weight: table.entry(row, "weight"),
+        time,
+        kind,
+        group: table.text(row, "group"),
+        site: needs.site.as_ref().and_then(|site| table.text(row, &key(site))),
+    })
+}
+
 fn duplicate(name: &str, reading: Option<&str>, earlier: usize) -> String {
     let name = Quoted(name);
     match reading.map(Quoted) {
@@ -115,31 +150,40 @@ fn duplicate(name: &str, reading: Option<&str>, earlier: usize) -> String {
     }
 }
 
+/// What tells a sensor's readings of one occasion apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Mark {
+    Reading(String),
+    Depth(Option<u64>),
+}
+
+/// A time, and whether it is the field itself that is read.
+type Occasion = (Option<String>, bool);
+
 /// What the rows so far say of one name, each with its line. An `Err` is the line that a new row duplicates.
 #[derive(Default)]
 struct Sensor {
     line: usize,
-    readings: HashMap<String, usize>,
-    borehole: Option<([f64; 2], usize)>,
-    depths: HashMap<u64, usize>,
+    readings: HashMap<(Mark, Occasion), usize>,
+    borehole: Option<(Vec<f64>, usize)>,
     cost: Option<(f64, usize)>,
     has_cost_cell: bool,
 }
 
 impl Sensor {
-    fn add_reading(&mut self, line: usize, reading: &str) -> Result<(), usize> {
-        let first = *self.readings.entry(reading.to_owned()).or_insert(line);
+    fn add(&mut self, line: usize, mark: Mark, occasion: Occasion) -> Result<(), usize> {
+        let first = *self.readings.entry((mark, occasion)).or_insert(line);
         if first == line { Ok(()) } else { Err(first) }
     }
 
-    fn add_depth(&mut self, line: usize, position: &[f64]) -> Result<(), usize> {
-        let (borehole, first) = *self.borehole.get_or_insert(([position[0], position[1]], line));
-        if borehole != position[..2] {
-            return Err(first);
+    fn add_place(&mut self, line: usize, position: &[f64], occasion: Occasion) -> Result<(), usize> {
+        let plan = &position[..position.len().min(2)];
+        let (borehole, first) = self.borehole.get_or_insert_with(|| (plan.to_vec(), line));
+        if borehole != plan {
+            return Err(*first);
         }
         // Adding zero turns -0 into 0.
-        let first = *self.depths.entry((position[2] + 0.0).to_bits()).or_insert(line);
-        if first == line { Ok(()) } else { Err(first) }
+        self.add(line, Mark::Depth(position.get(2).map(|depth| (depth + 0.0).to_bits())), occasion)
     }
 
     /// Whether the row's cost is blank, or valid and the same as on the earlier rows.

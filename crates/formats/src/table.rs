@@ -8,7 +8,26 @@ use super::number::{NumberStyle, is_number};
 use super::rows::{self, Row, SPACES, UNCLOSED_QUOTE};
 use crate::error::{Error, Result};
 
-const TEXT_COLUMNS: [&str; 2] = ["name", "reading"];
+const TEXT_COLUMNS: [&str; 6] = ["name", "reading", "obsnme", "obgnme", "parnme", "partrans"];
+
+/// A cell of a column that may hold anything, and that only its user can judge.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Entry {
+    /// A finite one.
+    Number(f64),
+    /// Anything else.
+    Text(String),
+}
+
+impl Entry {
+    /// Equal for entries that say the same.
+    pub(crate) fn key(&self) -> String {
+        match self {
+            Self::Number(number) => (number + 0.0).to_string(),
+            Self::Text(text) => text.clone(),
+        }
+    }
+}
 
 /// The numbers that a column may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,7 +49,7 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// The table, and those of its rows whose cells line up with the header. `required` must include `name`.
+    /// The table, and those of its rows whose cells line up with the header. The first of `required` marks the header.
     pub fn parse(path: &Path, text: &'a str, required: &[&str], optional: &[&str]) -> Result<(Self, Vec<Row<'a>>)> {
         let known = [required, optional].concat();
         let (header, rows) = Header::find(text, &known).map_err(|cause| Error::in_file(path, cause))?;
@@ -66,6 +85,18 @@ impl<'a> Table<'a> {
         self.header.column(column).map_or("", |column| row.cell(column))
     }
 
+    /// `None` if the cell is blank, or the table has no such column.
+    pub fn text(&self, row: &Row, column: &str) -> Option<String> {
+        let cell = self.cell(row, column);
+        (!cell.is_empty()).then(|| rows::name(cell).unwrap_or_else(|_| cell.escape_default().to_string()))
+    }
+
+    /// The same, as a number if it is one.
+    pub fn entry(&self, row: &Row, column: &str) -> Option<Entry> {
+        let text = self.text(row, column)?;
+        Some(self.style.parse(self.cell(row, column)).map_or(Entry::Text(text), Entry::Number))
+    }
+
     pub fn name(&mut self, row: &Row, column: &str) -> Option<String> {
         let name = rows::name(self.cell(row, column));
         name.map_err(|cause| self.faults.add(row.line, format_args!("{column} {cause}"))).ok()
@@ -84,11 +115,6 @@ impl<'a> Table<'a> {
             _ => Ok(value),
         });
         number.map_err(|cause| self.faults.add(row.line, format_args!("{column} {cause}"))).ok()
-    }
-
-    /// `Some(None)` if the table has no such column.
-    pub fn optional<T>(&mut self, column: &str, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<Option<T>> {
-        if self.has(column) { read(self).map(Some) } else { Some(None) }
     }
 
     fn report_near_misses(&mut self, optional: &[&str]) {

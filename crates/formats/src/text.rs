@@ -39,6 +39,12 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode(path, bytes)
 }
 
+/// In lower case. The number of an iteration after it, as in `model.jco.3`, does not count.
+pub(super) fn extension(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.split('.').skip(1).filter(|part| part.parse::<u32>().is_err()).last().unwrap_or_default().into()
+}
+
 /// The file and its length in bytes.
 pub(super) fn open(path: &Path) -> Result<(File, u64)> {
     if path.is_dir() {

@@ -1,4 +1,4 @@
-//! What the summary and the page both say of how close a design is to the best.
+//! What the summary and the page both say of a design.
 
 use study::Outcome;
 use study::text::at_most_percent;
@@ -28,4 +28,16 @@ pub fn other_samples(outcome: &Outcome) -> Option<String> {
         "with more than these {}, a rival design would gain at most {gain}, at 95% confidence",
         outcome.samples
     ))
+}
+
+/// Each budget with its worst case and its design, from no new sensor on. Empty unless the curve was asked for.
+pub fn budget_curve(outcome: &Outcome) -> Vec<(usize, f64, &[String])> {
+    let start = outcome
+        .installed_utility
+        .filter(|_| !outcome.budget_curve.is_empty())
+        .map(|alone| (0, alone, &outcome.installed[..]));
+    start
+        .into_iter()
+        .chain(outcome.budget_curve.iter().map(|point| (point.budget, point.worst_case, &point.design[..])))
+        .collect()
 }

@@ -1,19 +1,19 @@
 //! The files of an output folder.
 
-use std::io;
 use std::path::PathBuf;
 
 use serde::Serialize;
-use study::files::{prepare_folder, write_atomically};
+use study::files::{Batch, prepare_folder};
 use study::results::Fields;
 use study::text::list;
 use study::{Error, Inversion, Outcome};
 
+use crate::paraview::{self, FIELDS, SERIES};
 use crate::{page, table};
 
 const RESULT: &str = "result.json";
 const DESIGN: &str = "design.csv";
-const FIELDS: &str = "fields.vtu";
+const WORTH: &str = "worth.csv";
 const REPORT: &str = "report.html";
 
 /// A result as the command prints and stores it.
@@ -25,7 +25,7 @@ pub fn json(result: &impl Serialize) -> String {
     serde_json::to_string_pretty(result).expect("results have only text for keys") + "\n"
 }
 
-/// A folder that is known to take files. Each is written whole or not at all.
+/// A folder that is known to take files. A result's are written all or none.
 #[derive(Debug, Clone)]
 pub struct Folder(PathBuf);
 
@@ -33,8 +33,10 @@ impl Folder {
     /// Makes the folder, unless saving there would replace one of `inputs`. Do this before any long work.
     pub fn prepare(path: impl Into<PathBuf>, inputs: &[PathBuf]) -> Result<Self, Error> {
         let path = path.into();
-        let outputs: Vec<_> =
-            [RESULT, DESIGN, FIELDS, REPORT].iter().filter_map(|name| path.join(name).canonicalize().ok()).collect();
+        let outputs: Vec<_> = [RESULT, DESIGN, WORTH, FIELDS, SERIES, REPORT]
+            .iter()
+            .filter_map(|name| path.join(name).canonicalize().ok())
+            .collect();
         if let Some(input) =
             inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| outputs.contains(&input)))
         {
@@ -55,46 +57,46 @@ impl Folder {
         self.0.join(REPORT)
     }
 
-    /// Writes `result.json`, `design.csv`, `report.html` and, for fields on a mesh, `fields.vtu`.
+    /// Writes `result.json`, `design.csv`, `worth.csv`, `report.html` and, for a mesh, `fields.vtu` and `state.pvd`. If one
+    /// cannot be written, the folder stays as it was.
     ///
     /// Gives the outcome as saved, which also warns of any other such file that an earlier result left here.
     pub fn save(&self, outcome: &Outcome) -> Result<Outcome, Error> {
-        let mut outcome = outcome.clone();
-        outcome.warnings.extend(self.leftovers(&[], outcome.fields.as_ref()));
-        self.write_text(RESULT, &json(&outcome))?;
-        write_atomically(&self.0.join(DESIGN), |file| Ok(table::write_design(file, &outcome)?))?;
-        self.write_fields(outcome.fields.as_ref())?;
-        self.write_text(REPORT, &page::html(&outcome))?;
+        let (mut outcome, mut batch) = (outcome.clone(), Batch::default());
+        let no_worth = if outcome.worth.is_empty() { &[WORTH][..] } else { &[] };
+        outcome.warnings.extend(self.leftovers(no_worth, outcome.fields.as_ref()));
+        batch.add(&self.0.join(DESIGN), |file| Ok(table::write_design(file, &outcome)?))?;
+        if !outcome.worth.is_empty() {
+            batch.add(&self.0.join(WORTH), |file| Ok(table::write_worth(file, &outcome)?))?;
+        }
+        batch.add(&self.report(), |file| file.write_all(page::html(&outcome).as_bytes()))?;
+        self.finish(batch, &outcome, outcome.fields.as_ref())?;
         Ok(outcome)
     }
 
-    /// As [`save`](Self::save), but only `result.json` and `fields.vtu`.
+    /// As [`save`](Self::save), but only `result.json` and the files for a mesh.
     pub fn save_inversion(&self, inversion: &Inversion) -> Result<Inversion, Error> {
         let mut inversion = inversion.clone();
-        inversion.warnings.extend(self.leftovers(&[DESIGN, REPORT], inversion.fields.as_ref()));
-        self.write_text(RESULT, &json(&inversion))?;
-        self.write_fields(inversion.fields.as_ref())?;
+        inversion.warnings.extend(self.leftovers(&[DESIGN, WORTH, REPORT], inversion.fields.as_ref()));
+        self.finish(Batch::default(), &inversion, inversion.fields.as_ref())?;
         Ok(inversion)
     }
 
     fn leftovers(&self, unwritten: &[&str], fields: Option<&Fields>) -> Option<String> {
         let no_fields = fields.and_then(Fields::mesh).is_none().then_some(FIELDS);
-        let stale: Vec<&str> =
-            unwritten.iter().copied().chain(no_fields).filter(|name| self.0.join(name).exists()).collect();
+        let no_states = fields.is_none_or(|fields| fields.frames.is_empty()).then_some(SERIES);
+        let stale =
+            unwritten.iter().copied().chain(no_fields).chain(no_states).filter(|name| self.0.join(name).exists());
+        let stale: Vec<&str> = stale.collect();
         (!stale.is_empty())
             .then(|| format!("{} still holds {} from an earlier command", self.0.display(), list(&stale)))
     }
 
-    fn write_text(&self, name: &str, text: &str) -> Result<(), Error> {
-        write_atomically(&self.0.join(name), |file| file.write_all(text.as_bytes()))
-    }
-
-    fn write_fields(&self, fields: Option<&Fields>) -> Result<(), Error> {
-        let Some((fields, mesh)) = fields.zip(fields.and_then(Fields::mesh)) else { return Ok(()) };
-        let mut named: Vec<(&str, &[f64])> = fields.map.iter().map(|map| ("map", &map[..])).collect();
-        named.push(("prior_mean", &fields.prior_mean));
-        named.push(("prior_std", &fields.prior_std));
-        named.push(("posterior_std", &fields.posterior_std));
-        write_atomically(&self.0.join(FIELDS), |file| fem::vtu::write(file, mesh, &named).map_err(io::Error::other))
+    fn finish(&self, mut batch: Batch, result: &impl Serialize, fields: Option<&Fields>) -> Result<(), Error> {
+        fields.map(|fields| paraview::add(&mut batch, &self.0, fields)).transpose()?;
+        batch.add(&self.0.join(RESULT), |file| file.write_all(json(result).as_bytes()))?;
+        batch.commit()?;
+        fields.into_iter().for_each(|fields| paraview::remove_later_frames(&self.0, fields));
+        Ok(())
     }
 }

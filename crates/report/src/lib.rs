@@ -20,6 +20,7 @@
 mod claims;
 mod folder;
 mod page;
+mod paraview;
 mod table;
 mod text;
 

@@ -54,11 +54,23 @@ pub fn sensor_worth(
     design: &[usize],
     options: &WorstCaseOptions,
 ) -> Result<Vec<SensorWorth>, Error> {
+    sensor_worth_of(objective, space, design, design, options)
+}
+
+/// The same for those sensors of `design` that are among `wanted`.
+pub fn sensor_worth_of(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    design: &[usize],
+    wanted: &[usize],
+    options: &WorstCaseOptions,
+) -> Result<Vec<SensorWorth>, Error> {
     check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
     let design = sorted_sensors(design, objective.candidate_count())?;
     let whole = worst_case::thorough(objective, &design, options, None)?;
     let search_options = SearchOptions { worst_case: options.clone(), ..SearchOptions::default() };
-    map_in_parallel(&design, |&sensor| {
+    let wanted: Vec<usize> = design.iter().copied().filter(|sensor| wanted.contains(sensor)).collect();
+    map_in_parallel(&wanted, |&sensor| {
         let base: Vec<usize> = design.iter().copied().filter(|&other| other != sensor).collect();
         let loss = whole.score - worst_case::thorough(objective, &base, options, Some(&whole.condition()))?.score;
         let mut pool = space.admissible(&base);

@@ -60,7 +60,10 @@ mod team;
 mod utility;
 mod worst_case;
 
-pub use assess::{Baseline, SensorWorth, Substitute, nominal_baseline, random_baselines, random_designs, sensor_worth};
+pub use assess::{
+    Baseline, SensorWorth, Substitute, nominal_baseline, random_baselines, random_designs, sensor_worth,
+    sensor_worth_of,
+};
 pub use cbern;
 pub use check::{UtilityCheck, check_utility};
 pub use constraints::{Constraint, Constraints};

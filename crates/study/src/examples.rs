@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::files::{prepare_folder, write_atomically};
+use crate::error::Result;
+use crate::files::write_new;
 
 /// A commented problem file with its data.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,7 +11,7 @@ pub struct Example {
     name: &'static str,
     description: &'static str,
     /// Each one's name and contents.
-    files: &'static [(&'static str, &'static str)],
+    files: &'static [(&'static str, &'static [u8])],
 }
 
 macro_rules! example {
@@ -20,8 +20,8 @@ macro_rules! example {
             name: $name,
             description: $description,
             files: &[
-                ("problem.toml", include_str!(concat!("../problems/", $name, "/problem.toml")))
-                $(, ($file, include_str!(concat!("../problems/", $name, "/", $file))))*
+                ("problem.toml", include_bytes!(concat!("../problems/", $name, "/problem.toml")))
+                $(, ($file, include_bytes!(concat!("../problems/", $name, "/", $file))))*
             ],
         }
     };
@@ -47,6 +47,23 @@ static EXAMPLES: &[Example] = &[
         "sensors.csv",
         "export.py"
     ),
+    example!(
+        "pest",
+        "A PEST control file with its Jacobian and bore coordinates",
+        "valley.pst",
+        "valley.jco",
+        "bores.crds",
+        "make.py"
+    ),
+    example!(
+        "plume",
+        "Where a contaminant started, from its plume in a wind",
+        "plume.geo",
+        "plume.msh",
+        "wind.csv",
+        "monitors.csv"
+    ),
+    example!("pumping", "A pumping test beside a leaky river", "valley.msh", "piezometers.csv", "heads.csv"),
     example!("reaction", "Advection, diffusion and a cubic reaction"),
 ];
 
@@ -73,14 +90,6 @@ impl Example {
 
     /// Writes its files to `folder`, unless that would replace one. Gives their paths, the problem file's first.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        let paths: Vec<PathBuf> = self.files.iter().map(|(name, _)| folder.as_ref().join(name)).collect();
-        if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
-            return Err(Error::in_file(taken, "already exists, and was left as it is; choose another folder"));
-        }
-        prepare_folder(folder.as_ref())?;
-        for (path, (_, text)) in paths.iter().zip(self.files) {
-            write_atomically(path, |file| file.write_all(text.as_bytes()))?;
-        }
-        Ok(paths)
+        write_new(folder.as_ref(), self.files)
     }
 }

@@ -1,23 +1,66 @@
 //! Writing files. The other crates of roed share this module; it is no part of the stable interface.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
 
 use crate::error::{Error, Result};
 
-/// Writes beside `path` and then renames, so that a killed run leaves the old file or the new one, never part of one.
+/// Files that are written beside their paths, and take those only once all are whole. Dropped, it leaves nothing.
+#[derive(Debug, Default)]
+pub struct Batch(Vec<(TempPath, PathBuf)>);
+
+fn unwritable(path: &Path, error: io::Error) -> Error {
+    Error::computation(format!("cannot write {}: {error}", path.display()))
+}
+
+impl Batch {
+    pub fn add(&mut self, path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let write = || {
+            let mut builder = tempfile::Builder::new();
+            builder.prefix(".partial-");
+            // The default would keep results from the user's group, whatever their umask says.
+            #[cfg(unix)]
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+            let (file, partial) = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?.into_parts();
+            let mut file = BufWriter::new(file);
+            contents(&mut file)?;
+            file.flush().map(|()| partial)
+        };
+        if path.is_dir() {
+            return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
+        }
+        self.0.push((write().map_err(|error| unwritable(path, error))?, path.to_owned()));
+        Ok(())
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.0
+            .into_iter()
+            .try_for_each(|(partial, path)| partial.persist(&path).map_err(|failure| unwritable(&path, failure.error)))
+    }
+}
+
+/// A killed run leaves the old file or the new one, never part of one.
 pub fn write_atomically(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let write = || {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".partial-");
-        // The default would keep results from the user's group, whatever their umask says.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = BufWriter::new(builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?);
-        contents(&mut file)?;
-        file.into_inner()?.persist(path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error: io::Error| Error::computation(format!("cannot write {}: {error}", path.display())))
+    let mut batch = Batch::default();
+    batch.add(path, contents)?;
+    batch.commit()
+}
+
+/// Writes each name and its contents to `folder`, unless that would replace a file. Gives their paths.
+pub(crate) fn write_new(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Vec<PathBuf>> {
+    let paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
+    if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
+        return Err(Error::in_file(taken, "already exists, and was left as it is; choose another folder"));
+    }
+    prepare_folder(folder)?;
+    let mut batch = Batch::default();
+    for (path, (_, contents)) in paths.iter().zip(files) {
+        batch.add(path, |file| file.write_all(contents.as_ref()))?;
+    }
+    batch.commit().map(|()| paths)
 }
 
 /// Makes the folder, and makes sure that it takes files before any work depends on that.

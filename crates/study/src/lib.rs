@@ -25,6 +25,7 @@ mod check;
 mod choices;
 mod error;
 mod examples;
+mod export;
 #[doc(hidden)]
 pub mod files;
 mod invert;

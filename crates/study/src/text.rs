@@ -46,6 +46,11 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+/// "1 sensor", "1,200 sensors".
+pub fn counted(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
+}
+
 pub fn gigabytes(bytes: f64) -> String {
     if bytes < 1e9 { format!("{:.0} MB", (bytes / 1e6).ceil()) } else { format!("{:.1} GB", bytes / 1e9) }
 }

@@ -1,6 +1,6 @@
 use super::compare::{block_error, least_error, relative_error};
 use crate::error::check_length;
-use crate::{Error, Model, dense, standard_normals, stream};
+use crate::{Error, Linearization, Model, dense, standard_normals, stream};
 
 /// Relative errors of a model's derivatives. Correct ones give about 1e-7 or less; a wrong one gives far more.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,7 +13,8 @@ pub struct DerivativeCheck {
     pub transpose: f64,
     /// The Hessian action against central differences of `Jᵀ w`, if the model has one.
     pub hessian: Option<f64>,
-    /// Each of those actions on a block, against its vectors one at a time. Infinite if part of the output is not written.
+    /// Each of those actions on a block, against its vectors one at a time, and [rows](Linearization::add_rows) against
+    /// the transpose. Infinite if part of the output is not written.
     pub blocks: f64,
 }
 
@@ -53,7 +54,7 @@ pub fn check_derivatives(model: &dyn Model, point: &[f64], direction: &[f64]) ->
         jacobian: least_error(point, direction, &tangent, |point| model.evaluate(point))?,
         transpose: relative_error(&[dense::dot(direction, &gradient_at(point)?)], &[dense::dot(&weights, &tangent)]),
         hessian: None,
-        blocks: forward_blocks.max(adjoint_blocks),
+        blocks: forward_blocks.max(adjoint_blocks).max(rows_error(&*at, parameters)?),
     };
 
     if let Some(operator) = at.hessian(&weights)? {
@@ -67,4 +68,19 @@ pub fn check_derivatives(model: &dyn Model, point: &[f64], direction: &[f64]) ->
         check.blocks = check.blocks.max(block_error(directions, parameters, apply)?);
     }
     Ok(check)
+}
+
+/// On a few rows, from the first to the last.
+fn rows_error(at: &dyn Linearization, parameters: usize) -> Result<f64, Error> {
+    let count = at.values().len();
+    let readings: Vec<usize> = (0..count).rev().step_by(count.div_ceil(8).max(1)).collect();
+    let mut rows = vec![0.0; readings.len() * parameters];
+    if !at.add_rows(&readings, &mut rows)? {
+        return Ok(0.0);
+    }
+    let units: Vec<f64> =
+        readings.iter().flat_map(|&reading| (0..count).map(move |at| f64::from(at == reading))).collect();
+    let mut expected = vec![0.0; rows.len()];
+    at.apply_transpose(&units, &mut expected)?;
+    Ok(relative_error(&rows, &expected))
 }

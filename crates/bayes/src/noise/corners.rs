@@ -3,7 +3,7 @@
 //! With `Γ = diag(σ) R diag(σ)` it is concave in each `σ`, and it has a lower bound that is concave in the numbers of the
 //! correlation too. So only the corners count.
 
-use super::correlation::Correlation;
+use super::coupling::Coupling;
 use super::interval::Slot;
 use super::quadratic::least_at_a_corner;
 
@@ -17,7 +17,7 @@ struct Pair {
 }
 
 pub(super) struct Product<'a> {
-    correlation: &'a Correlation,
+    correlation: &'a Coupling,
     theta: &'a [f64],
     region: &'a [(f64, f64)],
     readings: &'a [usize],
@@ -32,7 +32,7 @@ pub(super) struct Product<'a> {
 impl<'a> Product<'a> {
     pub fn new(
         deviations: &[(f64, Slot)],
-        correlation: &'a Correlation,
+        correlation: &'a Coupling,
         theta: &'a [f64],
         region: &'a [(f64, f64)],
         readings: &'a [usize],
@@ -62,7 +62,7 @@ impl<'a> Product<'a> {
     pub fn steepest_fall(&self, corner: &mut [f64]) -> f64 {
         let range = |slot: &Slot| slot.index().map_or([slot.get(self.theta); 2].into(), |at| self.region[at]);
         let ranges: Vec<(f64, f64)> = self.slots.iter().map(range).collect();
-        let mut uncertain: Vec<usize> = self.correlation.slots().iter().filter_map(|slot| slot.index()).collect();
+        let mut uncertain: Vec<usize> = self.correlation.slots().filter_map(|slot| slot.index()).collect();
         uncertain.retain(|_| !self.pairs.is_empty());
         let set = |corner: &mut [f64], ends: usize| {
             for (bit, &at) in uncertain.iter().enumerate() {

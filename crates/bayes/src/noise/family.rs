@@ -1,26 +1,17 @@
+use std::collections::HashMap;
+
+use fem::Matrix;
+use fem::sprs::TriMat;
+
 use super::Noise;
 use super::corners::Product;
-use super::correlation::{Correlation, MARGIN, distinct_positions};
+use super::correlation::{Correlation, Timing, coupling};
+use super::coupling::Coupling;
 use super::interval::{Interval, Slot};
+use super::kernel::Kernel;
+use super::parameter::NoiseParameter;
 use crate::Error;
-use crate::error::{check_positive, check_readings};
-
-/// What one entry of a [`NoiseFamily`]'s `θ` stands for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-#[non_exhaustive]
-pub enum NoiseParameter {
-    /// The standard deviation of this sensor's readings.
-    Std(usize),
-    /// The factor on every standard deviation.
-    Scale,
-    /// The constant correlation.
-    Rho,
-    /// The correlation length.
-    Length,
-    /// The correlation length along this axis.
-    AxisLength(usize),
-}
+use crate::error::{check_length, check_positive, check_readings};
 
 /// `Γ_ij = σ_i σ_j ρ_ij`, with the standard deviations and the correlation each known or uncertain.
 ///
@@ -29,10 +20,14 @@ pub enum NoiseParameter {
 pub struct NoiseFamily {
     /// Each reading's `σ` is the product of these two.
     deviations: Vec<(f64, Slot)>,
-    correlation: Correlation,
+    correlation: Coupling,
     bounds: Vec<(f64, f64)>,
     parameters: Vec<NoiseParameter>,
     deviation_parameters: usize,
+}
+
+fn owned(positions: &[impl AsRef<[f64]>]) -> Vec<Vec<f64>> {
+    positions.iter().map(|position| position.as_ref().to_vec()).collect()
 }
 
 impl NoiseFamily {
@@ -60,61 +55,76 @@ impl NoiseFamily {
         Ok(family.with_deviations(std.iter().map(|&std| (std, slot))))
     }
 
+    /// Some readings as in [`scaled`](Self::scaled), and those that state no standard deviation as in
+    /// [`per_sensor`](Self::per_sensor).
+    pub fn partly_stated(
+        stated: &[Option<f64>],
+        scale: Interval,
+        sensors: &[usize],
+        std: Interval,
+    ) -> Result<Self, Error> {
+        std.check("the noise's standard deviation", check_positive)?;
+        check_length("the list of sensors", stated.len(), sensors.len())?;
+        let mut family = Self::scaled(&stated.iter().flatten().copied().collect::<Vec<_>>(), scale)?;
+        let (mut scaled, mut slots) = (std::mem::take(&mut family.deviations).into_iter(), HashMap::new());
+        let mut deviations = Vec::new();
+        for (stated, &sensor) in stated.iter().zip(sensors) {
+            let own = || (1.0, *slots.entry(sensor).or_insert_with(|| family.slot(std, NoiseParameter::Std(sensor))));
+            deviations.push(stated.and_then(|_| scaled.next()).unwrap_or_else(own));
+        }
+        Ok(family.with_deviations(deviations.into_iter()))
+    }
+
     /// Sets the correlation of any two readings to `rho`.
-    pub fn with_constant_correlation(mut self, rho: Interval) -> Result<Self, Error> {
-        let readings = self.deviations.len();
-        let least = -1.0 / (readings.max(2) - 1) as f64;
-        rho.check("rho", |_, rho| {
-            if rho > least + MARGIN && rho < 1.0 - MARGIN {
-                Ok(())
-            } else {
-                Err(Error::SingularCorrelation { rho, readings, least })
-            }
-        })?;
-        self.forget_correlation();
-        self.correlation = Correlation::Constant(self.slot(rho, NoiseParameter::Rho));
-        Ok(self)
+    pub fn with_constant_correlation(self, rho: Interval) -> Result<Self, Error> {
+        self.with_correlation(Correlation::Constant(rho), Timing::default())
     }
 
     /// Sets the correlation to `exp(−distance / length)`, given each reading's position.
     pub fn with_exponential_correlation(
-        mut self,
+        self,
         positions: &[impl AsRef<[f64]>],
         length: Interval,
     ) -> Result<Self, Error> {
-        length.check("the noise's correlation length", check_positive)?;
-        let (positions, _) = distinct_positions(positions, self.deviations.len(), length.max)?;
-        self.forget_correlation();
-        self.correlation = Correlation::Exponential(positions, self.slot(length, NoiseParameter::Length));
-        Ok(self)
+        self.with_correlation(Correlation::Exponential(owned(positions), length), Timing::default())
     }
 
     /// Sets the correlation to `exp(−Σ_d |Δx_d| / (2 ℓ_d))`, where each axis's `ℓ_d` varies on its own within `length`.
-    pub fn with_separable_correlation(
-        mut self,
-        positions: &[impl AsRef<[f64]>],
-        length: Interval,
-    ) -> Result<Self, Error> {
-        length.check("the noise's correlation length", check_positive)?;
-        let (positions, dimension) = distinct_positions(positions, self.deviations.len(), length.max)?;
-        self.forget_correlation();
-        let mut lengths = [Slot::Known(1.0); 3];
-        for axis in 0..dimension {
-            lengths[axis] = self.slot(length, NoiseParameter::AxisLength(axis));
-        }
-        self.correlation = Correlation::Separable(positions, lengths);
-        Ok(self)
+    pub fn with_separable_correlation(self, positions: &[impl AsRef<[f64]>], length: Interval) -> Result<Self, Error> {
+        self.with_correlation(Correlation::Separable(owned(positions), length), Timing::default())
+    }
+
+    /// Sets a correlation of any kind, which may fade with time.
+    pub fn with_correlation(self, correlation: Correlation, timing: Timing) -> Result<Self, Error> {
+        let (readings, mut family) = (self.deviations.len(), self.uncorrelated());
+        family.correlation = coupling(correlation, timing, readings, |range, meaning| family.slot(range, meaning))?;
+        Ok(family)
     }
 
     /// The same family, with the same `θ`, on these readings alone and in this order.
     pub fn subset(&self, readings: &[usize]) -> Result<Self, Error> {
         check_readings(readings, self.deviations.len())?;
-        let mut subset =
-            Self { deviations: readings.iter().map(|&reading| self.deviations[reading]).collect(), ..self.clone() };
-        if let Correlation::Exponential(positions, _) | Correlation::Separable(positions, _) = &mut subset.correlation {
-            *positions = readings.iter().map(|&reading| positions[reading]).collect();
+        let deviations = readings.iter().map(|&reading| self.deviations[reading]).collect();
+        let (bounds, parameters) = (self.bounds.clone(), self.parameters.clone());
+        Ok(Self { deviations, correlation: self.correlation.subset(readings), bounds, parameters, ..*self })
+    }
+
+    /// Where time alone correlates the readings of each series, a matrix that takes them to readings with independent noise,
+    /// and that noise. Each becomes what the one before does not predict of it, at the time scale of `theta`.
+    pub fn innovations(&self, theta: &[f64]) -> Option<(Matrix, Self)> {
+        let count = self.deviations.len();
+        let mut diagonal = vec![1.0; count];
+        let mut entries = TriMat::new((count, count));
+        for (reading, earlier, rho) in self.correlation.predecessors(theta.get(..self.bounds.len())?)? {
+            let [own, other] = [reading, earlier].map(|at| self.deviations[at].1.index());
+            // Otherwise their ratio, and with it the matrix, would change with `θ`.
+            (own == other).then_some(())?;
+            diagonal[reading] = ((1.0 - rho) * (1.0 + rho)).sqrt().recip();
+            let ratio = self.std(theta, reading) / self.std(theta, earlier);
+            entries.add_triplet(reading, earlier, -rho * ratio * diagonal[reading]);
         }
-        Ok(subset)
+        diagonal.into_iter().enumerate().for_each(|(reading, entry)| entries.add_triplet(reading, reading, entry));
+        Some((entries.to_csr(), self.clone().uncorrelated()))
     }
 
     /// What each entry of `θ` stands for.
@@ -125,7 +135,7 @@ impl NoiseFamily {
     fn empty() -> Self {
         Self {
             deviations: Vec::new(),
-            correlation: Correlation::None,
+            correlation: Coupling::NONE,
             bounds: Vec::new(),
             parameters: Vec::new(),
             deviation_parameters: 0,
@@ -136,9 +146,10 @@ impl NoiseFamily {
         Self { deviations: deviations.collect(), deviation_parameters: self.bounds.len(), ..self }
     }
 
-    fn forget_correlation(&mut self) {
+    fn uncorrelated(mut self) -> Self {
         self.bounds.truncate(self.deviation_parameters);
         self.parameters.truncate(self.deviation_parameters);
+        Self { correlation: Coupling::NONE, ..self }
     }
 
     fn slot(&mut self, interval: Interval, meaning: NoiseParameter) -> Slot {
@@ -204,7 +215,7 @@ impl Noise for NoiseFamily {
     }
 
     fn is_independent(&self) -> bool {
-        matches!(self.correlation, Correlation::None)
+        matches!(self.correlation.kernel, Kernel::None)
     }
 
     /// The largest standard deviations, and a mid-range correlation.
@@ -218,15 +229,16 @@ impl Noise for NoiseFamily {
 
     fn scales_together(&self, readings: &[usize]) -> bool {
         let slot = |&reading: &usize| self.deviations[reading].1;
-        self.is_independent() && readings.iter().all(|reading| slot(reading) == slot(&readings[0]))
+        self.is_independent() && readings.iter().all(|reading| slot(reading).index() == slot(&readings[0]).index())
     }
 
     /// Independent noise is largest with every standard deviation at its top. Correlated noise grows if all of them rise
-    /// in proportion, so at least one is at its top.
+    /// in proportion, so at least one is at its top, unless some are known and cannot rise.
     fn narrow(&self, readings: &[usize], region: &mut [(f64, f64)]) -> bool {
         let mut can_reach_top = self.parameters_of(readings);
         can_reach_top.retain(|&at| at < self.deviation_parameters);
-        if can_reach_top.is_empty() {
+        let has_known = || readings.iter().any(|&reading| self.deviations[reading].1.index().is_none());
+        if can_reach_top.is_empty() || !self.is_independent() && has_known() {
             return true;
         }
         can_reach_top.retain(|&at| region[at].1 == self.bounds[at].1);

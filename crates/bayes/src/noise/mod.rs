@@ -1,13 +1,18 @@
 mod corners;
 mod correlation;
+mod coupling;
 mod factor;
 mod family;
 mod interval;
+mod kernel;
+mod parameter;
 mod quadratic;
 
+pub use correlation::{Correlation, Timing};
 pub use factor::NoiseFactor;
-pub use family::{NoiseFamily, NoiseParameter};
+pub use family::NoiseFamily;
 pub use interval::Interval;
+pub use parameter::NoiseParameter;
 
 use crate::Error;
 use crate::error::{check_finite, check_length};

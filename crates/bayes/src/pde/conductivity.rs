@@ -1,4 +1,4 @@
-use fem::{Matrix, Space};
+use fem::{Cholesky, Matrix, Space};
 
 use crate::Error;
 use crate::error::check_length;
@@ -45,6 +45,25 @@ impl<'a> Conductivity<'a> {
                 local.iter_mut().zip(element.laplacian()).for_each(|(entry, unit)| *entry = mean * unit);
             },
         )
+    }
+
+    /// `K(m)`, plus the [leakage](crate::Forcing::leakage) if there is any.
+    pub fn stiffness_with(&self, leakage: Option<&Matrix>) -> Result<Matrix, Error> {
+        let stiffness = self.stiffness();
+        Ok(match leakage {
+            Some(leakage) => self.space.sum(&[(1.0, &stiffness), (1.0, leakage)])?,
+            None => stiffness,
+        })
+    }
+
+    /// Factors a matrix that is made of a `K(m)`, and so can fail only through its contrast.
+    pub(crate) fn factor(space: &Space, matrix: &Matrix) -> Result<Cholesky, Error> {
+        space.cholesky(matrix).map_err(|error| match error {
+            fem::Error::NotPositiveDefinite => Error::unsolvable(
+                "the conductivity's contrast is beyond double precision; lower the prior's spread, which is that of a logarithm",
+            ),
+            other => other.into(),
+        })
     }
 
     /// `∂(K(m) u)/∂m`, whose entries are `∫ exp(m) φ_j ∇φ_i·∇u`.

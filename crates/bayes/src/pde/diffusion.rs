@@ -1,8 +1,11 @@
 use std::sync::Arc;
 
-use fem::{Cholesky, Dirichlet, Locator, Matrix, Space};
+use fem::{Cholesky, Dirichlet, Matrix, Space};
 
-use crate::{Conductivity, Curvature, Error, Forcing, Linearization, Model, Observed, StateEquation};
+use super::products::product;
+use crate::{
+    Conductivity, Curvature, Error, Forcing, Linearization, Model, Observation, Observed, StateEquation, dense,
+};
 
 /// `−div(exp(m) grad u) = f`, read at points. The parameter `m` has one value for each vertex.
 #[derive(Debug, Clone)]
@@ -10,11 +13,12 @@ pub struct Diffusion {
     space: Arc<Space>,
     fixed: Dirichlet,
     load: Vec<f64>,
-    observation: Matrix,
+    leakage: Option<Matrix>,
+    observation: Observation,
 }
 
 struct Solved<'a> {
-    fixed: &'a Dirichlet,
+    model: &'a Diffusion,
     conductivity: Conductivity<'a>,
     factor: Cholesky,
     state: Vec<f64>,
@@ -23,9 +27,13 @@ struct Solved<'a> {
 impl Diffusion {
     /// A model with one reading, the value of `u`, at each of `points`.
     pub fn new(forcing: &Forcing, points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
-        let space = forcing.space().clone();
-        let observation = Locator::new(space.mesh()).interpolation(points)?;
-        Ok(Self { fixed: forcing.dirichlet()?, load: forcing.load().to_vec(), observation, space })
+        Self::observed(forcing, Observation::at_points(forcing, points)?)
+    }
+
+    /// A model with readings of any kind.
+    pub fn observed(forcing: &Forcing, observation: Observation) -> Result<Self, Error> {
+        let (space, load, leakage) = (forcing.space().clone(), forcing.load().to_vec(), forcing.leakage().cloned());
+        Ok(Self { fixed: forcing.dirichlet()?, space, load, leakage, observation })
     }
 
     /// `u` at every vertex.
@@ -35,16 +43,11 @@ impl Diffusion {
 
     fn solve(&self, m: &[f64]) -> Result<Solved<'_>, Error> {
         let conductivity = Conductivity::new(&self.space, m)?;
-        let (mut matrix, mut state) = (conductivity.stiffness(), self.load.clone());
+        let (mut matrix, mut state) = (conductivity.stiffness_with(self.leakage.as_ref())?, self.load.clone());
         self.fixed.apply(&mut matrix, &mut state)?;
-        let factor = self.space.cholesky(&matrix).map_err(|error| match error {
-            fem::Error::NotPositiveDefinite => {
-                Error::unsolvable("the conductivity's contrast is beyond double precision; lower the prior's spread, which is that of a logarithm")
-            }
-            other => other.into(),
-        })?;
+        let factor = Conductivity::factor(&self.space, &matrix)?;
         factor.solve(&mut state).map_err(Error::unsolvable)?;
-        Ok(Solved { fixed: &self.fixed, conductivity, factor, state })
+        Ok(Solved { model: self, conductivity, factor, state })
     }
 }
 
@@ -54,11 +57,11 @@ impl Model for Diffusion {
     }
 
     fn reading_count(&self) -> usize {
-        self.observation.rows()
+        self.observation.count()
     }
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
-        Ok(Box::new(Observed::new(self.solve(m)?, &self.observation)?))
+        Ok(Box::new(Observed::through(self.solve(m)?, &self.observation, m)?))
     }
 }
 
@@ -68,7 +71,7 @@ impl StateEquation for Solved<'_> {
     }
 
     fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.fixed.clear(block)?;
+        self.model.fixed.clear(block)?;
         Ok(self.factor.solve(block)?)
     }
 
@@ -78,6 +81,13 @@ impl StateEquation for Solved<'_> {
 
     fn parameter_derivative(&self) -> Result<Matrix, Error> {
         self.conductivity.derivative(&self.state)
+    }
+
+    fn residual_and_tangent(&self) -> Result<Option<(Vec<f64>, Matrix)>, Error> {
+        let matrix = self.conductivity.stiffness_with(self.model.leakage.as_ref())?;
+        let mut residual = product(&matrix, &self.state)?;
+        dense::add_scaled(&mut residual, -1.0, &self.model.load);
+        Ok(Some((residual, matrix)))
     }
 
     fn curvature(&self, p: &[f64]) -> Result<Option<Curvature>, Error> {

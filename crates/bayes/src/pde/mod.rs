@@ -3,11 +3,15 @@
 mod conductivity;
 mod diffusion;
 mod forcing;
+mod observation;
 mod observed;
+pub(crate) mod products;
 mod reaction;
 
 pub use conductivity::Conductivity;
 pub use diffusion::Diffusion;
 pub use forcing::Forcing;
+pub(crate) use forcing::Well;
+pub use observation::{Observation, Probe};
 pub use observed::{Curvature, Observed, StateEquation};
 pub use reaction::AdvectionReaction;

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 
 use fem::Matrix;
 
-use crate::error::vectors_in;
+use super::Observation;
+use super::products::{product, transpose_product};
 use crate::{Error, Hessian, Linearization, Weighting, dense};
 
 /// A discrete PDE `r(u, m) = 0`, solved at one `m`. [`Observed`] makes it a [`Linearization`].
@@ -25,6 +26,11 @@ pub trait StateEquation: Send + Sync {
     /// The second derivatives of `pᵀ r`, for an equation that offers them.
     fn curvature(&self, p: &[f64]) -> Result<Option<Curvature>, Error> {
         let _ = p;
+        Ok(None)
+    }
+
+    /// `r` and `∂r/∂u` with no row changed where `u` is fixed, for an equation that offers the flow through such a boundary.
+    fn residual_and_tangent(&self) -> Result<Option<(Vec<f64>, Matrix)>, Error> {
         Ok(None)
     }
 }
@@ -48,6 +54,10 @@ impl Curvature {
 pub struct Observed<'a, E> {
     equation: E,
     observation: &'a Matrix,
+    /// `P`, if any reading is of the field.
+    field: Option<&'a Matrix>,
+    /// `E` and `∂r/∂u`, if any reading is of the residual.
+    flows: Option<(&'a Matrix, Matrix)>,
     values: Vec<f64>,
     /// `−∂r/∂m`. A line search that rejects this point never needs it.
     load_derivative: OnceLock<Matrix>,
@@ -59,18 +69,6 @@ impl<E> fmt::Debug for Observed<'_, E> {
     }
 }
 
-fn product(matrix: &Matrix, block: &[f64]) -> Result<Vec<f64>, Error> {
-    let mut out = vec![0.0; vectors_in(block, matrix.cols())? * matrix.rows()];
-    fem::multiply(matrix, block, &mut out)?;
-    Ok(out)
-}
-
-fn transpose_product(matrix: &Matrix, block: &[f64]) -> Result<Vec<f64>, Error> {
-    let mut out = vec![0.0; vectors_in(block, matrix.rows())? * matrix.cols()];
-    fem::multiply_transpose(matrix, block, &mut out)?;
-    Ok(out)
-}
-
 impl<'a, E: StateEquation> Observed<'a, E> {
     /// `observation` is `Q`, such as a [point interpolation](fem::Locator::interpolation).
     pub fn new(equation: E, observation: &'a Matrix) -> Result<Self, Error> {
@@ -78,7 +76,24 @@ impl<'a, E: StateEquation> Observed<'a, E> {
             return Err(Error::unsolvable("the state is not finite"));
         }
         let values = product(observation, equation.state())?;
-        Ok(Self { equation, observation, values, load_derivative: OnceLock::new() })
+        Ok(Self { equation, observation, field: None, flows: None, values, load_derivative: OnceLock::new() })
+    }
+
+    /// With readings of any kind, for an equation that was solved at `m`.
+    pub fn through(equation: E, observation: &'a Observation, m: &[f64]) -> Result<Self, Error> {
+        let mut observed = Self::new(equation, &observation.state)?;
+        dense::add_scaled(&mut observed.values, 1.0, &observation.constant);
+        if observation.field.nnz() > 0 {
+            dense::add_scaled(&mut observed.values, 1.0, &product(&observation.field, m)?);
+            observed.field = Some(&observation.field);
+        }
+        if observation.residual.nnz() > 0 {
+            let missing = || Error::model("the flow through a fixed boundary needs `residual_and_tangent`");
+            let (residual, tangent) = observed.equation.residual_and_tangent()?.ok_or_else(missing)?;
+            dense::add_scaled(&mut observed.values, 1.0, &product(&observation.residual, &residual)?);
+            observed.flows = Some((&observation.residual, tangent));
+        }
+        Ok(observed)
     }
 
     fn load_derivative(&self) -> Result<&Matrix, Error> {
@@ -97,10 +112,41 @@ impl<'a, E: StateEquation> Observed<'a, E> {
         Ok(increments)
     }
 
-    /// Carries derivatives with respect to the state back to the parameter, by an adjoint solve.
-    fn pull_back(&self, mut sources: Vec<f64>, out: &mut [f64]) -> Result<(), Error> {
-        self.equation.solve_transpose(&mut sources)?;
-        Ok(fem::multiply_transpose(self.load_derivative()?, &sources, out)?)
+    /// How the readings change, given the directions and their incremental states.
+    fn read(&self, directions: &[f64], increments: &[f64], out: &mut [f64]) -> Result<(), Error> {
+        fem::multiply(self.observation, increments, out)?;
+        if let Some(field) = self.field {
+            dense::add_scaled(out, 1.0, &product(field, directions)?);
+        }
+        if let Some((shares, tangent)) = &self.flows {
+            let mut residuals = product(tangent, increments)?;
+            dense::add_scaled(&mut residuals, -1.0, &product(self.load_derivative()?, directions)?);
+            dense::add_scaled(out, 1.0, &product(shares, &residuals)?);
+        }
+        Ok(())
+    }
+
+    /// The adjoint states of `weights` on the readings, with `sources` more on the state.
+    fn adjoints(&self, weights: &[f64], sources: Option<&[f64]>) -> Result<Vec<f64>, Error> {
+        let mut adjoints = transpose_product(self.observation, weights)?;
+        dense::add_scaled(&mut adjoints, 1.0, sources.unwrap_or_default());
+        let mut on_residual = Vec::new();
+        if let Some((shares, tangent)) = &self.flows {
+            on_residual = transpose_product(shares, weights)?;
+            dense::add_scaled(&mut adjoints, 1.0, &transpose_product(tangent, &on_residual)?);
+        }
+        self.equation.solve_transpose(&mut adjoints)?;
+        dense::add_scaled(&mut adjoints, -1.0, &on_residual);
+        Ok(adjoints)
+    }
+
+    /// Carries the same back to the parameter.
+    fn pull_back(&self, weights: &[f64], sources: Option<&[f64]>, out: &mut [f64]) -> Result<(), Error> {
+        fem::multiply_transpose(self.load_derivative()?, &self.adjoints(weights, sources)?, out)?;
+        if let Some(field) = self.field {
+            dense::add_scaled(out, 1.0, &transpose_product(field, weights)?);
+        }
+        Ok(())
     }
 }
 
@@ -110,21 +156,17 @@ impl<E: StateEquation> Linearization for Observed<'_, E> {
     }
 
     fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        Ok(fem::multiply(self.observation, &self.increments(directions)?, out)?)
+        self.read(directions, &self.increments(directions)?, out)
     }
 
     fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        self.pull_back(transpose_product(self.observation, weights)?, out)
+        self.pull_back(weights, None, out)
     }
 
     fn hessian(&self, weights: &[f64]) -> Result<Option<Box<dyn Hessian + '_>>, Error> {
-        let mut adjoint = transpose_product(self.observation, weights)?;
-        self.equation.solve_transpose(&mut adjoint)?;
-        adjoint.iter_mut().for_each(|p| *p = -*p);
-        Ok(self
-            .equation
-            .curvature(&adjoint)?
-            .map(|curvature| Box::new(SecondOrder { at: self, curvature }) as Box<dyn Hessian>))
+        let multiplier: Vec<f64> = self.adjoints(weights, None)?.iter().map(|p| -p).collect();
+        let curvature = self.equation.curvature(&multiplier)?;
+        Ok(curvature.map(|curvature| Box::new(SecondOrder { at: self, curvature }) as Box<dyn Hessian>))
     }
 }
 
@@ -137,14 +179,14 @@ impl<E: StateEquation> Hessian for SecondOrder<'_, E> {
     fn apply(&self, directions: &[f64], weighting: Weighting<'_>, out: &mut [f64]) -> Result<(), Error> {
         let Curvature { mm, um, uu } = &self.curvature;
         let increments = self.at.increments(directions)?;
-        let mut readings = product(self.at.observation, &increments)?;
+        let mut readings = vec![0.0; increments.len() / self.at.observation.cols() * self.at.values.len()];
+        self.at.read(directions, &increments, &mut readings)?;
         weighting(&mut readings)?;
-        let mut sources = transpose_product(self.at.observation, &readings)?;
-        dense::add_scaled(&mut sources, 1.0, &product(um, directions)?);
+        let mut sources = product(um, directions)?;
         if let Some(uu) = uu {
             dense::add_scaled(&mut sources, 1.0, &product(uu, &increments)?);
         }
-        self.at.pull_back(sources, out)?;
+        self.at.pull_back(&readings, Some(&sources), out)?;
         dense::add_scaled(out, 1.0, &product(mm, directions)?);
         dense::add_scaled(out, 1.0, &transpose_product(um, &increments)?);
         Ok(())

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use bayes::{Conductivity, Curvature, Error, Forcing, Linearization, Model, Observed, StateEquation};
-use fem::{Dirichlet, Locator, Lu, Matrix, Space, SymbolicLu};
+use bayes::{Conductivity, Curvature, Error, Forcing, Linearization, Model, Observation, Observed, StateEquation};
+use fem::{Dirichlet, Lu, Matrix, Space, SymbolicLu};
 
 const MAX_NEWTON_STEPS: usize = 60;
 
@@ -19,11 +19,12 @@ pub struct AdvectionReaction {
     space: Arc<Space>,
     fixed: Dirichlet,
     load: Vec<f64>,
+    /// With the leakage.
     advection: Matrix,
     /// `c` times each vertex's share of the domain.
     reaction: Vec<f64>,
     analysis: SymbolicLu,
-    observation: Matrix,
+    observation: Observation,
 }
 
 struct Solved<'a> {
@@ -40,6 +41,16 @@ impl AdvectionReaction {
         velocity: &[f64],
         reaction: f64,
         points: &[impl AsRef<[f64]>],
+    ) -> Result<Self, Error> {
+        Self::observed(forcing, velocity, reaction, Observation::at_points(forcing, points)?)
+    }
+
+    /// The same with readings of any kind.
+    pub fn observed(
+        forcing: &Forcing,
+        velocity: &[f64],
+        reaction: f64,
+        observation: Observation,
     ) -> Result<Self, Error> {
         let space = forcing.space().clone();
         let dimension = space.mesh().dimension();
@@ -60,12 +71,13 @@ impl AdvectionReaction {
                 *value = slope * element.volume() / corners as f64;
             }
         });
+        let advection = space.sum(&[(1.0, &advection), (1.0, forcing.leakage().unwrap_or(space.pattern()))])?;
         Ok(Self {
             fixed: forcing.dirichlet()?,
             load: forcing.load().to_vec(),
             reaction: space.load(|_| reaction),
             analysis: SymbolicLu::new(&advection)?,
-            observation: Locator::new(space.mesh()).interpolation(points)?,
+            observation,
             advection,
             space,
         })
@@ -78,7 +90,7 @@ impl AdvectionReaction {
 
     fn solve(&self, m: &[f64]) -> Result<Solved<'_>, Error> {
         let conductivity = Conductivity::new(&self.space, m)?;
-        let transport = self.space.sum(&[(1.0, &conductivity.stiffness()), (1.0, &self.advection)])?;
+        let transport = self.transport(&conductivity)?;
         let mut state = vec![0.0; m.len()];
         self.fixed.values().for_each(|(vertex, value)| state[vertex] = value);
 
@@ -86,6 +98,7 @@ impl AdvectionReaction {
             let factors = self.factor_tangent(&transport, &state)?;
             let newton_step = |state: &[f64]| {
                 let mut step = self.residual(&transport, state)?;
+                self.fixed.clear(&mut step)?;
                 factors.solve(&mut step).map_err(Error::unsolvable).map(|()| step)
             };
             let step = newton_step(&state)?;
@@ -111,23 +124,32 @@ impl AdvectionReaction {
         ))
     }
 
-    /// `r(u, m)`, zero where `u` is fixed.
+    /// The part of the equation that is linear in the state.
+    fn transport(&self, conductivity: &Conductivity<'_>) -> Result<Matrix, Error> {
+        Ok(self.space.sum(&[(1.0, &conductivity.stiffness()), (1.0, &self.advection)])?)
+    }
+
+    /// `r(u, m)`.
     fn residual(&self, transport: &Matrix, state: &[f64]) -> Result<Vec<f64>, Error> {
         let mut residual = vec![0.0; state.len()];
         fem::multiply(transport, state, &mut residual)?;
         for (vertex, u) in state.iter().enumerate() {
             residual[vertex] += self.reaction[vertex] * u.powi(3) - self.load[vertex];
         }
-        self.fixed.clear(&mut residual)?;
         Ok(residual)
     }
 
-    /// Factors `∂r/∂u`.
-    fn factor_tangent(&self, transport: &Matrix, state: &[f64]) -> Result<Lu, Error> {
+    /// `∂r/∂u`.
+    fn tangent(&self, transport: &Matrix, state: &[f64]) -> Matrix {
         let mut tangent = transport.clone();
         for (vertex, u) in state.iter().enumerate() {
             tangent[[vertex, vertex]] += 3.0 * self.reaction[vertex] * u * u;
         }
+        tangent
+    }
+
+    fn factor_tangent(&self, transport: &Matrix, state: &[f64]) -> Result<Lu, Error> {
+        let mut tangent = self.tangent(transport, state);
         self.fixed.apply_to_matrix(&mut tangent)?;
         self.analysis.factor(&tangent).map_err(Error::unsolvable)
     }
@@ -143,11 +165,11 @@ impl Model for AdvectionReaction {
     }
 
     fn reading_count(&self) -> usize {
-        self.observation.rows()
+        self.observation.count()
     }
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
-        Ok(Box::new(Observed::new(self.solve(m)?, &self.observation)?))
+        Ok(Box::new(Observed::through(self.solve(m)?, &self.observation, m)?))
     }
 }
 
@@ -168,6 +190,11 @@ impl StateEquation for Solved<'_> {
 
     fn parameter_derivative(&self) -> Result<Matrix, Error> {
         self.conductivity.derivative(&self.state)
+    }
+
+    fn residual_and_tangent(&self) -> Result<Option<(Vec<f64>, Matrix)>, Error> {
+        let transport = self.model.transport(&self.conductivity)?;
+        Ok(Some((self.model.residual(&transport, &self.state)?, self.model.tangent(&transport, &self.state))))
     }
 
     fn curvature(&self, p: &[f64]) -> Result<Option<Curvature>, Error> {

@@ -15,6 +15,8 @@ pub struct GaussianPrior {
 enum Root {
     Diagonal(Vec<f64>),
     Dense(Mat<f64>),
+    /// Along the diagonal.
+    Parts(Vec<GaussianPrior>),
 }
 
 impl GaussianPrior {
@@ -52,6 +54,17 @@ impl GaussianPrior {
         Ok(Self { mean, root: Root::Dense(root) })
     }
 
+    /// The parameters of each of `parts` in turn, with no correlation between parts.
+    pub fn from_parts(parts: Vec<Self>) -> Result<Self, Error> {
+        check_length("the list of parts", parts.len().max(1), parts.len())?;
+        Ok(match <[Self; 1]>::try_from(parts) {
+            Ok([only]) => only,
+            Err(parts) => {
+                Self { mean: parts.iter().flat_map(|part| &part.mean).copied().collect(), root: Root::Parts(parts) }
+            }
+        })
+    }
+
     /// Replaces each vector `v` of `block` by `Rᵀ v`. The rows of `J` become those of a factor of `J C Jᵀ`.
     pub fn apply_root_transpose(&self, block: &mut [f64]) -> Result<(), Error> {
         self.multiply(block, true)
@@ -67,6 +80,11 @@ impl GaussianPrior {
                     vector.iter_mut().zip(std).for_each(|(entry, std)| *entry *= std);
                 }
             }
+            Root::Parts(parts) => {
+                for batch in block.chunks_mut(VECTORS_AT_A_TIME * count) {
+                    multiply_by_parts(parts, batch, count, transpose)?;
+                }
+            }
             Root::Dense(root) => {
                 for batch in block.chunks_mut(VECTORS_AT_A_TIME * count) {
                     let original = batch.to_vec();
@@ -76,6 +94,20 @@ impl GaussianPrior {
         }
         Ok(())
     }
+}
+
+fn multiply_by_parts(parts: &[GaussianPrior], block: &mut [f64], count: usize, transpose: bool) -> Result<(), Error> {
+    let mut first = 0;
+    for part in parts {
+        let own = first..first + part.mean.len();
+        let mut pieces: Vec<f64> = block.chunks_exact(count).flat_map(|vector| &vector[own.clone()]).copied().collect();
+        part.multiply(&mut pieces, transpose)?;
+        for (vector, piece) in block.chunks_exact_mut(count).zip(pieces.chunks_exact(own.len())) {
+            vector[own.clone()].copy_from_slice(piece);
+        }
+        first = own.end;
+    }
+    Ok(())
 }
 
 impl CovarianceRoot for GaussianPrior {
@@ -112,6 +144,7 @@ impl Prior for GaussianPrior {
     fn variances(&self) -> Result<Vec<f64>, Error> {
         Ok(match &self.root {
             Root::Diagonal(std) => std.iter().map(|std| std * std).collect(),
+            Root::Parts(parts) => parts.iter().map(Self::variances).collect::<Result<Vec<_>, _>>()?.concat(),
             Root::Dense(root) => root.row_iter().map(|row| row.squared_norm_l2()).collect(),
         })
     }

@@ -1,17 +1,22 @@
 use roed::Team;
 
+use super::{RANKS, SIZES, is_launched_with};
 use crate::failure::{Failure, Result};
 
 pub struct Ranks;
 
 impl Ranks {
     pub fn join() -> Result<Self> {
-        if std::env::var("OMPI_COMM_WORLD_SIZE").is_ok_and(|size| size != "1") {
+        if is_launched_with(&SIZES, 2) || is_launched_with(&RANKS, 1) {
             return Err(Failure::input(
                 "this roed was built without MPI; install it with `--features mpi`, or run it without mpirun",
             ));
         }
         Ok(Self)
+    }
+
+    pub fn allow_threads(&self) -> bool {
+        true
     }
 
     pub fn end_others(&self, _status: u8) {}

@@ -2,19 +2,21 @@ use mpi::datatype::PartitionMut;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 use roed::Team;
 
+use super::{RANKS, SIZES, is_launched_with};
 use crate::failure::{Failure, Result};
 
 pub struct Ranks {
     universe: Option<mpi::environment::Universe>,
+    allow_threads: bool,
 }
 
 impl Ranks {
     /// Starts MPI only under a launcher, so that the same binary also runs where MPI's daemons cannot.
     pub fn join() -> Result<Self> {
-        if ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"].iter().all(|name| std::env::var_os(name).is_none()) {
-            return Ok(Self { universe: None });
+        if !is_launched_with(&SIZES, 1) && !is_launched_with(&RANKS, 0) {
+            return Ok(Self { universe: None, allow_threads: true });
         }
-        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Failure::computation("MPI did not start"))?;
         // Unwinding would wait for the other ranks in MPI_Finalize, while they wait for this one.
         let report = std::panic::take_hook();
@@ -22,7 +24,15 @@ impl Ranks {
             report(panic);
             std::process::abort();
         }));
-        Ok(Self { universe: Some(universe) })
+        let allow_threads = granted >= mpi::Threading::Funneled;
+        if !allow_threads && universe.world().rank() == 0 {
+            crate::remark("warning: this MPI allows no threads, so each rank uses one; start a rank for each core");
+        }
+        Ok(Self { universe: Some(universe), allow_threads })
+    }
+
+    pub fn allow_threads(&self) -> bool {
+        self.allow_threads
     }
 
     /// After a failure, ends the ranks that would otherwise wait for this one.
@@ -46,13 +56,15 @@ impl Team for Ranks {
         let Some(world) = self.universe.as_ref().map(|universe| universe.world()) else {
             return Ok(vec![message.to_vec()]);
         };
-        let count = |words: usize| mpi::Count::try_from(words).expect("messages are batched to stay below 2³¹ words");
-        let mut counts = vec![0; self.size()];
-        world.all_gather_into(&count(message.len()), &mut counts[..]);
-        let starts: Vec<_> = counts
-            .iter()
-            .scan(0, |total, &words| Some(count(std::mem::replace(total, *total + words as usize))))
-            .collect();
+        let mut lengths = vec![0_u64; self.size()];
+        world.all_gather_into(&(message.len() as u64), &mut lengths[..]);
+        // Every rank sees the same total, so all refuse together.
+        mpi::Count::try_from(lengths.iter().sum::<u64>()).map_err(
+            |_| "a message is above MPI's limit of 2³¹ numbers; use fewer readings or forecasts, or one rank",
+        )?;
+        let counts: Vec<_> = lengths.iter().map(|&words| words as mpi::Count).collect();
+        let starts: Vec<_> =
+            counts.iter().scan(0, |total, &words| Some(std::mem::replace(total, *total + words))).collect();
         let mut all = vec![0_u64; counts.iter().map(|&words| words as usize).sum()];
         world.all_gather_varcount_into(message, &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
         Ok(starts

@@ -107,6 +107,11 @@ impl<'a> GramUtility<'a> {
             && (has_long_records || self.strengths().any(|strength| strength > PRECISE))
     }
 
+    /// The most that one sensor has of signal variance over its least noise variance, summed over its readings.
+    pub fn greatest_strength(&self) -> f64 {
+        self.strengths().fold(0.0, f64::max)
+    }
+
     /// Each sensor's signal variance over its least noise variance.
     fn strengths(&self) -> impl Iterator<Item = f64> {
         let least: Vec<f64> = self.noise().bounds().iter().map(|bounds| bounds.0).collect();
@@ -234,6 +239,27 @@ impl<'a> GramUtility<'a> {
             Ok(ForecastStd { prior: prior.sqrt(), posterior: (prior * remaining.min(1.0)).sqrt(), rounding_error })
         };
         (0..self.evaluator.ensemble.forecast_count()).map(before_and_after).collect()
+    }
+
+    /// For each of the ensemble's forecasts, its standard deviation after `base` with each one of `pool`.
+    pub fn forecast_std_extensions(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let mut installed = base.to_vec();
+        installed.sort_unstable();
+        let after_each = |forecast| {
+            let (prior, mut deviations) = (self.evaluator.ensemble.forecast_variance(forecast), vec![0.0; pool.len()]);
+            if prior.is_normal() && prior > 0.0 {
+                let alone = self.evaluator.sibling(Target::Forecasts(vec![(forecast, 1.0 / prior)]), installed.clone());
+                let std = |measured: Measured| (prior * measured.remaining.min(1.0)).sqrt();
+                alone.measure_extensions([base, pool], theta, &mut deviations, &std)?;
+            }
+            Ok(deviations)
+        };
+        (0..self.evaluator.ensemble.forecast_count()).map(after_each).collect()
     }
 
     /// Writes the value of `base` with each one of `pool` to `values`. Each costs one update of the base's factorisation.

@@ -11,8 +11,8 @@ use super::shape::Shape;
 /// How an element comes by its physical groups.
 #[derive(Clone, Copy)]
 pub(super) enum Owner {
-    /// Version 2 names one group, or 0 for none, and repeats the element for each further one.
-    Group(u32),
+    /// Version 2 names one group, or 0 for none, and repeats the element for each further one. It names the entity too.
+    Group(u32, i32),
     /// Version 4 names a geometrical entity, which lists its groups.
     Entity(i32),
 }
@@ -52,6 +52,8 @@ pub(super) struct Contents {
     pub elements: [Vec<Element>; 4],
     pub groups_of_entity: [HashMap<i32, Vec<u32>>; 4],
     pub names: [BTreeMap<u32, Vec<u8>>; 4],
+    /// For each part of a partitioned entity, the whole; 0 for a cut.
+    pub parents: [HashMap<i32, i32>; 4],
     /// The least and greatest partition that a version 2 file puts an element in.
     pub partitions: Option<(i32, i32)>,
 }
@@ -103,10 +105,16 @@ impl Contents {
         Ok(())
     }
 
+    /// The number of the curve, surface or volume in the geometry, or 0.
+    pub fn entity_of(&self, element: &Element) -> i32 {
+        let (Owner::Group(_, entity) | Owner::Entity(entity)) = element.owner;
+        self.parents[usize::from(element.shape.dimension)].get(&entity).copied().unwrap_or(entity)
+    }
+
     pub fn groups_of<'a>(&'a self, element: &'a Element) -> &'a [u32] {
         match &element.owner {
-            Owner::Group(0) => &[],
-            Owner::Group(group) => std::slice::from_ref(group),
+            Owner::Group(0, _) => &[],
+            Owner::Group(group, _) => std::slice::from_ref(group),
             Owner::Entity(entity) => {
                 self.groups_of_entity[usize::from(element.shape.dimension)].get(entity).map_or(&[], Vec::as_slice)
             }

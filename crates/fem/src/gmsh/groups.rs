@@ -52,6 +52,28 @@ pub(super) fn attach(
     Ok(())
 }
 
+/// For each entity of one dimension less than the mesh, its facets; and for each of the mesh's own, its cells.
+pub(super) fn entities(mesh: &Mesh, contents: &Contents, numbering: &Numbering) -> [BTreeMap<i32, Vec<usize>>; 2] {
+    let dimension = mesh.dimension();
+    let mut sides: BTreeMap<i32, Vec<Option<Vec<usize>>>> = BTreeMap::new();
+    for element in &contents.elements[dimension - 1] {
+        sides.entry(contents.entity_of(element)).or_default().push(facet(mesh, numbering, element));
+    }
+    let whole = |(entity, facets): (i32, Vec<_>)| {
+        Some((entity, distinct(facets.into_iter().collect::<Option<Vec<_>>>()?).concat()))
+    };
+
+    let mut parts: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
+    for (element, cells) in contents.elements[dimension].iter().zip(&numbering.cells_of_element) {
+        parts.entry(contents.entity_of(element)).or_default().extend(cells.clone());
+    }
+    let parts = parts.into_iter().map(|(entity, cells)| (entity, distinct(cells))).collect();
+    [sides.into_iter().filter_map(whole).collect(), parts].map(|mut entities: BTreeMap<_, _>| {
+        entities.remove(&0);
+        entities
+    })
+}
+
 fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items.sort_unstable();
     items.dedup();

@@ -56,6 +56,7 @@ mod version2;
 mod version4;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 pub use error::{Error, Position};
 
@@ -67,6 +68,7 @@ use scanner::Scanner;
 pub struct Import {
     mesh: Mesh,
     notices: Vec<String>,
+    entities: [BTreeMap<i32, Vec<usize>>; 2],
 }
 
 impl Import {
@@ -78,6 +80,17 @@ impl Import {
     /// One line for each thing that was converted or left out.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    /// The facets of each curve of the geometry, or in 3D each surface, by its number. They can
+    /// [become a boundary](Mesh::add_boundary) where the file has no physical group for them.
+    pub fn boundary_entities(&self) -> &BTreeMap<i32, Vec<usize>> {
+        &self.entities[0]
+    }
+
+    /// Likewise the cells of each surface, or in 3D each volume.
+    pub fn region_entities(&self) -> &BTreeMap<i32, Vec<usize>> {
+        &self.entities[1]
     }
 
     /// The mesh alone.
@@ -96,11 +109,16 @@ pub fn parse(bytes: &[u8]) -> Result<Import, Error> {
         bytes = bytes.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect();
     }
     let mut scanner = Scanner::new(&bytes);
-    let contents = sections::read(&mut scanner)?;
+    // Gmsh lets lines break anywhere. But if that does not help, the fault is best shown on its own line.
+    let contents = sections::read(&mut scanner).or_else(|error| {
+        scanner = Scanner::new(&bytes);
+        scanner.is_free_form = true;
+        sections::read(&mut scanner).map_err(|_| error)
+    })?;
     let mut notices = Vec::new();
     let (mut mesh, numbering) = cells::build(&contents, &scanner, &mut notices)?;
     groups::attach(&mut mesh, &contents, &numbering, &mut notices)?;
-    Ok(Import { mesh, notices })
+    Ok(Import { entities: groups::entities(&mesh, &contents, &numbering), mesh, notices })
 }
 
 /// Windows editors and shells may save text as UTF-16, which they mark.

@@ -22,13 +22,15 @@ pub(super) struct Scanner<'a> {
     /// Where the last item began.
     start: usize,
     within_line: bool,
+    /// Whether line ends count as any other space.
+    pub is_free_form: bool,
     pub binary: Option<Binary>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let offset = if bytes.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-        Self { bytes, offset, start: offset, within_line: false, binary: None }
+        Self { bytes, offset, start: offset, within_line: false, is_free_form: false, binary: None }
     }
 
     /// The offset of the last item read.
@@ -102,7 +104,7 @@ impl<'a> Scanner<'a> {
 
     /// Reads what must fill one line of an ASCII file, so that a missing number cannot shift all that follow.
     pub fn record<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        if self.binary.is_some() {
+        if self.binary.is_some() || self.is_free_form {
             return read(self);
         }
         self.take_while(|byte| byte.is_ascii_whitespace());

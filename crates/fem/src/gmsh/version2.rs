@@ -63,15 +63,17 @@ fn read_run(scanner: &mut Scanner, contents: &mut Contents) -> Result<usize, Err
 
 /// The tags are the physical group, the entity, a count of partitions, and the partitions, the element's own first.
 fn read_tags(scanner: &mut Scanner, contents: &mut Contents, count: usize) -> Result<Owner, Error> {
-    let mut group = 0;
+    let (mut group, mut entity) = (0, 0);
     for index in 0..count {
         let tag = scanner.int("a tag")?;
         if index == 0 {
             group = tag.unsigned_abs();
+        } else if index == 1 {
+            entity = tag;
         } else if index == 3 {
             let (least, greatest) = contents.partitions.unwrap_or((tag, tag));
             contents.partitions = Some((least.min(tag), greatest.max(tag)));
         }
     }
-    Ok(Owner::Group(group))
+    Ok(Owner::Group(group, entity))
 }

@@ -30,7 +30,8 @@ pub(super) fn read_partitions(scanner: &mut Scanner, contents: &mut Contents) ->
     for dimension in read_entity_dimensions(scanner)? {
         let entity = scanner.int("an entity number")?;
         let parent_dimension = scanner.dimension()?;
-        scanner.int("an entity number")?;
+        let parent = scanner.int("an entity number")?;
+        contents.parents[dimension].insert(entity, if parent_dimension == dimension { parent } else { 0 });
         let owners = read_list(scanner, "partitions")?;
         let groups = read_entity(scanner, dimension)?;
         // A cut between partitions carries the groups of what it cuts, whose numbers mean other groups here.

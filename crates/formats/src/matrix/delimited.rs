@@ -2,60 +2,92 @@
 
 use std::path::Path;
 
-use super::dense::{Matrix, label, zeros};
+use super::dense::{Matrix, Want, label, zeros};
 use super::layout::Layout;
 use crate::error::Result;
 use crate::faults::Faults;
-use crate::rows::{UNCLOSED_QUOTE, name};
+use crate::number::{NumberStyle, is_number};
+use crate::rows::{Row, UNCLOSED_QUOTE, name};
 
-pub fn read(path: &Path, text: &str) -> Result<Matrix> {
-    let Layout { shape: shape @ [_, _, columns], style, header, has_row_names, body } = Layout::of(path, text)?;
-    let mut faults = Faults::new(path);
-    let column_names = header.as_ref().map(|header| {
-        let cells = &header.filled()[header.filled().len() - columns..];
-        if header.unclosed_quote {
-            faults.add(header.line, UNCLOSED_QUOTE);
-        }
-        let names = (1..).zip(cells).map(|(column, cell)| {
-            name(cell).map_err(|cause| faults.add(header.line, format!("the name of column {column} {cause}")))
-        });
-        names.map(Result::unwrap_or_default).collect::<Vec<_>>()
-    });
+/// What R, spreadsheets and Fortran write for a value that a run did not give.
+const MISSING: [&str; 7] = ["", "na", "n/a", "#n/a", "null", "none", "-nan(ind)"];
 
-    let first = usize::from(has_row_names);
-    let mut row_names = Vec::new();
-    let mut values = zeros(path, shape)?;
-    for (row, row_values) in body.zip(values.chunks_exact_mut(columns)) {
-        if has_row_names {
-            let name = name(row.cell(0)).map_err(|cause| faults.add(row.line, format!("the row's name {cause}")));
-            row_names.push(name.unwrap_or_default());
-        }
+/// Reads the numbers of one row after another.
+struct Body<'a> {
+    style: NumberStyle,
+    want: Want,
+    first: usize,
+    column_names: Option<&'a [String]>,
+    faults: Faults,
+}
+
+impl Body<'_> {
+    fn number(&self, cell: &str) -> Result<f64, String> {
+        self.style.parse(cell).or_else(|cause| {
+            let is_not_finite = is_number(cell) && !cell.contains(|c: char| c.is_ascii_digit());
+            let is_missing = is_not_finite || MISSING.contains(&cell.to_lowercase().as_str());
+            if self.want == Want::Runs && is_missing { Ok(f64::NAN) } else { Err(cause) }
+        })
+    }
+
+    /// `row_names` ends with this row's, if there are any.
+    fn read(&mut self, row: &Row, row_names: &[String], values: &mut [f64]) {
+        let (first, columns) = (self.first, values.len());
         if row.unclosed_quote {
-            faults.add(row.line, UNCLOSED_QUOTE);
-        } else if row.filled().len() > first + columns || row.cells.len() < first + columns {
+            return self.faults.add(row.line, UNCLOSED_QUOTE);
+        }
+        if self.want == Want::Runs && row.filled().len() == first {
+            return values.fill(f64::NAN);
+        }
+        if row.filled().len() > first + columns || row.cells.len() < first + columns {
             let found = row.filled().len() - first;
-            let above = if header.is_some() { "the header names" } else { "the first row has" };
+            let above = if self.column_names.is_some() { "the header names" } else { "the first row has" };
             let cure = "give every row one number for each column, with a decimal point";
-            faults.add(row.line, format!("{above} {columns} columns but this row has {found}; {cure}"));
-        } else {
-            for (column, (cell, value)) in row.cells[first..].iter().zip(row_values).enumerate() {
-                match style.parse(cell) {
-                    Ok(number) => *value = number,
-                    Err(cause) => {
-                        let row_name = row_names.len().checked_sub(1).map(|last| label(Some(&row_names), last));
-                        let row_name = row_name.map_or(String::new(), |name| format!("row {name}, "));
-                        let column = label(column_names.as_deref(), column);
-                        faults.add(row.line, format!("in {row_name}column {column}, the value {cause}"));
-                    }
+            return self.faults.add(row.line, format!("{above} {columns} columns but this row has {found}; {cure}"));
+        }
+        for (column, (cell, value)) in row.cells[first..].iter().zip(values).enumerate() {
+            match self.number(cell) {
+                Ok(number) => *value = number,
+                Err(cause) => {
+                    let row_name = row_names.len().checked_sub(1).map(|last| label(Some(row_names), last));
+                    let row_name = row_name.map_or(String::new(), |name| format!("row {name}, "));
+                    let column = label(self.column_names, column);
+                    self.faults.add(row.line, format!("in {row_name}column {column}, the value {cause}"));
                 }
             }
         }
     }
-    faults.finish()?;
-    Ok(Matrix {
-        row_names: has_row_names.then_some(row_names),
-        column_names,
-        is_text: true,
-        ..Matrix::unnamed(shape, values)
-    })
+}
+
+fn column_names(header: &Row, columns: usize, faults: &mut Faults) -> Vec<String> {
+    if header.unclosed_quote {
+        faults.add(header.line, UNCLOSED_QUOTE);
+    }
+    let names = (1..).zip(&header.filled()[header.filled().len() - columns..]).map(|(column, cell)| {
+        name(cell).map_err(|cause| faults.add(header.line, format!("the name of column {column} {cause}")))
+    });
+    names.map(Result::unwrap_or_default).collect()
+}
+
+pub fn read(path: &Path, text: &str, want: Want) -> Result<Matrix> {
+    let Layout { shape, style, header, has_row_names, holds_runs, body: rows } = Layout::of(path, text, want)?;
+    let (columns, mut faults) = (shape[2], Faults::new(path));
+    let column_names = header.map(|header| column_names(&header, columns, &mut faults));
+    let mut body =
+        Body { style, want, first: usize::from(has_row_names), column_names: column_names.as_deref(), faults };
+
+    let mut row_names = Vec::new();
+    let mut values = if want == Want::Outline { Vec::new() } else { zeros(path, shape)? };
+    for (index, row) in rows.enumerate() {
+        if has_row_names {
+            let name = name(row.cell(0)).map_err(|cause| body.faults.add(row.line, format!("the row's name {cause}")));
+            row_names.push(name.unwrap_or_default());
+        }
+        if let Some(values) = values.get_mut(index * columns..(index + 1) * columns) {
+            body.read(&row, &row_names, values);
+        }
+    }
+    body.faults.finish()?;
+    let row_names = has_row_names.then_some(row_names);
+    Ok(Matrix { row_names, column_names, holds_runs, is_text: true, ..Matrix::unnamed(shape, values) })
 }

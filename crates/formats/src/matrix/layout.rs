@@ -4,13 +4,16 @@ use std::cmp::Reverse;
 use std::iter::Skip;
 use std::path::Path;
 
-use super::dense::checked_shape;
+use super::dense::{Want, checked_shape};
 use crate::error::{Error, Result};
 use crate::number::{NumberStyle, is_number};
 use crate::rows::{Row, Rows, SPACES};
 
 /// How much of the file's start the separator and the header are judged by.
 const SAMPLE_ROWS: usize = 30;
+/// Headings that show a first column to hold names, even where those, or the other headings, look like numbers.
+const OF_NAMES: [&str; 5] = ["name", "obsnme", "parnme", "reading", "index"];
+const OF_RUNS: [&str; 6] = ["real_name", "realization", "realisation", "real", "run", "run_id"];
 
 pub struct Layout<'a> {
     pub shape: [usize; 3],
@@ -18,12 +21,13 @@ pub struct Layout<'a> {
     /// Its last `columns` filled cells are the column names.
     pub header: Option<Row<'a>>,
     pub has_row_names: bool,
+    pub holds_runs: bool,
     /// The rows of numbers.
     pub body: Skip<Uncommented<'a>>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn of(path: &Path, text: &'a str) -> Result<Self> {
+    pub fn of(path: &Path, text: &'a str, want: Want) -> Result<Self> {
         let no_numbers = || Error::in_file(path, "has no rows of numbers; export the matrix again");
         let rows = best_split(text).ok_or_else(no_numbers)?;
         let mut style = NumberStyle::new(rows.0.separator);
@@ -33,7 +37,13 @@ impl<'a> Layout<'a> {
         let titles = sample.windows(2).take_while(|pair| is_title(&pair[0], &pair[1], width)).count();
         let top = &sample[titles];
         let ambiguous = |cause: &str| Error::on_line(path, Some(top.line), cause);
-        let header = is_header(top).then(|| top.clone());
+        let corner = top.cell(0).to_lowercase();
+        let is_heading = |headings: &[&str]| {
+            headings.contains(&corner.as_str()) && !top.filled().iter().any(|cell| is_fraction(cell))
+        };
+        let holds_runs = is_heading(&OF_RUNS);
+        let heads_names = holds_runs || is_heading(&OF_NAMES);
+        let header = (heads_names || is_header(top)).then(|| top.clone());
         if header.is_none() && counts_up(top) && sample[titles..].iter().flat_map(Row::filled).any(|c| is_fraction(c)) {
             return Err(ambiguous(NUMBERED_COLUMNS));
         }
@@ -48,15 +58,15 @@ impl<'a> Layout<'a> {
         let fractions = first_cells.iter().any(|cell| is_fraction(cell));
         let blank_corner = header.is_some() && top.cell(0).is_empty();
         // One slip in a column of numbers must not turn it into names.
-        let has_row_names =
-            blank_corner || 2 * texts > first_cells.len() || (texts > 0 && !fractions && header.is_some());
+        let is_text_column = 2 * texts > first_cells.len() || (texts > 0 && !fractions && header.is_some());
+        let has_row_names = heads_names || blank_corner || is_text_column;
         let rows = first_cells.len();
         if !has_row_names {
             first_cells.iter().for_each(|cell| style.observe(cell));
             first_cells.sort_unstable();
             first_cells.dedup();
             if header.is_some() && width > 1 && rows > 0 && first_cells.len() == rows && !fractions {
-                return Err(ambiguous(NUMBERED_ROWS));
+                return Err(ambiguous(if want == Want::Runs { NUMBERED_RUNS } else { NUMBERED_ROWS }));
             }
         }
 
@@ -66,7 +76,7 @@ impl<'a> Layout<'a> {
             && sample[titles + 1..].iter().all(|row| row.filled().len() == top.filled().len() + 1);
         let columns = top.filled().len() - usize::from(has_row_names && !no_corner);
         let shape = checked_shape(path, [1, rows as u64, columns as u64])?;
-        Ok(Self { shape, style, header, has_row_names, body })
+        Ok(Self { shape, style, header, has_row_names, holds_runs, body })
     }
 }
 
@@ -74,6 +84,9 @@ const NUMBERED_COLUMNS: &str = "this row may number the columns or hold values; 
     if it is a header, remove it or empty the cell above the row names, else write its numbers with a decimal point";
 const NUMBERED_ROWS: &str = "the first column may name the rows or hold values; \
     if it names them, empty its heading, else write its numbers with a decimal point";
+
+const NUMBERED_RUNS: &str = "the first column may number the runs or hold values; \
+    if it numbers them, head it `run`, else write its numbers with a decimal point";
 
 /// The rows without the comments, which is how `numpy.savetxt` writes a header. `#1` is a name.
 #[derive(Clone)]

@@ -1,59 +1,102 @@
-//! Jacobians, Gram matrices and covariances from other programs.
+//! Jacobians, Gram matrices, covariances and ensembles of runs from other programs.
 
 mod delimited;
 mod dense;
 mod layout;
 mod npy;
 mod pest;
+mod pest_rows;
+mod pest_text;
 
+use std::io::Read;
 use std::path::Path;
 
 pub use dense::Matrix;
+use dense::Want;
+pub(crate) use pest_text::PestText;
 
-use super::faults::Faults;
-use super::text::read_text;
 use crate::error::{Error, Result};
+use crate::text::{extension, open, read_text, unreadable};
 
-/// Reads the format that the file's extension names.
+/// Reads the format that the file's extension names. The number of an iteration may follow that, as in `model.jco.3`.
 pub fn read_matrix(path: &Path) -> Result<Matrix> {
-    let matrix = match Format::of(path)? {
-        Format::Pest => pest::PestFile::open(path)?.read()?,
-        Format::Npy => npy::NpyFile::open(path)?.read()?,
-        Format::Delimited => delimited::read(path, &read_text(path)?)?,
+    read(path, Want::Values)
+}
+
+/// The shape and the names alone: `values` stays empty.
+pub fn read_outline(path: &Path) -> Result<Matrix> {
+    read(path, Want::Outline)
+}
+
+/// A model's runs, one to a row. A value that is missing, or marks a failure, is NaN.
+pub fn read_runs(path: &Path) -> Result<Matrix> {
+    read(path, Want::Runs)
+}
+
+fn read(path: &Path, want: Want) -> Result<Matrix> {
+    let mut matrix = match Format::of(path)? {
+        Format::PestSparse => pest::PestFile::open(path)?.read(want)?,
+        Format::PestRows => pest_rows::read(path, want)?,
+        Format::PestText => PestText::parse(path, &read_text(path)?)?.into_matrix(path, want)?,
+        Format::Npy => npy::NpyFile::open(path)?.read(want)?,
+        Format::Delimited => delimited::read(path, &read_text(path)?, want)?,
     };
-    let mut faults = Faults::new(path);
-    matrix.check_names("row", &matrix.row_names, &mut faults);
-    matrix.check_names("column", &matrix.column_names, &mut faults);
-    matrix.check_finite(&mut faults);
-    faults.finish()?;
-    Ok(matrix)
+    matrix.holds_runs |= is_named_as_runs(path);
+    matrix.checked(path, want)
 }
 
-/// Layers, rows and columns. Of a binary file only the header is read.
-pub fn matrix_shape(path: &Path) -> Result<[usize; 3]> {
-    Ok(match Format::of(path)? {
-        Format::Pest => pest::PestFile::open(path)?.shape,
-        Format::Npy => npy::NpyFile::open(path)?.shape,
-        Format::Delimited => layout::Layout::of(path, &read_text(path)?)?.shape,
-    })
+/// PESTPP-IES saves `model.0.obs.csv` and `model.0.par.jcb`.
+fn is_named_as_runs(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let parts: Vec<&str> = name.split('.').collect();
+    matches!(parts[..], [_, .., iteration, "obs" | "par", _] if iteration.parse::<u32>().is_ok())
 }
 
-enum Format {
-    Pest,
+#[derive(PartialEq)]
+pub(crate) enum Format {
+    PestSparse,
+    PestRows,
+    PestText,
     Npy,
     Delimited,
 }
 
 impl Format {
-    fn of(path: &Path) -> Result<Self> {
-        let cause = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "jco" | "jcb" => return Ok(Self::Pest),
+    pub fn of(path: &Path) -> Result<Self> {
+        let cause = match extension(path).as_str() {
+            "jco" | "jcb" | "bin" | "cov" | "mat" | "vec" => return Self::of_pest_file(path),
             "npy" => return Ok(Self::Npy),
             "csv" | "tsv" | "txt" => return Ok(Self::Delimited),
             "npz" => "is an archive of arrays; save the matrix alone with numpy.save",
             "xlsx" | "xls" | "ods" => "is a workbook; save the sheet as CSV",
-            _ => "has no known extension; a matrix is read from .jco, .jcb, .npy, .csv, .tsv or .txt",
+            "pst" => "is a PEST control file, not a matrix; give it as `control` under [model]",
+            _ => {
+                "has no known extension; a matrix is read from .jco, .jcb, .bin, .cov, .mat, .vec, .npy, .csv, .tsv or .txt"
+            }
         };
         Err(Error::in_file(path, cause))
+    }
+
+    /// PEST's extensions say what a matrix is for, and not how it is laid out.
+    fn of_pest_file(path: &Path) -> Result<Self> {
+        let mut start = Vec::new();
+        open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| unreadable(path, error))?;
+        let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+        match start[..] {
+            _ if start.starts_with(b"MATLAB") => {
+                Err(Error::in_file(path, "is a MATLAB file; save the matrix as .csv or .npy"))
+            }
+            [0, 0, 0, 0, _, _, _, 0x80..=0xff] => Ok(Self::PestRows),
+            [0xef, 0xbb, 0xbf, first, ..]
+            | [0xff, 0xfe, first, 0, ..]
+            | [0xfe, 0xff, 0, first, ..]
+            | [first, 0, 9..=126, 0, 9..=126, 0, 9..=126, 0]
+                if is_text(&first) =>
+            {
+                Ok(Self::PestText)
+            }
+            [_, ..] if start.iter().all(is_text) => Ok(Self::PestText),
+            _ => Ok(Self::PestSparse),
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use npyz::{DType, Deserialize, NpyHeader, Order, TypeChar};
 
-use super::dense::{BUFFER_BYTES, Matrix, checked_shape, zeros};
+use super::dense::{BUFFER_BYTES, Matrix, Want, checked_shape, zeros};
 use crate::error::{Error, Result};
 use crate::text::{open, unreadable};
 
@@ -21,7 +21,7 @@ pub struct NpyFile<'a> {
     path: &'a Path,
     file: npyz::NpyFile<BufReader<File>>,
     read_values: fn(Self) -> Result<Vec<f64>>,
-    pub shape: [usize; 3],
+    shape: [usize; 3],
 }
 
 impl<'a> NpyFile<'a> {
@@ -69,8 +69,8 @@ impl<'a> NpyFile<'a> {
         Ok(Self { path, file: npyz::NpyFile::with_header(header, reader), read_values, shape })
     }
 
-    pub fn read(self) -> Result<Matrix> {
-        Ok(Matrix::unnamed(self.shape, (self.read_values)(self)?))
+    pub fn read(self, want: Want) -> Result<Matrix> {
+        Ok(Matrix::unnamed(self.shape, if want == Want::Outline { Vec::new() } else { (self.read_values)(self)? }))
     }
 
     fn values<T: Deserialize>(self, to_f64: impl Fn(T) -> f64) -> Result<Vec<f64>> {

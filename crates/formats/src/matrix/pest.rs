@@ -1,19 +1,21 @@
-//! PEST's binary matrices, `.jco` and `.jcb`: three counts, the nonzero entries, then column names and row names.
+//! PEST's sparse binary matrices: three counts, the nonzero entries, then column names and row names.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::dense::{BUFFER_BYTES, Matrix, checked_shape, zeros};
+use super::dense::{BUFFER_BYTES, Matrix, Want, checked_shape, zeros};
 use crate::error::{Error, Result};
 use crate::text::{open, unreadable, utf8_or_windows_1252};
 
 const HEADER_BYTES: u64 = 12;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Layout {
     /// An entry has one column-major index, from 1. The header's dimensions are negative.
     Indexed,
+    /// The same in Fortran's records, each with its length before and after it.
+    Sequential,
     /// An entry has a row and a column, from 0.
     Coordinate,
 }
@@ -21,10 +23,16 @@ enum Layout {
 impl Layout {
     /// The bytes of an entry, a column name and a row name.
     fn widths(self) -> [u64; 3] {
-        match self {
-            Self::Indexed => [12, 12, 20],
-            Self::Coordinate => [16, 200, 200],
-        }
+        if self == Self::Coordinate { [16, 200, 200] } else { [12, 12, 20] }
+    }
+
+    /// The bytes around each record.
+    fn frame(self) -> u64 {
+        if self == Self::Sequential { 8 } else { 0 }
+    }
+
+    fn start_of_names(self, entries: u64) -> u64 {
+        HEADER_BYTES + 2 * self.frame() + entries * (self.widths()[0] + self.frame())
     }
 }
 
@@ -34,7 +42,7 @@ pub struct PestFile<'a> {
     reader: BufReader<File>,
     layout: Layout,
     entries: u64,
-    pub shape: [usize; 3],
+    shape: [usize; 3],
 }
 
 impl<'a> PestFile<'a> {
@@ -44,36 +52,58 @@ impl<'a> PestFile<'a> {
         if length < HEADER_BYTES {
             return refuse("is too short to be a PEST matrix; check that the run which wrote it finished");
         }
-        let mut reader = BufReader::with_capacity(BUFFER_BYTES, file);
-        let mut header = [[0; 4]; 3];
-        reader.read_exact(header.as_flattened_mut()).map_err(|error| unreadable(path, error))?;
-        if header.as_flattened().iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
-            return refuse("is text, not a binary PEST matrix; use the binary file, or save the matrix as .csv");
-        }
-        let counts = header.map(i32::from_le_bytes);
-        let layout = match counts.map(i32::signum) {
-            [-1, -1, 0 | 1] => Layout::Indexed,
-            [1, 1, 0 | 1] => Layout::Coordinate,
-            [0, -1, _] => return refuse("has the dense layout of PEST++; save it again with pyEMU's `to_coo`"),
+        let mut start = Vec::new();
+        (&file).take(28).read_to_end(&mut start).map_err(|error| unreadable(path, error))?;
+        let words: Vec<i32> = start.as_chunks().0.iter().map(|&word| i32::from_le_bytes(word)).collect();
+        let (layout, counts) = match words[..] {
+            [columns @ ..=-1, rows @ ..=-1, entries @ 0..=i32::MAX, ..] => (Layout::Indexed, [columns, rows, entries]),
+            [8, columns @ ..=-1, rows @ ..=-1, 8, 4, entries @ 0..=i32::MAX, 4] => {
+                (Layout::Sequential, [columns, rows, entries])
+            }
+            [columns @ 1..=i32::MAX, rows @ 1..=i32::MAX, entries @ 0..=i32::MAX, ..] => {
+                (Layout::Coordinate, [columns, rows, entries])
+            }
             _ => return refuse("does not start as a PEST matrix does; export it again"),
         };
         let [columns, rows, entries] = counts.map(|count| u64::from(count.unsigned_abs()));
-        let [entry, column_name, row_name] = layout.widths();
-        let expected = HEADER_BYTES + entries * entry + columns * column_name + rows * row_name;
+        let [_, column_name, row_name] = layout.widths().map(|width| width + layout.frame());
+        let expected = layout.start_of_names(entries) + columns * column_name + rows * row_name;
         if length != expected {
             let claim = format!("{rows} rows, {columns} columns and {entries} entries, which take {expected} bytes");
             let cure = "it is damaged or not a PEST matrix, so copy or export it again";
             return refuse(&format!("the header claims {claim}, but the file has {length}; {cure}"));
         }
+        let reader = BufReader::with_capacity(BUFFER_BYTES, file);
         Ok(Self { path, reader, layout, entries, shape: checked_shape(path, [1, rows, columns])? })
     }
 
-    pub fn read(mut self) -> Result<Matrix> {
+    pub fn read(mut self, want: Want) -> Result<Matrix> {
+        let [_, rows, columns] = self.shape;
+        let values = if want == Want::Outline { Vec::new() } else { self.values()? };
+        let [_, column_width, row_width] = self.layout.widths();
+        self.go_past(self.entries)?;
+        Ok(Matrix {
+            column_names: Some(self.next_names(columns, column_width)?),
+            row_names: Some(self.next_names(rows, row_width)?),
+            names_ignore_case: true,
+            name_widths: (self.layout != Layout::Coordinate).then_some([row_width as usize, column_width as usize]),
+            ..Matrix::unnamed(self.shape, values)
+        })
+    }
+
+    fn go_past(&mut self, entries: u64) -> Result<()> {
+        let place = SeekFrom::Start(self.layout.start_of_names(entries));
+        self.reader.seek(place).map(drop).map_err(|error| unreadable(self.path, error))
+    }
+
+    fn values(&mut self) -> Result<Vec<f64>> {
         let [_, rows, columns] = self.shape;
         let mut values = zeros(self.path, self.shape)?;
         // Kept apart from `values`, since waiting on a scattered read of those would dominate the time.
         let mut seen = vec![0_u64; values.len().div_ceil(64)];
+        self.go_past(0)?;
         for entry in 1..=self.entries {
+            self.skip_mark()?;
             let place = self.next_place()?.filter(|&(row, column)| row < rows && column < columns);
             let Some((row, column)) = place else {
                 return Err(self.damaged(entry, &format!("lies outside the {rows} rows and {columns} columns")));
@@ -84,15 +114,18 @@ impl<'a> PestFile<'a> {
             }
             seen[index / 64] |= 1 << (index % 64);
             values[row * columns + column] = f64::from_le_bytes(self.next_bytes()?);
+            self.skip_mark()?;
         }
-        let [_, column_name, row_name] = self.layout.widths();
-        let column_names = Some(self.next_names(columns, column_name)?);
-        let row_names = Some(self.next_names(rows, row_name)?);
-        Ok(Matrix { row_names, column_names, names_ignore_case: true, ..Matrix::unnamed(self.shape, values) })
+        Ok(values)
     }
 
     fn damaged(&self, entry: u64, cause: &str) -> Error {
         Error::in_file(self.path, format!("entry {entry} {cause}; the file is damaged, so export it again"))
+    }
+
+    #[inline]
+    fn skip_mark(&mut self) -> Result<()> {
+        if self.layout == Layout::Sequential { self.next_bytes::<4>().map(drop) } else { Ok(()) }
     }
 
     /// The row and column of the next entry, unless one is negative.
@@ -100,8 +133,8 @@ impl<'a> PestFile<'a> {
         let rows = self.shape[1];
         let first = self.next_index()?;
         Ok(match self.layout {
-            Layout::Indexed => first.and_then(|index| index.checked_sub(1)).map(|index| (index % rows, index / rows)),
             Layout::Coordinate => first.zip(self.next_index()?),
+            _ => first.and_then(|index| index.checked_sub(1)).map(|index| (index % rows, index / rows)),
         })
     }
 
@@ -119,9 +152,15 @@ impl<'a> PestFile<'a> {
     fn next_names(&mut self, count: usize, width: u64) -> Result<Vec<String>> {
         let mut next_name = || {
             let mut bytes = vec![0; width as usize];
+            self.skip_mark()?;
             self.reader.read_exact(&mut bytes).map_err(|error| unreadable(self.path, error))?;
-            Ok(utf8_or_windows_1252(bytes).trim_matches([' ', '\0']).to_owned())
+            self.skip_mark()?;
+            Ok(padded_name(bytes))
         };
         (0..count).map(|_| next_name()).collect()
     }
+}
+
+pub(super) fn padded_name(bytes: Vec<u8>) -> String {
+    utf8_or_windows_1252(bytes).trim_matches([' ', '\0']).to_owned()
 }

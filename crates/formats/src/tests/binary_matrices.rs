@@ -1,9 +1,9 @@
 use super::{assert_refused, with_file};
-use crate::{Matrix, matrix_shape, read_matrix};
+use crate::{Matrix, read_matrix, read_outline};
 
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Matrix, String> {
     with_file(name, bytes, |path| {
-        let shape = matrix_shape(path)?;
+        let shape = read_outline(path).map(|outline| [outline.layers, outline.rows, outline.columns])?;
         read_matrix(path).inspect(|matrix| assert_eq!(shape, [matrix.layers, matrix.rows, matrix.columns]))
     })
 }

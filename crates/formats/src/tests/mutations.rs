@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::binary_matrices::{npy, pest};
 use super::utf16;
 use crate::error::Result;
-use crate::{SensorColumns, matrix_shape, read_matrix, read_named_values, read_sensors};
+use crate::{SensorColumns, read_matrix, read_named_values, read_outline, read_sensors};
 
 const ROUNDS: usize = 1500;
 const PIECES: [&str; 16] =
@@ -50,7 +50,10 @@ fn fuzz(name: &str, samples: &[Vec<u8>], check: fn(&Path) -> Result<()>) {
 
 fn check_matrix(path: &Path) -> Result<()> {
     let matrix = read_matrix(path)?;
-    assert_eq!(matrix_shape(path), Ok([matrix.layers, matrix.rows, matrix.columns]));
+    assert_eq!(
+        read_outline(path).map(|outline| [outline.layers, outline.rows, outline.columns]),
+        Ok([matrix.layers, matrix.rows, matrix.columns])
+    );
     assert_eq!(matrix.values.len(), matrix.layers * matrix.rows * matrix.columns);
     assert!(matrix.values.iter().all(|value| value.is_finite()));
     assert!(matrix.row_names.is_none_or(|names| names.len() == matrix.rows));

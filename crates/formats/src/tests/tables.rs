@@ -3,7 +3,7 @@ use crate::{NamedValue, SensorColumns, SensorRow, csv_text, read_named_values, r
 
 fn sensors(text: &str, coordinates: Option<usize>) -> Result<Vec<SensorRow>, String> {
     with_file("s.csv", text, |path| {
-        let (rows, faults) = read_sensors(path, &SensorColumns { coordinates })?;
+        let (rows, faults) = read_sensors(path, &SensorColumns::default().with_coordinates(coordinates))?;
         faults.finish().map(|()| rows)
     })
 }
@@ -134,6 +134,7 @@ fn a_sensor_has_one_cost() {
         reading: Some("1".into()),
         std: Some(0.5),
         cost: Some(7.0),
+weight: None, time: None, kind: None, group: None, site: None,
     };
     assert_eq!(rows[0], first);
     assert_eq!(rows.iter().map(|row| row.cost.unwrap()).collect::<Vec<_>>(), [7.0, 7.0, 0.0, 0.0]);
@@ -145,7 +146,7 @@ fn a_sensor_has_one_cost() {
 
 #[test]
 fn named_values_are_read_and_checked() {
-    let row = |line, reading: &str, value| NamedValue { line, name: "a".into(), reading: Some(reading.into()), value };
+    let row = |line, reading: &str, value| NamedValue { line, name: "a".into(), reading: Some(reading.into()), time: None, value };
     let data = values("Value (m);Name;Reading\n-1,5;a;head\n0;a;salt\n", "value", false);
     assert_eq!(data.unwrap(), [row(2, "head", -1.5), row(3, "salt", 0.0)]);
     assert_refused(values("name,std\nk,0\nk,1\n", "std", true), &["greater than 0", "`k` is already on line 2"]);

@@ -1,10 +1,13 @@
 use super::{assert_refused, with_file};
-use crate::{Matrix, matrix_shape, read_matrix};
+use crate::{Matrix, read_matrix, read_outline};
 
 fn read(text: &str) -> Result<Matrix, String> {
     with_file("j.CSV", text, |path| {
         let matrix = read_matrix(path)?;
-        assert_eq!(matrix_shape(path)?, [matrix.layers, matrix.rows, matrix.columns]);
+        assert_eq!(
+            read_outline(path).map(|outline| [outline.layers, outline.rows, outline.columns])?,
+            [matrix.layers, matrix.rows, matrix.columns]
+        );
         Ok(matrix)
     })
 }

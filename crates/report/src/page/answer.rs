@@ -37,6 +37,7 @@ pub fn summary(outcome: &Outcome) -> Markup {
                             " The ± is the standard error over " (count(outcome.samples, "sample")) "."
                         }
                         (certainty(outcome))
+                        @if outcome.exact { " The model is linear, so the value is exact." }
                     }
                 }
                 .card { h3 { "Is it the best design?" } p.figure { (status) } p { (grounds) } }
@@ -48,6 +49,7 @@ pub fn summary(outcome: &Outcome) -> Markup {
                     ", and the comparisons below leave the constant out."
                 }
             }
+            (installed_alone(outcome))
             @if let Some(scenario) = &worst.scenario {
                 p { "The worst case comes in the scenario " (name(scenario)) "." }
             }
@@ -55,13 +57,32 @@ pub fn summary(outcome: &Outcome) -> Markup {
                 @for (forecast, std) in &outcome.forecasts {
                     p {
                         "In the worst case, the standard deviation of the forecast " (name(forecast)) " goes from "
-                        b { (number(std.prior_std)) } " with no sensors to " b { (number(std.posterior_std)) } "."
+                        b { (number(std.prior_std)) } " with no sensors"
+                        @if let Some(installed) = std.installed_std.filter(|_| !outcome.installed.is_empty()) {
+                            ", and " b { (number(installed)) } " with the installed ones,"
+                        }
+                        " to " b { (number(std.posterior_std)) } "."
+                        @if let Some(error) = std.held_out_std { " On held-out runs its error is " b { (number(error)) } "." }
                     }
                 }
+            }
+            @if !outcome.assumptions.is_empty() {
+                .assumptions { h3 { "What was assumed" } ul { @for line in &outcome.assumptions { li { (line) } } } }
             }
             @if !outcome.warnings.is_empty() {
                 .warnings { h3 { "Warnings" } ul { @for warning in &outcome.warnings { li { (warning) } } } }
             }
+        }
+    }
+}
+
+fn installed_alone(outcome: &Outcome) -> Markup {
+    let Some(alone) = outcome.installed_utility.filter(|_| !outcome.installed.is_empty()) else { return html! {} };
+    let unit = Unit::of(outcome);
+    html! {
+        p {
+            "The installed sensors alone are worth " b { (unit.amount(alone)) } ", so the new ones add "
+            b { (unit.amount(outcome.worst_case.utility - alone)) } "."
         }
     }
 }
@@ -147,18 +168,27 @@ pub fn forecasts(outcome: &Outcome) -> Markup {
     if outcome.forecasts.len() <= MOST_LEADING_FORECASTS {
         return html! {};
     }
+    let has_network = !outcome.installed.is_empty();
     let rows = outcome.forecasts.iter().map(|(forecast, std)| {
-        let fall = share(std.prior_std - std.posterior_std, std.prior_std).unwrap_or(0.0);
+        let before = std.installed_std.unwrap_or(std.prior_std);
+        let fall = share(before - std.posterior_std, before).unwrap_or(0.0);
         html! {
             td { (name(forecast)) }
             td.right { (number(std.prior_std)) }
+            @if has_network { td.right { (number(before)) } }
             td.right { (number(std.posterior_std)) }
+            @if outcome.runs.is_some() { td.right { @if let Some(error) = std.held_out_std { (number(error)) } } }
             (bar(fall, 1.0, true, &percent(fall)))
         }
     });
+    let mut headings = vec!["Forecast", ">No sensors"];
+    headings.extend(has_network.then_some(">Installed"));
+    headings.push(">This design");
+    headings.extend(outcome.runs.as_ref().map(|_| ">Held out"));
+    headings.push("Cut by the new sensors");
     let body = html! {
-        p { "Each forecast's standard deviation in its own units: with no sensors, and in this design's worst case." }
-        (table(&["Forecast", ">Before", ">After", "Reduction"], rows))
+        p { "Each forecast's standard deviation in its own units, in the worst case." }
+        (table(&headings, rows))
     };
     section("forecasts", "What it does for the forecasts", body)
 }

@@ -6,6 +6,7 @@ use super::axis::Axis;
 use super::chart::{Series, bar, css_percent, lines, section, table};
 use super::text::{count, name, names, number, percent, share};
 use super::unit::{Unit, gain};
+use crate::claims;
 use study::results::{Outcome, Round};
 
 pub fn noise(outcome: &Outcome) -> Markup {
@@ -50,6 +51,7 @@ fn parameter_name(key: &str) -> Markup {
             ("length", axis) => { "Correlation length in " (axis) }
             ("scale", "") => "Scale of every std",
             ("rho", "") => "Correlation",
+            ("time_scale", "") => "Correlation time",
             _ => (name(key)),
         }
     }
@@ -112,20 +114,20 @@ pub fn progress(outcome: &Outcome) -> Markup {
 }
 
 pub fn budget_curve(outcome: &Outcome) -> Markup {
-    let (curve, unit) = (&outcome.budget_curve, Unit::of(outcome));
+    let (curve, unit) = (claims::budget_curve(outcome), Unit::of(outcome));
     if curve.is_empty() {
         return html! {};
     }
-    let rows = curve.iter().enumerate().map(|(index, point)| {
-        let added: Vec<_> = point.design.iter().filter(|name| !outcome.installed.contains(name)).collect();
+    let rows = curve.iter().enumerate().map(|(index, &(budget, worst_case, design))| {
+        let added: Vec<_> = design.iter().filter(|name| !outcome.installed.contains(name)).collect();
         html! {
-            td { (point.budget) }
-            td.right { (unit.amount(gain(outcome, point.worst_case))) }
-            td.right { @if index > 0 { (unit.amount(point.worst_case - curve[index - 1].worst_case)) } }
+            td { (budget) }
+            td.right { (unit.amount(gain(outcome, worst_case))) }
+            td.right { @if index > 0 { (unit.amount(worst_case - curve[index - 1].1)) } }
             td { (names(&added)) }
         }
     });
-    let points = series(outcome, "worst case", curve.iter().map(|point| (point.budget, point.worst_case)));
+    let points = series(outcome, "worst case", curve.iter().map(|&(budget, worst_case, _)| (budget, worst_case)));
     let body = html! {
         p {
             "The best design found for each budget."

@@ -10,6 +10,7 @@ use super::raster::{Raster, colour};
 use super::scene::{Field, Scene};
 use super::text::{magnitude, name, number, percent, share, whole};
 use super::view::{AXIS_NAMES, Role, Site, View};
+use super::wind;
 use study::results::Outcome;
 
 const PROJECTIONS: [([usize; 2], &str); 3] =
@@ -48,10 +49,13 @@ pub fn sensor_map(outcome: &Outcome, scene: &Scene) -> Markup {
                         @if field.is_some() { ", averaged along " (AXIS_NAMES[3 - view.shown[0] - view.shown[1]]) }
                     }
                 }
-                (view.draw(&sites, rasters.get(index).map(|raster| raster.data_url(scale))))
+                (view.draw(&sites, rasters.get(index).map(|raster| raster.data_url(scale)), wind::arrows(view, field)))
             }
         }
-        @if let Some(field) = field { (colour_bar(scale)) (reading_the_colours(field)) }
+        @if let Some(field) = field {
+            (colour_bar(scale, &format!("Uncertainty that remains: standard deviation of the {}", unknown(outcome))))
+            (reading_the_colours(field, unknown(outcome)))
+        }
         @if unplaced > 0 { p.note { "Sites left off the map for lack of a position: " (unplaced) "." } }
         (coordinates(&sites, &extent))
     };
@@ -59,7 +63,7 @@ pub fn sensor_map(outcome: &Outcome, scene: &Scene) -> Markup {
 }
 
 /// The candidates that have a position, in the order of their roles.
-fn sites<'a>(outcome: &Outcome, scene: &Scene<'a>, dimension: usize) -> Vec<Site<'a>> {
+pub fn sites<'a>(outcome: &Outcome, scene: &Scene<'a>, dimension: usize) -> Vec<Site<'a>> {
     let lists = [(&outcome.added, Role::Chosen), (&outcome.installed, Role::Installed)];
     let roles: HashMap<&str, Role> =
         lists.iter().flat_map(|&(names, role)| names.iter().map(move |name| (name.as_str(), role))).collect();
@@ -92,11 +96,11 @@ fn legend(sites: &[Site]) -> Markup {
     }
 }
 
-fn colour_bar(scale: Axis) -> Markup {
+pub fn colour_bar(scale: Axis, caption: &str) -> Markup {
     let stops: Vec<_> = (0..=16).map(|stop| format!("#{:x}", colour(f64::from(stop) / 16.0))).collect();
     html! {
         figure.colours {
-            figcaption { "Uncertainty that remains: standard deviation of the log conductivity" }
+            figcaption { (caption) }
             .plot style={ "background:linear-gradient(to right," (stops.join(",")) ")" } {
                 svg { (x_ticks(scale, 260.0, false)) }
             }
@@ -104,13 +108,25 @@ fn colour_bar(scale: Axis) -> Markup {
     }
 }
 
-fn reading_the_colours(field: &Field) -> Markup {
+const LOG_CONDUCTIVITY: &str = "log conductivity";
+
+fn unknown(outcome: &Outcome) -> &'static str {
+    match outcome.problem["model"]["kind"].as_str() {
+        Some("transport") => "initial concentration",
+        Some(_) => LOG_CONDUCTIVITY,
+        None => "field",
+    }
+}
+
+fn reading_the_colours(field: &Field, unknown: &str) -> Markup {
     let prior = Axis::around(field.prior_std.iter().copied());
     let falls = field.prior_std.iter().zip(field.posterior_std).filter_map(|(&old, &new)| share(old - new, old));
     let falls = Axis::around(falls.map(|fall| fall.max(0.0)));
     html! {
         p.note {
-            "Dark is better known and yellow less so; 0.7 is a factor of two in conductivity. "
+            "Dark is better known and yellow less so"
+            @if unknown == LOG_CONDUCTIVITY { "; 0.7 is a factor of two in conductivity" } ". "
+            @if let Some(speed) = wind::greatest_speed(field) { "Arrows show the velocity, which reaches " (number(speed)) ". " }
             "With no sensors the standard deviation is " (number(prior.low))
             @if number(prior.low) != number(prior.high) { " to " (number(prior.high)) } ". "
             @if falls.high > 0.0 { "The design lowers it by up to " (percent(falls.high)) "." }

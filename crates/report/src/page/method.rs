@@ -51,7 +51,11 @@ pub fn account(outcome: &Outcome) -> Markup {
             dt { "Criterion" } dd { (criterion) }
             dt { "Samples" }
             dd {
-                (count(outcome.samples, "sample")) " " (source)
+                @match &outcome.runs {
+                    Some(runs) => { "The covariance of " (count(runs.used, "run")) "; " (runs.failed) " more failed" }
+                    None if outcome.exact => "One, since the model is linear",
+                    None => { (count(outcome.samples, "sample")) " " (source) }
+                }
                 @if ensemble.cached > 0 { "; " (ensemble.cached) " from the cache" }
             }
             @if let Some((newton, cg)) = ensemble.mean_newton_steps.zip(ensemble.mean_cg_steps) {

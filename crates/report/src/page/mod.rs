@@ -8,6 +8,7 @@ mod labels;
 mod map;
 mod method;
 mod raster;
+mod records;
 mod scene;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,8 @@ mod text;
 mod trust;
 mod unit;
 mod view;
+mod wind;
+mod worth;
 
 use maud::{DOCTYPE, PreEscaped, html};
 
@@ -44,6 +47,8 @@ fn render(outcome: &Outcome, scene: &Scene) -> String {
                     (answer::summary(outcome))
                     (map::sensor_map(outcome, scene))
                     (answer::forecasts(outcome))
+                    (records::expected(scene.records))
+                    (worth::of_candidates(outcome, scene))
                     (trust::closeness(outcome))
                     (trust::comparison(outcome))
                     (trust::fresh_samples(outcome))

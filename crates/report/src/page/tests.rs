@@ -52,7 +52,7 @@ const NAMES: [&str; 3] = ["s0", "s1", "s2"];
 
 fn scene<'a>(names: &[&'a str], positions: &[&'a [f64]]) -> Scene<'a> {
     let candidate = |(&name, &position)| Candidate { name, position: Some(position), excluded: name == "s3" };
-    Scene { candidates: names.iter().zip(positions).map(candidate).collect(), field: None }
+    Scene { candidates: names.iter().zip(positions).map(candidate).collect(), field: None, records: &[] }
 }
 
 fn without_map(outcome: &Outcome) -> String {
@@ -171,8 +171,9 @@ fn equal_zero_and_undefined_values_give_finite_pages() {
         outcome.forecasts = (0..5).map(|index| (index.to_string(), forecast.clone())).collect();
         let comparison = outcome.comparison.as_mut().unwrap();
         (comparison.nominal_worst_case, comparison.random_worst_cases) = (value, vec![value; 2]);
-        let field = Field { mesh: &mesh, prior_std: &[value; 4], posterior_std: &[value; 4] };
-        assert_finite(&render(&outcome, &Scene { candidates: Vec::new(), field: Some(field) }));
+        let field =
+            Field { mesh: &mesh, prior_std: &[value; 4], posterior_std: &[value; 4], velocity: Some(&[value; 8]) };
+        assert_finite(&render(&outcome, &Scene { candidates: Vec::new(), field: Some(field), records: &[] }));
     }
 }
 
@@ -207,7 +208,7 @@ fn a_large_problem_makes_a_small_page() {
     let names: Vec<String> = (0..100_000).map(|index| format!("s{index}")).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let mut scene = scene(&names, &mesh.vertices().collect::<Vec<_>>());
-    scene.field = Some(Field { mesh: &mesh, prior_std: &std, posterior_std: &std });
+    scene.field = Some(Field { mesh: &mesh, prior_std: &std, posterior_std: &std, velocity: None });
     let page = render(&full_outcome(NAMES), &scene);
     assert!(page.len() < 400_000, "{} bytes", page.len());
     assert_says(&page, &["thinned", "candidate (99,996)"]);

@@ -85,14 +85,30 @@ fn against_nominal(outcome: &Outcome, comparison: &Comparison) -> Markup {
 pub fn fresh_samples(outcome: &Outcome) -> Markup {
     let Some(fresh) = &outcome.fresh_samples else { return html! {} };
     let (worst, unit) = (&outcome.worst_case, Unit::of(outcome));
+    let labels = if outcome.runs.is_some() { ["Fitted", "Held out"] } else { ["Original", "Fresh"] };
     let rows = [
-        ("Original", outcome.samples, gain(outcome, worst.utility), worst.standard_error),
-        ("Fresh", fresh.samples, gain(outcome, fresh.utility), fresh.standard_error),
+        (
+            labels[0],
+            outcome.runs.as_ref().map_or(outcome.samples, |runs| runs.used),
+            gain(outcome, worst.utility),
+            worst.standard_error,
+        ),
+        (labels[1], fresh.samples, gain(outcome, fresh.utility), fresh.standard_error),
     ];
     let full = rows[0].2.max(rows[1].2);
     let rows = rows.iter().map(|&(label, samples, value, error)| {
-        html! { td { (label) " (" (samples) ")" } (bar(value, full, label == "Fresh", &unit.with_error(value, error))) }
+        html! { td { (label) " (" (samples) ")" } (bar(value, full, label == labels[1], &unit.with_error(value, error))) }
     });
+    if outcome.runs.is_some() {
+        let body = html! {
+            p {
+                "Few runs flatter a design. So a tenth of the " (count(fresh.samples, "run")) " was set aside in turn, a "
+                "design was chosen and fitted without those, and it was scored on them. Plan on the held-out value."
+            }
+            (table(&["Runs", "Worth in the worst case"], rows))
+        };
+        return section("fresh-samples", "Does it hold on other runs?", body);
+    }
     let change = fresh.utility - worst.utility;
     let body = html! {
         p {

@@ -79,8 +79,17 @@ impl View {
         Self { shown, window, size: drawn.map(|length| length * scale), stretch, is_line: extent.len() == 1 }
     }
 
+    pub fn shrunk(self, factor: f64) -> Self {
+        Self { size: self.size.map(|length| factor * length), ..self }
+    }
+
     fn locate(&self, site: &Site) -> [f64; 2] {
-        let [x, y] = [0, 1].map(|i| site.position.get(self.shown[i]).map_or(0.5, |&x| self.window[i].fraction(x)));
+        self.place(site.position)
+    }
+
+    /// As fractions from the top left.
+    pub fn place(&self, point: &[f64]) -> [f64; 2] {
+        let [x, y] = [0, 1].map(|i| point.get(self.shown[i]).map_or(0.5, |&x| self.window[i].fraction(x)));
         [x, 1.0 - y]
     }
 
@@ -118,8 +127,8 @@ impl View {
         }
     }
 
-    /// `sites` come in the order of their roles, which is the order in which they get labels.
-    pub fn draw(&self, sites: &[Site], picture: Option<String>) -> Markup {
+    /// `sites` come in the order of their roles, which is the order in which they get labels. `layer` goes under them.
+    pub fn draw(&self, sites: &[Site], picture: Option<String>, layer: Markup) -> Markup {
         let marks = Role::ALL.map(|role| self.marks(sites, role));
         let on: Vec<_> = sites.iter().filter(|s| s.role.is_on()).map(|s| (s.name, self.locate(s))).collect();
         let layouts = LAYOUTS.map(|(class, widths)| (class, self.room(widths), labels::place(&on, self.room(widths))));
@@ -136,6 +145,7 @@ impl View {
                             @if !self.is_line { (self.y_axis(room.size[1])) }
                         }
                     }
+                    (layer)
                     @for site in marks.iter().rev().flat_map(|(sites, _)| sites) {
                         @let [x, y] = self.locate(site).map(css_percent);
                         use href={ "#" (site.role.name()) } x=(x) y=(y) { title { (site.name) } }

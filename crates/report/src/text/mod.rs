@@ -1,5 +1,6 @@
 //! Results for a terminal.
 
+mod digits;
 mod inversion;
 mod outcome;
 mod overview;

@@ -3,6 +3,7 @@ use study::text::{MAX_LISTED, duration, list, number};
 use study::{Criterion, Outcome};
 
 use super::Summary;
+use super::digits::{Digits, with_error};
 use crate::claims;
 
 impl Summary {
@@ -21,11 +22,13 @@ impl Summary {
         add_conditions(&mut lines, outcome);
         add_parts(&mut lines, outcome);
         add_trust(&mut lines, outcome);
+        add_sensors(&mut lines, outcome);
         add_optimality(&mut lines, outcome);
         add_true_gain(&mut lines, outcome);
         if let Some(better) = &outcome.better_design {
             lines.add("Better design", format!("{} gives {}", list(&better.design), number(better.worst_case)));
         }
+        outcome.assumptions.iter().for_each(|assumption| lines.add("Assumed", assumption));
         add_time(&mut lines, outcome);
         lines
     }
@@ -63,12 +66,6 @@ fn add_time(lines: &mut Summary, outcome: &Outcome) {
     lines.add("Time", times.join(", "));
 }
 
-fn with_error(value: f64, error: Option<f64>) -> String {
-    number(value)
-        + &error
-            .map_or(String::new(), |error| format!(" ± {}", number(format!("{error:.1e}").parse().unwrap_or(error))))
-}
-
 fn add_worst_case(lines: &mut Summary, outcome: &Outcome) {
     let worst = &outcome.worst_case;
     let unit = match outcome.criterion {
@@ -79,9 +76,16 @@ fn add_worst_case(lines: &mut Summary, outcome: &Outcome) {
         Criterion::Forecast => "of the forecast variance removed",
         _ => "",
     };
-    lines.add("Worst case", format!("{} {unit}", with_error(worst.utility, worst.standard_error)));
+    let digits = Digits::of(outcome);
+    let value = if outcome.runs.is_some() {
+        digits.utility(worst.utility)
+    } else {
+        with_error(worst.utility, worst.standard_error)
+    };
+    lines.add("Worst case", format!("{value} {unit}"));
     if outcome.utility_offset != 0.0 {
-        let (offset, rest) = (number(outcome.utility_offset), number(worst.utility - outcome.utility_offset));
+        let (offset, rest) =
+            (digits.utility(outcome.utility_offset), digits.utility(worst.utility - outcome.utility_offset));
         lines.add("Worst case", format!("{rest} of that is the design's; {offset} is the same for every design"));
     }
 }
@@ -113,55 +117,69 @@ fn add_conditions(lines: &mut Summary, outcome: &Outcome) {
 }
 
 fn add_parts(lines: &mut Summary, outcome: &Outcome) {
+    let (digits, has_network) = (Digits::of(outcome), !outcome.installed.is_empty());
+    if let Some(alone) = outcome.installed_utility.filter(|_| has_network) {
+        let [alone, more] = [alone, outcome.worst_case.utility - alone].map(|value| digits.utility(value));
+        lines.add("Installed alone", format!("{alone}, so the new sensors add {more}"));
+    }
     for (name, forecast) in outcome.forecasts.iter().take(MAX_LISTED) {
-        lines.add(
-            "Forecast",
-            format!(
-                "{name}: standard deviation {} before, {} after",
-                number(forecast.prior_std),
-                number(forecast.posterior_std)
-            ),
-        );
+        let [prior, posterior] = [forecast.prior_std, forecast.posterior_std].map(|std| digits.std(std));
+        let before = match forecast.installed_std.filter(|_| has_network) {
+            Some(installed) => format!("{prior} with no data, {} with the installed sensors", digits.std(installed)),
+            None => format!("{prior} before"),
+        };
+        let held_out =
+            forecast.held_out_std.map_or(String::new(), |error| format!("; {} on held-out runs", digits.std(error)));
+        lines.add("Forecast", format!("{name}: standard deviation {before}, {posterior} after{held_out}"));
     }
     for scenario in &outcome.scenarios {
         let efficiency = scenario
             .efficiency
             .map_or(String::new(), |efficiency| format!(", {:.1}% of its own best", 100.0 * efficiency));
-        lines.add("Scenario", format!("{}: {}{efficiency}", scenario.name, number(scenario.utility)));
+        lines.add("Scenario", format!("{}: {}{efficiency}", scenario.name, digits.utility(scenario.utility)));
     }
 }
 
 fn add_trust(lines: &mut Summary, outcome: &Outcome) {
+    let digits = Digits::of(outcome);
+    if outcome.exact {
+        lines.add("Exact", "the model is linear, so there is no sampling or linearisation error");
+    }
     if let Some(fresh) = &outcome.fresh_samples {
-        lines.add(
-            "Fresh samples",
-            format!(
-                "{} on {} that the search never saw",
-                with_error(fresh.utility, fresh.standard_error),
-                fresh.samples
-            ),
-        );
+        let (value, count) = (with_error(fresh.utility, fresh.standard_error), fresh.samples);
+        match outcome.runs {
+            Some(_) => {
+                lines.add("Held-out runs", format!("{value} on {count}, each left out of both the choice and the fit"))
+            }
+            None => lines.add("Fresh samples", format!("{value} on {count} that the search never saw")),
+        }
     }
     if let Some(comparison) = &outcome.comparison {
         let random = &comparison.random_worst_cases;
-        lines
-            .add("Other designs", format!("{} for the best at mid-range noise", number(comparison.nominal_worst_case)));
+        let mean = digits.utility(random.iter().sum::<f64>() / random.len() as f64);
         lines.add(
             "Other designs",
-            format!(
-                "{} on average for {} random ones",
-                number(random.iter().sum::<f64>() / random.len() as f64),
-                random.len()
-            ),
+            format!("{} for the best at mid-range noise", digits.utility(comparison.nominal_worst_case)),
         );
+        lines.add("Other designs", format!("{mean} on average for {} random ones", random.len()));
     }
+}
+
+fn add_sensors(lines: &mut Summary, outcome: &Outcome) {
+    const BEST_SINGLY: usize = 3;
+    let digits = Digits::of(outcome);
+    let mut ranked: Vec<_> = outcome.worth.iter().collect();
+    ranked.sort_by(|a, b| b.utility.total_cmp(&a.utility));
+    let best =
+        ranked.iter().take(BEST_SINGLY).map(|worth| format!("{} gives {}", worth.name, digits.utility(worth.utility)));
+    lines.add_list("Added singly", &best.collect::<Vec<_>>());
     for sensor in outcome.sensors.iter().take(MAX_LISTED) {
         let substitute = sensor.substitute.as_ref().zip(sensor.substitute_worst_case);
-        let remedy =
-            substitute.map_or(String::new(), |(name, value)| format!("; {name} in its place gives {}", number(value)));
-        lines.add("If one fails", format!("{} loses {}{remedy}", sensor.name, number(sensor.loss)));
+        let remedy = substitute
+            .map_or(String::new(), |(name, value)| format!("; {name} in its place gives {}", digits.utility(value)));
+        lines.add("If one fails", format!("{} loses {}{remedy}", sensor.name, digits.utility(sensor.loss)));
     }
-    for point in &outcome.budget_curve {
-        lines.add("By budget", format!("{}: {}", point.budget, number(point.worst_case)));
+    for (budget, worst_case, _) in claims::budget_curve(outcome) {
+        lines.add("By budget", format!("{budget}: {}", digits.utility(worst_case)));
     }
 }

@@ -1,6 +1,7 @@
 use std::fmt::Display;
 
-use study::text::gigabytes;
+use study::results::{Entity, MeshOverview};
+use study::text::{MAX_LISTED, gigabytes};
 use study::{Linearize, Overview};
 
 use super::Summary;
@@ -14,6 +15,7 @@ impl Summary {
             lines.add("Mesh", format!("{}D, {} vertices, {} cells", mesh.dimension, mesh.vertices, mesh.cells));
             lines.add_list("Boundaries", &mesh.boundaries);
             lines.add_list("Regions", &mesh.regions);
+            add_entities(&mut lines, mesh);
         }
         for (scenario, model) in &overview.models {
             lines.add("Model", if overview.models.len() > 1 { format!("{scenario}: {model}") } else { model.clone() });
@@ -22,11 +24,33 @@ impl Summary {
             "Candidates",
             format!("{candidates} with {readings} readings; {installed} installed, {excluded} excluded"),
         );
+        lines.add_list("Forecasts", &overview.forecasts);
         lines.add("Budget", budget(overview));
         lines.add("Noise", format!("{} uncertain parameters", overview.uncertain_parameters));
+        overview.assumptions.iter().for_each(|assumption| lines.add("Assumed", assumption));
         lines.add("A run needs", needs(overview));
         lines
     }
+}
+
+fn add_entities(lines: &mut Summary, mesh: &MeshOverview) {
+    let kinds = [("Curves", "Surfaces"), ("Surfaces", "Volumes")][mesh.dimension - 2];
+    for (label, entities) in [(kinds.0, &mesh.boundary_entities), (kinds.1, &mesh.region_entities)] {
+        entities.iter().take(MAX_LISTED).for_each(|entity| lines.add(label, place(entity)));
+        if entities.len() > MAX_LISTED {
+            lines.add(label, format!("and {} more, which --json lists", entities.len() - MAX_LISTED));
+        }
+    }
+}
+
+fn place(Entity { number, extent, .. }: &Entity) -> String {
+    // To nine digits, which map coordinates need and a mesher's rounding does not reach.
+    let plain = |x: f64| format!("{x:.8e}").parse().unwrap_or(x);
+    let span = |(&[low, high], axis): (&[f64; 2], &str)| match [low, high].map(plain) {
+        [low, high] if low == high => format!("{axis} = {low}"),
+        [low, high] => format!("{axis} from {low} to {high}"),
+    };
+    format!("entity {number}: {}", extent.iter().zip(["x", "y", "z"]).map(span).collect::<Vec<_>>().join(", "))
 }
 
 fn budget(overview: &Overview) -> String {

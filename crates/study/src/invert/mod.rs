@@ -9,9 +9,9 @@ use eig::{Criterion, Ensemble, GramUtility, Request, Sample, Sensors};
 use measured::Measured;
 
 use crate::error::Result;
-use crate::problem::to_json;
+use crate::problem::{Problem, to_json};
 use crate::results::{Fields, FittedForecast, Inversion, VERSION};
-use crate::samples::map_options;
+use crate::samples::{course, map_options};
 use crate::setup::{Physics, Simulator, Study};
 use crate::{Event, Options, Stage};
 
@@ -27,9 +27,19 @@ impl Study {
         self.fit(self.simulator()?, &measured::from_pairs(&self.candidates, data)?, options)
     }
 
-    /// As [`invert`](Self::invert), from a table with the columns `name` and `value`.
+    /// As [`invert`](Self::invert), from a table with the columns `name` and `value`, and where needed `reading` or `time`. A
+    /// model in time takes any time within its run.
     pub fn invert_table(&self, path: impl AsRef<Path>, options: &Options<'_>) -> Result<Inversion> {
-        self.fit(self.simulator()?, &measured::from_table(&self.candidates, path.as_ref())?, options)
+        self.simulator()?;
+        let (rows, warning) = measured::read_rows(self, path.as_ref())?;
+        let more_times = measured::unlisted_times(&self.candidates, &rows);
+        let is_extended = self.problem.is_transient() && !more_times.is_empty();
+        let extended = is_extended.then(|| Self::new(Problem { more_times, ..self.original.clone() })).transpose()?;
+        let study = extended.as_ref().unwrap_or(self);
+        let mut inversion =
+            study.fit(study.simulator()?, &measured::from_rows(&study.candidates, path.as_ref(), &rows)?, options)?;
+        inversion.warnings.extend(warning);
+        Ok(inversion)
     }
 
     fn simulator(&self) -> Result<&Simulator> {
@@ -50,13 +60,15 @@ impl Study {
         let posterior = Laplace::new(&*simulator.model, &*simulator.prior, data.noise(), &map.point)?;
         let mut fields = None;
         if options.fields {
-            let spread = Fields::new(self.space.clone(), &*simulator.prior, posterior.variances()?)?;
-            fields.insert(spread).map = Some(map.point.clone());
+            let fields = fields.insert(Fields::new(self.space.clone(), &*simulator.prior, posterior.variances()?)?);
+            fields.map = Some(map.point.clone());
+            course::add_states(fields, simulator, &map.point, None)?;
         }
+        let labels = self.candidates.labels();
         let at_map = |was_measured: bool| {
             let chosen =
                 (0..self.candidates.readings.len()).filter(|reading| measured.contains_key(reading) == was_measured);
-            chosen.map(|reading| (self.candidates.label(reading), map.readings[reading])).collect()
+            chosen.map(|reading| (labels[reading].clone(), map.readings[reading])).collect()
         };
         Ok(Inversion {
             version: VERSION,
@@ -69,7 +81,7 @@ impl Study {
             information_gain: posterior.divergence(map.prior_term),
             newton_steps: map.newton_steps,
             cg_steps: map.cg_steps,
-            warnings: [self.notices.clone(), cautions(&map, &data)].concat(),
+            warnings: [self.notes.warnings.clone(), cautions(&map, &data)].concat(),
             seed: self.problem.seed(),
             problem: to_json(&self.problem.keys),
             measured: data.values().to_vec(),

@@ -1,8 +1,8 @@
 //! Defaults, and the checks that need no other file.
 
 use super::Problem;
-use super::schema::{ModelKeys, ProblemFile, Route, VERSION};
-use crate::choices::Criterion;
+use super::schema::{ModelKeys, ModelKind, ProblemFile, Route, VERSION};
+use crate::choices::{Criterion, Linearize};
 use crate::error::Result;
 
 /// Where an ensemble starts, and where one that cannot grow stays.
@@ -12,7 +12,10 @@ const MAX_STARTS: usize = 100_000;
 const MAX_BOXES: usize = 1_000_000;
 
 impl Problem {
-    pub(crate) fn complete(mut self) -> Result<Self> {
+    pub(crate) fn complete(mut self, warnings: &mut Vec<String>) -> Result<Self> {
+        if self.is_linear() {
+            self.take_one_sample(warnings);
+        }
         self.fill_defaults();
         self.check_counts()?;
         self.check_paths()?;
@@ -35,6 +38,19 @@ impl Problem {
         keys
     }
 
+    fn take_one_sample(&mut self, warnings: &mut Vec<String>) {
+        let ProblemFile { utility, assess, .. } = &mut self.keys;
+        let asks_for_more =
+            utility.samples > Some(1) || assess.fresh_samples > Some(0) || utility.linearize == Linearize::Map;
+        let would_grow = utility.precision.take().is_some() | utility.max_samples.take().is_some();
+        if asks_for_more || would_grow {
+            warnings.push(
+                "the model is linear, so one sample is exact; the keys that ask for others have no effect".into(),
+            );
+        }
+        (utility.samples, utility.linearize, assess.fresh_samples) = (Some(1), Linearize::Prior, Some(0));
+    }
+
     fn fill_defaults(&mut self) {
         let (seed, has_simulator) = (self.seed(), self.has_simulator());
         let keys = &mut self.keys;
@@ -43,6 +59,9 @@ impl Problem {
             keys.model.source.get_or_insert(0.0);
             keys.prior.as_mut().map(|prior| prior.mean.get_or_insert(0.0));
         }
+        let is_for_forecasts = keys.model.kind == Some(ModelKind::Ensemble) || keys.model.control.is_some();
+        let has_forecasts = is_for_forecasts && !keys.utility.forecasts.is_empty();
+        keys.utility.criterion.get_or_insert(if has_forecasts { Criterion::Forecast } else { Criterion::default() });
         // A matrix-free value costs as much as tens of thousands from Gram matrices.
         let cheap = keys.utility.route == Route::Gram;
         if !cheap {
@@ -103,7 +122,7 @@ impl Problem {
                 (!scenarios.is_empty(), "scenarios", cause),
             ]);
         }
-        let no_kind = "`kind` is missing; add \"diffusion\", \"advection-reaction\" or \"sensitivities\"";
+        let no_kind = "`kind` is missing; add \"diffusion\", \"advection-reaction\", \"transport\", \"sensitivities\" or \"ensemble\"";
         let no_mesh = "is missing; add a [mesh] with `size` and `cells`, or with `file`";
         self.source.forbid(&[
             (model.kind.is_none(), "model", no_kind),
@@ -117,7 +136,7 @@ impl Problem {
         let matrix_free = utility.route == Route::MatrixFree;
         let has_simulator = self.has_simulator();
         let needs_gram =
-            matches!(utility.criterion, Criterion::Variance | Criterion::Forecast) || !utility.forecasts.is_empty();
+            matches!(self.criterion(), Criterion::Variance | Criterion::Forecast) || !utility.forecasts.is_empty();
         self.source.forbid(&[
             (!has_simulator && mesh.is_some(), "mesh", "sensitivities from files need no mesh; remove it"),
             (
@@ -132,7 +151,9 @@ impl Problem {
                 "is a share of the value, between 0 and 1; for 1%, write 0.01",
             ),
             (
-                utility.criterion == Criterion::Forecast && utility.forecasts.is_empty(),
+                self.criterion() == Criterion::Forecast
+                    && utility.forecasts.is_empty()
+                    && self.chosen_forecasts.is_none(),
                 "utility.criterion",
                 "list what to forecast in `forecasts`",
             ),

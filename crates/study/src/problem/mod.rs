@@ -2,14 +2,17 @@
 
 mod complete;
 mod either;
+mod forms;
 mod scenarios;
 pub mod schema;
 mod source;
 mod spelling;
 mod statement;
+mod syntax;
 
 pub(crate) use complete::MAX_SAMPLES;
 pub use either::Either;
+pub use forms::VelocityKeys;
 pub use scenarios::ScenarioInput;
 pub use schema::to_json;
 pub use source::Source;

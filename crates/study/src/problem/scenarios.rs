@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Problem;
-use super::schema::{ModelKeys, PriorKeys};
+use super::schema::{ModelKeys, PriorKeys, Region};
 use super::source::Source;
 use crate::error::Result;
 
@@ -42,6 +42,8 @@ impl Problem {
             if keys.model.kind.is_some_and(|kind| Some(kind) != model.kind) {
                 return Err(source.fail("model.kind", "a scenario cannot change the kind of model; remove this key"));
             }
+            let cause = "a scenario cannot have its own; give it other `jacobians`, or another `file`";
+            source.forbid(&[(keys.model.control.is_some(), "model.control", cause)])?;
             let (model, prior) =
                 (override_model(model.clone(), keys.model.clone()), override_prior(prior.clone(), keys.prior.clone()));
             scenarios.push(ScenarioInput { name: keys.name.clone(), model, prior, source });
@@ -56,16 +58,29 @@ fn merged<T>(base: Option<BTreeMap<String, T>>, changes: Option<BTreeMap<String,
 
 fn override_model(base: ModelKeys, changes: ModelKeys) -> ModelKeys {
     let new_files = changes.jacobians.is_some() || changes.gram.is_some();
+    let regions = changes.region.map(|regions| {
+        let with_base = |(name, region): (String, Region)| {
+            let old = base.region.as_ref().and_then(|regions| regions.get(&name)).unwrap_or(&region);
+            (name, Region { source: region.source.or(old.source), storage: region.storage.or(old.storage) })
+        };
+        regions.into_iter().map(with_base).collect()
+    });
     ModelKeys {
         kind: base.kind,
         source: changes.source.or(base.source),
         boundary: merged(base.boundary, changes.boundary),
-        region: merged(base.region, changes.region),
+        region: merged(base.region, regions),
         wells: changes.wells.or(base.wells),
         velocity: changes.velocity.or(base.velocity),
         reaction: changes.reaction.or(base.reaction),
         jacobians: if new_files { changes.jacobians } else { base.jacobians },
         gram: if new_files { changes.gram } else { base.gram },
+        control: base.control,
+        file: changes.file.or(base.file),
+        storage: changes.storage.or(base.storage),
+        initial: changes.initial.or(base.initial),
+        diffusivity: changes.diffusivity.or(base.diffusivity),
+        decay: changes.decay.or(base.decay),
     }
 }
 

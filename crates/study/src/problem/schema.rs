@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::either::Either;
+use super::forms::{Date, Entities, VelocityKeys};
 use crate::choices::{Criterion, Linearize, Method};
 
 pub const VERSION: u32 = 1;
@@ -18,7 +19,9 @@ pub struct ProblemFile {
     pub seed: Option<u64>,
     pub mesh: Option<MeshKeys>,
     pub model: ModelKeys,
+    pub time: Option<TimeKeys>,
     pub prior: Option<PriorKeys>,
+    #[serde(default)]
     pub sensors: SensorKeys,
     #[serde(default)]
     pub noise: NoiseKeys,
@@ -46,6 +49,35 @@ pub enum ModelKind {
     Diffusion,
     AdvectionReaction,
     Sensitivities,
+    Ensemble,
+    Transport,
+}
+
+impl ModelKind {
+    /// As a problem file spells it.
+    pub fn name(self) -> String {
+        to_json(&self).to_string()
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TimeKeys {
+    pub end: Option<f64>,
+    pub step: Option<f64>,
+    pub growth: Option<f64>,
+    pub start: Option<Date>,
+    pub unit: Option<TimeUnit>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TimeUnit {
+    Seconds,
+    Minutes,
+    Hours,
+    Days,
+    Years,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -54,12 +86,18 @@ pub struct ModelKeys {
     pub kind: Option<ModelKind>,
     pub source: Option<f64>,
     pub boundary: Option<BTreeMap<String, Boundary>>,
-    pub region: Option<BTreeMap<String, RegionSource>>,
+    pub region: Option<BTreeMap<String, Region>>,
     pub wells: Option<Vec<Well>>,
-    pub velocity: Option<Vec<f64>>,
+    pub velocity: Option<VelocityKeys>,
     pub reaction: Option<f64>,
     pub jacobians: Option<Vec<PathBuf>>,
     pub gram: Option<PathBuf>,
+    pub control: Option<PathBuf>,
+    pub file: Option<PathBuf>,
+    pub storage: Option<f64>,
+    pub initial: Option<f64>,
+    pub diffusivity: Option<f64>,
+    pub decay: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -67,19 +105,26 @@ pub struct ModelKeys {
 pub struct Boundary {
     pub value: Option<f64>,
     pub flux: Option<f64>,
+    pub conductance: Option<f64>,
+    pub entity: Option<Entities>,
+    /// Two opposite corners.
+    #[serde(rename = "box")]
+    pub within: Option<[Vec<f64>; 2]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct RegionSource {
-    pub source: f64,
+pub struct Region {
+    pub source: Option<f64>,
+    pub storage: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Well {
     pub at: Vec<f64>,
-    pub rate: f64,
+    pub rate: Option<f64>,
+    pub schedule: Option<Vec<[f64; 2]>>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -128,13 +173,29 @@ pub struct SensorKeys {
     pub points: Option<Vec<Vec<f64>>>,
     pub file: Option<PathBuf>,
     pub budget: Option<Uncertain<usize>>,
-    #[serde(default)]
-    pub installed: Vec<String>,
+    pub installed: Option<Vec<String>>,
     #[serde(default)]
     pub excluded: Vec<String>,
     pub costs: Option<Vec<f64>>,
     pub max_cost: Option<f64>,
     pub min_distance: Option<f64>,
+    pub candidates: Option<Vec<String>>,
+    pub join: Option<JoinKeys>,
+    pub coordinates: Option<PathBuf>,
+    pub times: Option<Vec<f64>>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum JoinKeys {
+    Pattern(String),
+    Column(String),
+}
+
+impl SensorKeys {
+    pub fn join_column(&self) -> Option<&str> {
+        if let Some(JoinKeys::Column(column)) = &self.join { Some(column) } else { None }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -155,6 +216,8 @@ pub struct NoiseKeys {
     pub correlation: Correlation,
     pub rho: Option<Uncertain<f64>>,
     pub length: Option<Uncertain<f64>>,
+    pub time_scale: Option<Uncertain<f64>>,
+    pub covariance: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -165,18 +228,20 @@ pub enum Route {
     MatrixFree,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PlacedForecast {
     pub name: String,
     pub at: Option<Vec<f64>>,
     pub row: Option<usize>,
+    pub boundary: Option<String>,
+    pub time: Option<f64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct UtilityKeys {
-    pub criterion: Criterion,
+    pub criterion: Option<Criterion>,
     pub linearize: Linearize,
     /// Once the defaults are filled in, absent only where the ensemble grows.
     pub samples: Option<usize>,
@@ -194,7 +259,7 @@ pub struct UtilityKeys {
 impl Default for UtilityKeys {
     fn default() -> Self {
         Self {
-            criterion: Criterion::default(),
+            criterion: None,
             linearize: Linearize::default(),
             samples: None,
             precision: None,
@@ -227,6 +292,7 @@ pub struct AssessKeys {
     pub random_designs: Option<usize>,
     pub sensor_worth: Option<bool>,
     pub budget_curve: bool,
+    pub worth: Option<bool>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

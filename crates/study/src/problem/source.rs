@@ -1,29 +1,18 @@
 //! A problem file's text, kept so that any later complaint can name its line.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use formats::Fault;
+use formats::{Fault, Matrix};
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::schema::{ProblemFile, VERSION, to_json};
-use super::spelling::nearest;
+use super::syntax::plainly;
 use crate::error::{Error, Result};
-
-/// The parser's words, and what they mean to someone who types a problem file.
-const PLAINER: [(&str, &str); 9] = [
-    ("usize", "a whole number from 0"),
-    ("u64", "a whole number from 0"),
-    ("f64", "a number"),
-    ("expected a sequence", "expected a list; put it in [brackets]"),
-    ("struct Boundary", "{ value = … } or { flux = … }"),
-    ("expected struct", "expected a table of"),
-    ("invalid unquoted key", "put this name in quotes: it is no plain key"),
-    ("too few unicode value digits", "write paths with / or in 'single quotes': a backslash starts an escape"),
-    ("missing escaped value", "write paths with / or in 'single quotes': a backslash starts an escape"),
-];
 
 /// With no path, the keys came from memory, and their paths are relative to the working folder.
 #[derive(Debug, Clone, Default)]
@@ -32,11 +21,47 @@ pub struct Source {
     text: String,
     /// Keys are first sought in this entry of `scenarios`.
     scenario: Option<usize>,
+    /// They stand in for the files of these paths.
+    matrices: HashMap<PathBuf, Arc<Matrix>>,
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: Some(path.to_owned()), text: formats::read_text(path)?, scenario: None })
+        Ok(Self { path: Some(path.to_owned()), text: formats::read_text(path)?, ..Self::default() })
+    }
+
+    /// For keys that stand for a file of another kind.
+    pub fn without_text(path: &Path) -> Self {
+        Self { path: Some(path.to_owned()), ..Self::default() }
+    }
+
+    pub fn is_control_file(&self) -> bool {
+        self.path.as_deref().is_some_and(formats::is_control_file)
+    }
+
+    pub fn hold(&mut self, path: &Path, matrix: Matrix) {
+        self.matrices.insert(self.beside(path), Arc::new(matrix));
+    }
+
+    pub fn held(&self, path: &Path) -> Option<&Matrix> {
+        self.matrices.get(path).map(Arc::as_ref)
+    }
+
+    pub fn matrix(&self, path: &Path) -> Result<Matrix> {
+        Ok(self.held(path).map_or_else(|| formats::read_matrix(path), |matrix| matrix.as_values(path))?)
+    }
+
+    pub fn outline(&self, path: &Path) -> Result<Matrix> {
+        Ok(self.held(path).map_or_else(|| formats::read_outline(path), |matrix| matrix.as_outline(path))?)
+    }
+
+    pub fn runs(&self, path: &Path) -> Result<Matrix> {
+        Ok(self.held(path).map_or_else(|| formats::read_runs(path), |matrix| matrix.as_runs(path))?)
+    }
+
+    /// The inverse of [`beside`](Self::beside).
+    pub fn as_given(&self, path: &Path) -> PathBuf {
+        path.strip_prefix(self.beside(Path::new(""))).unwrap_or(path).to_owned()
     }
 
     pub fn in_memory(text: &str) -> Self {
@@ -62,7 +87,10 @@ impl Source {
         self.check_text()?;
         let mut keys = to_json(base);
         merge(&mut keys, toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))?);
-        serde_json::from_value(keys).map_err(|error| self.fail_whole(plainly(&error.to_string())))
+        serde_path_to_error::deserialize(keys).map_err(|error| {
+            let (key, cause) = (error.path().to_string(), plainly(&error.inner().to_string()));
+            self.failure_at(None, Some(&key), cause)
+        })
     }
 
     fn check_text(&self) -> Result<()> {
@@ -133,21 +161,6 @@ impl Source {
     fn syntax_failure(&self, error: &toml::de::Error) -> Error {
         let offset = error.span().filter(|span| span.end > 0).map(|span| span.start);
         self.failure_at(offset, None, plainly(error.message()))
-    }
-}
-
-fn plainly(message: &str) -> String {
-    let message = message.replace('\n', "; ");
-    // `serde` words these as: unknown field `found`, expected one of `a`, `b`.
-    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    match (message.split(" `").next(), &quoted[..]) {
-        (Some(kind @ ("unknown field" | "unknown variant")), [found, known @ ..]) if !known.is_empty() => {
-            let what = if kind == "unknown field" { "key" } else { "choice" };
-            let closest = nearest(found, known.iter().copied()).unwrap_or_default();
-            format!("unknown {what} `{found}`; did you mean `{closest}`? Known here: {}", known.join(", "))
-        }
-        (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
-        _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
     }
 }
 

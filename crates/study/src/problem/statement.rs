@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use bayes::{Interval, Model, Prior};
 use fem::Space;
+use formats::Matrix;
 
-use super::Either;
-use super::schema::{ModelKind, ProblemFile, Range};
+use super::schema::{ModelKeys, ModelKind, ProblemFile, Range};
 use super::source::Source;
+use super::{Either, VelocityKeys};
 use crate::choices::Criterion;
 use crate::error::Result;
 
@@ -16,8 +17,8 @@ const FILE_NAME: &str = "problem.toml";
 /// What a study is about: a model, a prior, candidate sensors, their noise and a criterion.
 ///
 /// It has the keys of a problem file, whether it comes from one or from memory. [`Study::new`](crate::Study::new)
-/// checks them.
-#[derive(Debug, Clone)]
+/// checks them. The default has no keys yet.
+#[derive(Debug, Clone, Default)]
 pub struct Problem {
     pub(crate) keys: ProblemFile,
     pub(crate) source: Source,
@@ -25,12 +26,20 @@ pub struct Problem {
     /// The sensor of each reading, in place of `s0`, `s1`, ….
     pub(crate) sensor_names: Option<Vec<String>>,
     pub(crate) space: Option<Arc<Space>>,
+    /// In place of the keys' own forecasts.
+    pub(crate) chosen_forecasts: Option<Vec<String>>,
+    /// Whether `noise.std` may go unused.
+    pub(crate) std_is_default: bool,
+    /// Sensors, each with a time at which it was read besides the problem's own.
+    pub(crate) more_times: Vec<(String, f64)>,
 }
 
 #[derive(Clone)]
 pub struct OwnModel {
     pub model: Arc<dyn Model + Send>,
     pub prior: Arc<dyn Prior + Send>,
+    pub is_checked: bool,
+    pub redraws: bool,
 }
 
 impl fmt::Debug for OwnModel {
@@ -43,19 +52,25 @@ impl fmt::Debug for OwnModel {
 }
 
 impl Problem {
-    /// From a problem file, or a folder with a `problem.toml`.
+    /// From a problem file, a PEST control file, or a folder with a `problem.toml` or else just one control file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let source = Source::read(&if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() })?;
-        Ok(Self { keys: source.parse()?, source, own: None, sensor_names: None, space: None })
+        let path = if path.is_dir() { file_in(path) } else { path.to_owned() };
+        if formats::is_control_file(&path) {
+            let mut problem = Self { source: Source::without_text(&path), ..Self::default() };
+            problem.keys.model.control = path.file_name().map(PathBuf::from);
+            return Ok(problem);
+        }
+        let source = Source::read(&path)?;
+        Ok(Self { keys: source.parse()?, source, ..Self::default() })
     }
 
     /// From your own model and prior. The model's readings are the candidates', in order, and then the forecasts.
     ///
     /// A study [checks the derivatives](bayes::check_derivatives) before it relies on them.
     pub fn new(model: impl Model + Send + 'static, prior: impl Prior + Send + 'static) -> Self {
-        let own = Some(OwnModel { model: Arc::new(model), prior: Arc::new(prior) });
-        Self { keys: ProblemFile::default(), source: Source::default(), own, sensor_names: None, space: None }
+        let own = OwnModel { model: Arc::new(model), prior: Arc::new(prior), is_checked: true, redraws: false };
+        Self { own: Some(own), ..Self::default() }
     }
 
     /// How many new sensors to place.
@@ -71,9 +86,40 @@ impl Problem {
         self
     }
 
+    /// The standard deviation of the readings that state no noise of their own, if there are any.
+    pub fn with_default_noise_std(self, std: f64) -> Self {
+        Self { std_is_default: true, ..self.with_noise_std(Interval::known(std)) }
+    }
+
+    /// Judges a design by these forecasts alone. Each is a name, a group or a pattern: of the problem's own forecasts, or
+    /// else of the rows of its files.
+    pub fn with_only_forecasts(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let chosen_forecasts = Some(names.into_iter().map(Into::into).collect());
+        Self { chosen_forecasts, ..self.with_criterion(Criterion::Forecast) }
+    }
+
+    /// Takes `matrix` wherever a key names the file `path`.
+    pub fn with_matrix(mut self, path: impl AsRef<Path>, matrix: Matrix) -> Self {
+        self.source.hold(path.as_ref(), matrix);
+        self
+    }
+
+    /// Whether your own model's derivatives are checked, which takes some twenty runs and two Jacobians. Default true.
+    pub fn with_derivative_check(mut self, is_checked: bool) -> Self {
+        self.own.iter_mut().for_each(|own| own.is_checked = is_checked);
+        self
+    }
+
+    /// Whether a draw at which your own model is [unsolvable](bayes::Error::Unsolvable) is replaced by another. Default
+    /// false: it ends the study.
+    pub fn with_redraws(mut self, redraws: bool) -> Self {
+        self.own.iter_mut().for_each(|own| own.redraws = redraws);
+        self
+    }
+
     /// What a design is judged by.
     pub fn with_criterion(mut self, criterion: Criterion) -> Self {
-        self.keys.utility.criterion = criterion;
+        self.keys.utility.criterion = Some(criterion);
         self
     }
 
@@ -120,20 +166,54 @@ impl Problem {
 
     /// Whether there is a model to run, and not only its sensitivities.
     pub(crate) fn has_simulator(&self) -> bool {
-        self.keys.model.kind != Some(ModelKind::Sensitivities)
+        !matches!(self.keys.model.kind, Some(ModelKind::Sensitivities | ModelKind::Ensemble))
+    }
+
+    /// Whether there is such a model, and one linearisation of it is exact.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.keys.model.kind == Some(ModelKind::Transport) || self.own.as_ref().is_some_and(|own| own.model.is_linear())
+    }
+
+    pub(crate) fn is_transient(&self) -> bool {
+        self.keys.mesh.is_some() && self.keys.time.as_ref().is_some_and(|time| time.end.is_some())
+    }
+
+    pub(crate) fn criterion(&self) -> Criterion {
+        self.keys.utility.criterion.unwrap_or_default()
     }
 
     /// Every other file that it names.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
         let keys = &self.keys;
+        fn wind(model: &ModelKeys) -> Option<&PathBuf> {
+            if let Some(VelocityKeys::Table(path)) = &model.velocity { Some(path) } else { None }
+        }
         let models = keys.scenarios.iter().map(|scenario| &scenario.model).chain([&keys.model]);
         let priors = keys.scenarios.iter().map(|scenario| &scenario.prior).chain(&keys.prior);
-        let paths = models.flat_map(|model| model.jacobians.iter().flatten().chain(&model.gram));
+        let paths = models.flat_map(|model| {
+            model
+                .jacobians
+                .iter()
+                .flatten()
+                .chain(&model.gram)
+                .chain(&model.file)
+                .chain(&model.control)
+                .chain(wind(model))
+        });
         let paths = paths.chain(priors.flat_map(|prior| prior.file.iter().chain(&prior.covariance)));
         paths
             .chain(keys.mesh.iter().flat_map(|mesh| &mesh.file))
-            .chain(&keys.sensors.file)
+            .chain([&keys.sensors.file, &keys.sensors.coordinates, &keys.noise.covariance].into_iter().flatten())
             .map(|path| self.source.beside(path))
             .collect()
+    }
+}
+
+fn file_in(folder: &Path) -> PathBuf {
+    let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let controls: Vec<PathBuf> = entries.filter(|path| formats::is_control_file(path)).collect();
+    match (folder.join(FILE_NAME), &controls[..]) {
+        (usual, [only]) if !usual.exists() => only.clone(),
+        (usual, _) => usual,
     }
 }

@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 /// The design in one scenario.
@@ -20,11 +22,18 @@ pub struct ScenarioResult {
 pub struct Forecast {
     /// With no sensor.
     pub prior_std: f64,
+    /// With the installed sensors alone, at their own worst case.
+    #[serde(default)]
+    pub installed_std: Option<f64>,
     /// With the design.
     pub posterior_std: f64,
+    /// For an ensemble of runs, the error on runs that had no part in the choice or the fit.
+    #[serde(default)]
+    pub held_out_std: Option<f64>,
 }
 
-/// The design's worst case on samples that the search never saw.
+/// The design's worst case on samples that the search never saw. For an ensemble of runs, those are each run in turn,
+/// held out from both the choice and the fit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FreshSamples {
@@ -60,6 +69,18 @@ pub struct SensorWorth {
     pub substitute: Option<String>,
     /// The worst case with `substitute` in this sensor's place.
     pub substitute_worst_case: Option<f64>,
+}
+
+/// One candidate, added alone to the installed sensors, at the worst case of those together.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CandidateWorth {
+    /// Of the candidate.
+    pub name: String,
+    /// In the unit of the design's.
+    pub utility: f64,
+    /// Each forecast's standard deviation.
+    pub forecasts: BTreeMap<String, f64>,
 }
 
 /// The best design found for one budget.

@@ -8,13 +8,15 @@ mod overview;
 mod trust;
 mod work;
 
-pub use assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
-pub use fields::{Fields, Site};
+pub use assessment::{
+    BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
+};
+pub use fields::{Fields, Frame, Record, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};
-pub use overview::{MeshOverview, Overview};
+pub use overview::{Entity, MeshOverview, Overview};
 pub use trust::{GainBracket, Gap, Sampling, TrueGain};
-pub use work::{EnsembleSummary, Round, Search, Seconds};
+pub use work::{EnsembleSummary, Round, RunCounts, Search, Seconds};
 
 /// The `version` of every result.
 pub const VERSION: u32 = 1;

@@ -2,10 +2,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::assessment::{BetterDesign, BudgetPoint, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth};
+use super::assessment::{
+    BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
+};
 use super::fields::{Fields, Site};
 use super::trust::{Gap, Sampling, TrueGain};
-use super::work::{EnsembleSummary, Search, Seconds};
+use super::work::{EnsembleSummary, RunCounts, Search, Seconds};
 use crate::choices::{Criterion, Linearize};
 
 /// A design, what it is worth, and how far to trust that. A stored `result.json` deserialises into it.
@@ -66,6 +68,21 @@ pub struct Outcome {
     /// Absent unless it was asked for.
     #[serde(default)]
     pub true_gain: Option<TrueGain>,
+    /// The worst case of the installed sensors alone. Absent only from results that were stored without it.
+    #[serde(default)]
+    pub installed_utility: Option<f64>,
+    /// Each candidate that may be added, in their order. Empty where that was turned off.
+    #[serde(default)]
+    pub worth: Vec<CandidateWorth>,
+    /// Whether the model is linear, so that one sample makes the values exact.
+    #[serde(default)]
+    pub exact: bool,
+    /// Absent unless the model is an ensemble of runs.
+    #[serde(default)]
+    pub runs: Option<RunCounts>,
+    /// What the problem's files left open, and how that was settled.
+    #[serde(default)]
+    pub assumptions: Vec<String>,
     /// How the samples were come by.
     pub ensemble: EnsembleSummary,
     /// What to know before relying on this.

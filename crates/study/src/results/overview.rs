@@ -26,6 +26,10 @@ pub struct Overview {
     pub memory_bytes: u64,
     /// What to know before relying on a run.
     pub warnings: Vec<String>,
+    /// What the problem's files left open, and how that was settled.
+    pub assumptions: Vec<String>,
+    /// The names of the forecasts.
+    pub forecasts: Vec<String>,
     /// The problem's keys with every default filled in.
     pub problem: serde_json::Value,
     /// Each scenario's name, and a line on its model. Not serialised, nor are the fields below.
@@ -62,4 +66,18 @@ pub struct MeshOverview {
     pub boundaries: Vec<String>,
     /// Their names.
     pub regions: Vec<String>,
+    /// The curves of a Gmsh geometry, or in 3D its surfaces, that the file has facets for.
+    pub boundary_entities: Vec<Entity>,
+    /// Its surfaces, or in 3D its volumes.
+    pub region_entities: Vec<Entity>,
+}
+
+/// A part of a Gmsh geometry.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Entity {
+    /// Gmsh's own.
+    pub number: i32,
+    /// Its least and greatest coordinate along each axis.
+    pub extent: Vec<[f64; 2]>,
 }

@@ -42,6 +42,16 @@ pub struct EnsembleSummary {
     pub mean_cg_steps: Option<f64>,
 }
 
+/// The runs of an ensemble.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunCounts {
+    /// How many the values rest on.
+    pub used: usize,
+    /// How many were dropped.
+    pub failed: usize,
+}
+
 /// The time that each stage took.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]

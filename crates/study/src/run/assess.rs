@@ -14,6 +14,9 @@ use crate::samples::Job;
 const GAP_SECONDS: f64 = 0.4;
 const GAP_SHARE: f64 = 0.1;
 
+/// Past this many installed sensors, only the loss of each new one is weighed.
+const MOST_INSTALLED: usize = 100;
+
 pub struct Assessment<'a, 'b> {
     job: Job<'a>,
     utilities: &'a Utilities<'b>,
@@ -52,8 +55,13 @@ impl<'a, 'b> Assessment<'a, 'b> {
             outcome.comparison = Some(self.comparison(count, nominal)?);
         }
         if keys.assess.sensor_worth == Some(true) {
-            let worths =
-                roed::sensor_worth(&self.objective, self.space, &self.choice.design, &self.options.worst_case)?;
+            let Choice { design, .. } = self.choice;
+            let wanted = if self.space.installed().len() > MOST_INSTALLED {
+                self.choice.added(self.space)
+            } else {
+                design.clone()
+            };
+            let worths = roed::sensor_worth_of(&self.objective, self.space, design, &wanted, &self.options.worst_case)?;
             outcome.sensors = worths.iter().map(|worth| self.sensor_worth(worth)).collect::<Result<_>>()?;
         }
         if self.choice.search.is_some() && (self.job.options.budget_curve || keys.assess.budget_curve) {
@@ -135,7 +143,7 @@ impl<'a, 'b> Assessment<'a, 'b> {
     }
 
     fn sensor_worth(&mut self, worth: &roed::SensorWorth) -> Result<SensorWorth> {
-        let names = &self.job.study.candidates.names;
+        let names = &self.job.study.candidates.names.list;
         let mut substitute_worst_case = worth.substitute.map(|substitute| substitute.worst_case);
         if let Some(substitute) = worth.substitute.filter(|substitute| substitute.is_better) {
             let swap = |&sensor: &usize| if sensor == worth.sensor { substitute.sensor } else { sensor };

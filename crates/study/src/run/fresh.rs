@@ -1,12 +1,14 @@
 //! The design's worst case on samples that the search never saw.
 
 use eig::Sensors;
+use roed::{DesignSpace, Team};
 
 use super::choice::Choice;
+use super::held_out;
 use super::linearizations::Linearizations;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::problem::schema::Route;
+use crate::problem::schema::{ModelKind, Route};
 use crate::results::FreshSamples;
 use crate::samples::{Job, Tally};
 use crate::setup::{Physics, Study};
@@ -19,6 +21,8 @@ pub struct Fresh {
     pub result: Option<FreshSamples>,
     /// The samples whose MAP point did not converge.
     pub unconverged: Vec<usize>,
+    /// For runs, each forecast's error on those that were held out.
+    pub forecast_errors: Vec<f64>,
 }
 
 /// The readings that fresh samples cover, their sensors, and the design among those.
@@ -47,8 +51,14 @@ impl Coverage {
 }
 
 /// Fresh samples take the search's mean `C_i`, so that the two values differ only in what the design affects.
-pub fn assess(job: Job<'_>, searched: &Utilities<'_>, choice: &Choice) -> Result<Fresh> {
+pub fn assess(job: Job<'_>, searched: &Utilities<'_>, space: &DesignSpace, choice: &Choice) -> Result<Fresh> {
     let study = job.study;
+    if study.problem.keys.model.kind == Some(ModelKind::Ensemble) {
+        let scored =
+            (job.team.rank() == 0).then(|| held_out::assess(job, searched, space, choice)).transpose()?.flatten();
+        let (result, forecast_errors) = scored.unzip();
+        return Ok(Fresh { result, forecast_errors: forecast_errors.unwrap_or_default(), unconverged: Vec::new() });
+    }
     let seen = searched.count(&choice.worst);
     let keys = study.problem.keys_with(seen);
     let Some(count) = keys.assess.fresh_samples.filter(|&count| count > 0 && !choice.design.is_empty()) else {
@@ -62,11 +72,11 @@ pub fn assess(job: Job<'_>, searched: &Utilities<'_>, choice: &Choice) -> Result
         let unseen = seen..seen + count;
         samples.push(Linearizations::compute(job, simulator, unseen, &readings, Some(utility.offset()), &mut tally)?);
     }
-    let noise = study.noise.subset(&readings)?;
+    let noise = study.criterion_noise().subset(&readings)?;
     let utilities =
         Utilities { own_best: searched.own_best.clone(), ..Utilities::on(study, &samples, &noise, &sensors)? };
     let worst = roed::worst_case(&utilities.objective(job)?, &design, &choice.brief_options().worst_case)?;
     let standard_error = utilities.standard_error(&design, &worst)?;
     let result = Some(FreshSamples { samples: count, utility: worst.value, standard_error });
-    Ok(Fresh { result, unconverged: tally.summary().unconverged })
+    Ok(Fresh { result, unconverged: tally.summary().unconverged, ..Fresh::default() })
 }

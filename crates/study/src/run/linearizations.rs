@@ -1,12 +1,12 @@
 use std::ops::Range;
 
-use eig::{Ensemble, Point};
+use eig::{Ensemble, EnsembleBuilder, Point};
 
-use crate::Stage;
 use crate::error::Result;
 use crate::problem::schema::Route;
-use crate::samples::{Job, Linearizer, Tally};
-use crate::setup::{Physics, Scenario, Simulator};
+use crate::samples::{Job, Linearizer, Tally, recombined};
+use crate::setup::{Files, Physics, Scenario, Simulator};
+use crate::{Criterion, Stage, Study};
 
 /// What one scenario's utility is computed from.
 pub enum Linearizations<'a> {
@@ -32,9 +32,17 @@ impl<'a> Linearizations<'a> {
             Physics::Files(files) => {
                 job.begin(Stage::Reading);
                 tally.add_files(files.samples());
-                Ok(Self::Gram(Box::new(files.ensemble(&study.candidates)?)))
+                Self::of_files(study, files)
             }
         }
+    }
+
+    pub fn of_files(study: &Study, files: &Files) -> Result<Self> {
+        let recombination = study.recombination(&(0..study.candidates.readings.len()).collect::<Vec<_>>())?;
+        let mut builder = EnsembleBuilder::new(files.samples());
+        let variance = study.problem.criterion() == Criterion::Variance;
+        files.read(&study.forecasts, variance, &mut |sample| builder.push(recombined(sample, &recombination)?))?;
+        Ok(Self::Gram(Box::new(builder.finish()?)))
     }
 
     /// With more of the scenario's samples, up to `count` in all. Only Gram matrices of a model can grow.

@@ -9,7 +9,7 @@ use super::growing::Growing;
 use super::linearizations::Linearizations;
 use super::proof::Prover;
 use super::utilities::Utilities;
-use super::{cautions, decision, describe, fresh, luck, true_gain};
+use super::{cautions, decision, describe, fresh, luck, true_gain, worth};
 use crate::error::{Error, Result};
 use crate::results::{Outcome, Seconds};
 use crate::samples::{Cache, Job};
@@ -42,7 +42,7 @@ impl Study {
         options: &Options<'_>,
         team: &dyn Team,
     ) -> Result<Option<Outcome>> {
-        let installed = self.installed()?;
+        let installed = &self.candidates.installed;
         let mut design = self.named_sensors(sensors)?;
         design.retain(|sensor| !installed.contains(sensor));
         let space = self.design_space(0..=design.len())?;
@@ -112,17 +112,21 @@ fn steps(job: Job<'_>, space: &DesignSpace, given: Option<&[usize]>) -> Result<E
     let (ensemble, decided) = (spent.as_secs_f64(), clock.elapsed().as_secs_f64());
     let proof = prover.map_or(0.0, |prover| prover.spent.as_secs_f64());
 
-    let fresh = fresh::assess(job, &utilities, &choice)?;
+    let fresh = fresh::assess(job, &utilities, space, &choice)?;
     if job.team.rank() != 0 {
         return Ok(Ending::Followed);
     }
 
     job.begin(Stage::Assessing);
     let mut outcome = describe::outcome(job.study, &utilities, space, &choice, tally.summary())?;
-    outcome.fresh_samples = fresh.result;
+    describe::add_fresh(job.study, &fresh, &mut outcome);
     outcome.sampling = luck::sampling(job, &utilities, space, &choice)?;
     Assessment::new(job, &utilities, space, &choice)?.fill(&mut outcome)?;
+    let left_out = worth::fill(job, &utilities, &choice, &mut outcome)?;
     outcome.warnings = cautions::all(job.study, space, &choice, &outcome, rounding, &fresh.unconverged);
+    outcome
+        .warnings
+        .extend([cautions::faint_signal(&utilities), left_out, job.cache.failure.get().cloned()].into_iter().flatten());
     let assessment = clock.elapsed().as_secs_f64() - decided;
     outcome.seconds = Seconds { ensemble, search: decided - ensemble - proof, proof, assessment };
 

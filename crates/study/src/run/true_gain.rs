@@ -25,7 +25,8 @@ pub type Case<'a> = (&'a [usize], &'a WorstCase);
 
 /// Refuses, before any long work, a problem whose true gain nothing tells.
 pub fn check(study: &Study, options: &Options<'_>) -> Result<()> {
-    let is_unknown = |physics: &Physics| matches!(physics, Physics::Files(files) if files.samples() > 1);
+    let is_unknown =
+        |physics: &Physics| matches!(physics, Physics::Files(files) if files.samples() > 1 || files.runs().is_some());
     if options.true_gain && study.scenarios.iter().any(|scenario| is_unknown(&scenario.physics)) {
         let cause = "the true gain takes runs of the model, and these sensitivities come from files; do without it";
         return Err(study.problem.source.fail("model", cause));
@@ -36,7 +37,9 @@ pub fn check(study: &Study, options: &Options<'_>) -> Result<()> {
 pub fn assess(job: Job<'_>, utilities: &Utilities<'_>, chosen: Case<'_>, nominal: Case<'_>) -> Result<TrueGain> {
     let (own, linearized) = (bracket(job, utilities, chosen)?, linearized(job.study, utilities, chosen)?);
     let nominal = if nominal.0 == chosen.0 { own.clone() } else { bracket(job, utilities, nominal)? };
-    let (held, statement) = if job.study.problem.has_simulator() {
+    let (held, statement) = if job.study.problem.is_linear() {
+        (Some(true), format!("The model is linear, so its gain of {} nats is exact.", number(linearized.value)))
+    } else if job.study.problem.has_simulator() {
         verdict(&own, &linearized)
     } else {
         (
@@ -51,13 +54,15 @@ pub fn assess(job: Job<'_>, utilities: &Utilities<'_>, chosen: Case<'_>, nominal
 
 fn linearized(study: &Study, utilities: &Utilities<'_>, (design, worst): Case<'_>) -> Result<Estimate> {
     let (samples, sensors) = (&utilities.samples[worst.scenario()], &study.candidates.sensors);
-    ScenarioUtility::of(eig::Criterion::InformationGain, study, samples, &study.noise, sensors)?
+    ScenarioUtility::of(eig::Criterion::InformationGain, study, samples, study.criterion_noise(), sensors)?
         .estimate(design, &worst.theta)
 }
 
 fn bracket(job: Job<'_>, utilities: &Utilities<'_>, (design, worst): Case<'_>) -> Result<GainBracket> {
     let study = job.study;
-    let Physics::Simulator(simulator) = &study.scenarios[worst.scenario()].physics else {
+    let (Physics::Simulator(simulator), false) =
+        (&study.scenarios[worst.scenario()].physics, study.problem.is_linear())
+    else {
         let exact = linearized(study, utilities, (design, worst))?.value;
         return Ok(GainBracket { lower: exact, upper: exact, standard_error: 0.0 });
     };

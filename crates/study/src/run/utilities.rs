@@ -21,7 +21,7 @@ impl<'a> ScenarioUtility<'a> {
         noise: &'a NoiseFamily,
         sensors: &Sensors,
     ) -> Result<Self> {
-        Self::of(study.problem.keys.utility.criterion.into(), study, samples, noise, sensors)
+        Self::of(study.problem.criterion().into(), study, samples, noise, sensors)
     }
 
     pub fn of(
@@ -35,8 +35,9 @@ impl<'a> ScenarioUtility<'a> {
         match samples {
             Linearizations::Gram(ensemble) => match GramUtility::new(ensemble, noise, sensors, criterion) {
                 Err(eig::Error::CertainForecast { forecast }) => {
+                    let cure = if study.mesh().is_some() { "move it off the fixed boundary" } else { "leave it out" };
                     let cause = format!(
-                        "`{}` does not depend on the field, so no sensor can improve it; move it off the fixed boundary",
+                        "`{}` does not depend on the field, so no sensor can improve it; {cure}",
                         study.forecasts[forecast].name
                     );
                     Err(study.problem.source.fail("utility.forecasts", cause))
@@ -58,6 +59,10 @@ impl<'a> ScenarioUtility<'a> {
             Self::Gram(utility) => &**utility,
             Self::MatrixFree(utility) => utility,
         }
+    }
+
+    pub fn as_gram(&self) -> Option<&GramUtility<'a>> {
+        if let Self::Gram(utility) = self { Some(utility) } else { None }
     }
 
     pub fn offset(&self) -> f64 {
@@ -95,11 +100,11 @@ pub struct Utilities<'a> {
 impl<'a> Utilities<'a> {
     /// On all the candidates.
     pub fn new(study: &'a Study, samples: &'a [Linearizations<'a>]) -> Result<Self> {
-        let all = Self::on(study, samples, &study.noise, &study.candidates.sensors)?;
-        let installed = study.installed()?;
+        let all = Self::on(study, samples, study.criterion_noise(), &study.candidates.sensors)?;
+        let installed = &study.candidates.installed;
         let with_installed = |utility| match utility {
             ScenarioUtility::Gram(utility) => {
-                Ok(ScenarioUtility::Gram(Box::new(GramUtility::with_installed(*utility, &installed)?)))
+                Ok(ScenarioUtility::Gram(Box::new(GramUtility::with_installed(*utility, installed)?)))
             }
             other => Ok(other),
         };
@@ -151,6 +156,16 @@ impl<'a> Utilities<'a> {
     }
 
     fn unit(&self, worst: &WorstCase) -> f64 {
-        self.own_best.as_ref().map_or(1.0, |best| best[worst.scenario()].value - self.at(worst).offset())
+        self.unit_of(worst.scenario())
+    }
+
+    fn unit_of(&self, scenario: usize) -> f64 {
+        self.own_best.as_ref().map_or(1.0, |best| best[scenario].value - self.scenarios[scenario].offset())
+    }
+
+    /// What the objective makes of a utility in one scenario.
+    pub fn value(&self, scenario: usize, utility: f64) -> f64 {
+        let offset = if self.own_best.is_some() { self.scenarios[scenario].offset() } else { 0.0 };
+        (utility - offset) / self.unit_of(scenario)
     }
 }

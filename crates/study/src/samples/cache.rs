@@ -3,6 +3,7 @@
 //! An entry is `MAGIC`, the numbers as little-endian `f64`, and the BLAKE3 hash of its key and those numbers.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use blake3::{Hash, Hasher};
 use fem::Mesh;
@@ -16,6 +17,8 @@ const MAGIC: &[u8; 8] = b"roedc\0\0\x01";
 
 pub struct Cache {
     folder: Option<PathBuf>,
+    /// The first entry that could not be written. The work goes on without it.
+    pub failure: OnceLock<String>,
 }
 
 /// Whether an entry was found.
@@ -54,7 +57,7 @@ impl Cache {
     /// Without a folder, nothing is kept.
     pub fn open(folder: Option<&Path>) -> Result<Self> {
         folder.map(prepare_folder).transpose()?;
-        Ok(Self { folder: folder.map(Path::to_owned) })
+        Ok(Self { folder: folder.map(Path::to_owned), failure: OnceLock::new() })
     }
 
     /// A missing or damaged entry is computed again.
@@ -67,9 +70,12 @@ impl Cache {
         }
         let numbers = compute()?;
         let body: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
-        write_atomically(&path, |file| {
+        let written = write_atomically(&path, |file| {
             [&MAGIC[..], &body, checksum(key, &body).as_bytes()].into_iter().try_for_each(|part| file.write_all(part))
-        })?;
+        });
+        if let Err(error) = written {
+            self.failure.get_or_init(|| format!("some samples were not cached: {error}"));
+        }
         Ok((numbers, Origin::Computed))
     }
 }

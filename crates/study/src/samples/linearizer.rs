@@ -1,7 +1,7 @@
 use std::ops::Range;
 
-use bayes::{MapOptions, NoiseFactor};
-use eig::{Ensemble, EnsembleBuilder, Point, Request, Sampler};
+use bayes::{MapOptions, NoiseFactor, NoiseFamily};
+use eig::{Ensemble, EnsembleBuilder, Point, Request, Sample, Sampler};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -11,8 +11,18 @@ use super::spread::spread;
 use super::{Job, Tally};
 use crate::choices::{Criterion, Linearize};
 use crate::error::{Error, Result};
-use crate::problem::to_json;
+use crate::problem::{MAX_SAMPLES, to_json};
 use crate::setup::{Simulator, Study};
+
+const MOST_REDRAWS: usize = 20;
+
+/// `recombination` is [the study's](Study::recombination).
+pub fn recombined(sample: Sample, recombination: &Option<(fem::Matrix, NoiseFamily)>) -> Result<Sample, eig::Error> {
+    match recombination {
+        Some((matrix, noise)) => sample.recombined(matrix, noise),
+        None => Ok(sample),
+    }
+}
 
 pub fn map_options(study: &Study) -> MapOptions {
     let keys = &study.problem.keys.utility;
@@ -42,8 +52,17 @@ impl<'a> Linearizer<'a> {
             Linearize::Map => {
                 let options = map_options(study);
                 let tabled: Vec<_> = study.candidates.readings.iter().map(|reading| reading.std).collect();
-                let inversion = json!([to_json(&keys.noise), tabled, options.tolerance, options.max_newton_steps]);
-                (Sampler::at_map_points(&**model, &**prior, &study.noise, options, seed)?, inversion)
+                let mut inversion = vec![
+                    to_json(&keys.noise),
+                    json!(tabled),
+                    json!(options.tolerance),
+                    json!(options.max_newton_steps),
+                ];
+                if keys.noise.time_scale.is_some() || keys.noise.covariance.is_some() {
+                    // Times and a file's entries are not among the keys.
+                    inversion.push(blake3::hash(format!("{:?}", study.noise).as_bytes()).to_string().into());
+                }
+                (Sampler::at_map_points(&**model, &**prior, &study.noise, options, seed)?, inversion.into())
             }
         };
         let mesh = study.mesh().map(|mesh| cache::mesh_key(mesh).to_string());
@@ -64,6 +83,22 @@ impl<'a> Linearizer<'a> {
 
     fn point(&self, index: usize) -> Result<Point> {
         Ok(decode_point(&self.encoded_point(index)?.0))
+    }
+
+    /// Where the problem allows it, a draw that is unsolvable gives way to another.
+    fn sample(&self, index: usize, request: &Request) -> Result<(Point, Sample)> {
+        let attempt = |draw: usize| {
+            let point = self.point(draw)?;
+            let sample = self.sampler.sample(&point, request).map_err(failed(index))?;
+            Ok((point, sample))
+        };
+        let redraws = if self.study.problem.own.as_ref().is_some_and(|own| own.redraws) { MOST_REDRAWS } else { 0 };
+        (1..=redraws).fold(attempt(index), |result, number| match result {
+            Err(Error::Sample { source: eig::Error::Bayes(bayes::Error::Unsolvable { .. }), .. }) => {
+                attempt(index + 2 * number * MAX_SAMPLES)
+            }
+            other => other,
+        })
     }
 
     /// `offset`, if given, replaces each sample's own `C_i`.
@@ -97,17 +132,19 @@ impl<'a> Linearizer<'a> {
         tally: &mut Tally,
     ) -> Result<Ensemble> {
         let (first, forecasts) = (self.study.candidates.readings.len(), self.study.forecasts.len());
-        let variance = self.study.problem.keys.utility.criterion == Criterion::Variance;
+        let variance = self.study.problem.criterion() == Criterion::Variance;
         let request = Request::new(readings.iter().copied())
             .with_forecasts(first..first + forecasts)
             .with_variance(variance)
             .with_roots(job.roots);
         let roots = job.roots;
-        let (kind, size) =
-            if roots { ("root", 4 * (readings.len() + forecasts).pow(2)) } else { ("sample", readings.len().pow(2)) };
+        let triangles = if variance { 2 } else { 1 };
+        let (kind, squares) = if roots { ("root", 2 + 2 * triangles) } else { ("sample", triangles) };
+        let size = squares * (readings.len() + 2) * (readings.len() + 2 * forecasts)
+            + if roots { squares * forecasts.pow(2) } else { 0 };
+        let recombination = self.study.recombination(readings)?;
         let compute = |index| {
-            let point = self.point(index)?;
-            let sample = self.sampler.sample(&point, &request).map_err(failed(index))?;
+            let (point, sample) = self.sample(index, &request)?;
             Ok(if roots { encode_with_root(&point, &sample) } else { encode_sample(&point, &sample) })
         };
         let encoded = |index| {
@@ -123,7 +160,7 @@ impl<'a> Linearizer<'a> {
             let (point, sample) = decode(numbers, readings.len(), forecasts).map_err(failed(index))?;
             tally.add(index, &point, origin);
             let sample = sample.with_offset(offset.unwrap_or(point.offset)).map_err(failed(index))?;
-            builder.push(sample).map_err(failed(index))
+            builder.push(recombined(sample, &recombination).map_err(failed(index))?).map_err(failed(index))
         })?;
         Ok(builder.finish()?)
     }

@@ -1,6 +1,7 @@
 //! Computing a simulator's samples: through the cache, on all threads and all members of a team.
 
 mod cache;
+pub mod course;
 mod encoding;
 mod job;
 mod linearizer;
@@ -9,5 +10,5 @@ mod tally;
 
 pub use cache::Cache;
 pub use job::Job;
-pub use linearizer::{Linearizer, map_options};
+pub use linearizer::{Linearizer, map_options, recombined};
 pub use tally::Tally;

@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 use bayes::Noise;
 use roed::{Constraints, DesignSpace, Error};
 
-use super::Study;
+use super::loaded::Study;
 use crate::choices::Method;
 use crate::error::Result;
 use crate::problem::schema::Route;
@@ -17,21 +17,6 @@ impl Study {
         let keys = &self.problem.keys.sensors;
         let given = keys.budget.map(|budget| budget.ends()).map(|(min, max)| min..=max);
         given.or(keys.max_cost.map(|_| 0..=self.candidates.count()))
-    }
-
-    pub(crate) fn installed(&self) -> Result<Vec<usize>> {
-        self.named("sensors.installed", &self.problem.keys.sensors.installed)
-    }
-
-    pub(crate) fn excluded(&self) -> Result<Vec<usize>> {
-        self.named("sensors.excluded", &self.problem.keys.sensors.excluded)
-    }
-
-    fn named(&self, key: &str, names: &[String]) -> Result<Vec<usize>> {
-        names
-            .iter()
-            .map(|name| self.candidates.find(name).map_err(|cause| self.problem.source.fail(key, cause)))
-            .collect()
     }
 
     /// The designs that the file's search can look among.
@@ -60,8 +45,9 @@ impl Study {
 
     pub(crate) fn design_space(&self, budget: RangeInclusive<usize>) -> Result<DesignSpace> {
         let (keys, source, count) = (&self.problem.keys.sensors, &self.problem.source, self.candidates.count());
-        let mut constraints =
-            Constraints::budget_range(budget).with_installed(self.installed()?).with_excluded(self.excluded()?);
+        let mut constraints = Constraints::budget_range(budget)
+            .with_installed(self.candidates.installed.clone())
+            .with_excluded(self.candidates.excluded.clone());
         if let Some(limit) = keys.max_cost {
             let costs: Option<_> = (0..count).map(|sensor| self.candidates.cost(sensor)).collect();
             constraints = constraints.with_costs(
@@ -79,10 +65,6 @@ impl Study {
             constraints = constraints.with_spacing(positions, distance);
         }
         let space = DesignSpace::new(count, &constraints).map_err(|error| match error {
-            Error::RepeatedSensor { sensor } => source.fail(
-                "sensors",
-                format!("`{}` is listed twice in `installed` and `excluded`; keep one", self.candidates.names[sensor]),
-            ),
             Error::TooCostly { .. } => source.fail("sensors.max_cost", error),
             Error::TooCrowded { .. } | Error::NoDesignFound { .. } => source.fail("sensors.min_distance", error),
             Error::BudgetTooLarge { .. } | Error::Range { .. } => source.fail("sensors.budget", error),
@@ -94,7 +76,7 @@ impl Study {
 
     fn check_size(&self, space: &DesignSpace) -> Result<()> {
         let matrix_free = self.problem.keys.utility.route == Route::MatrixFree;
-        if self.noise.is_independent() && !matrix_free {
+        if self.criterion_noise().is_independent() && !matrix_free {
             return Ok(());
         }
         let mut sizes = vec![0; self.candidates.count()];
@@ -103,6 +85,8 @@ impl Study {
         let readings: usize = sizes[..*space.sizes().end()].iter().sum();
         let (setting, cure) = if matrix_free {
             ("the matrix-free route", "route = \"gram\"")
+        } else if self.noise.innovations(&self.noise.mid_range()).is_some() {
+            ("an uncertain `time_scale`", "one number for it")
         } else {
             ("correlated noise", "correlation = \"none\"")
         };

@@ -2,6 +2,7 @@
 
 use fem::Mesh;
 
+use super::limits;
 use crate::choices::Criterion;
 use crate::error::Result;
 use crate::problem::schema::Route;
@@ -10,29 +11,38 @@ use crate::text::gigabytes;
 
 const NUMBER: f64 = 8.0;
 pub const PROGRAM: f64 = 40e6;
-
-/// `None` on a system that does not tell.
-fn installed() -> Option<f64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let bytes = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
-    (bytes > 0).then_some(bytes as f64)
-}
+/// Unasked, a result gives each candidate's worth only if that takes at most this many numbers.
+pub const MOST_WORTHS: usize = 1_000_000;
 
 pub fn fits(bytes: f64) -> bool {
-    installed().is_none_or(|installed| bytes <= installed)
+    limits::tightest().is_none_or(|limit| bytes <= limit.bytes)
 }
 
 pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
-    match installed().filter(|&installed| bytes > installed) {
-        Some(installed) => {
-            let [needed, installed] = [bytes, installed].map(gigabytes);
-            Err(source.fail_whole(format!(
-                "the run needs about {needed} of memory, and this machine has {installed}; {cure}"
-            )))
-        }
-        None => Ok(()),
-    }
+    let Some(limit) = limits::tightest().filter(|limit| bytes > limit.bytes) else { return Ok(()) };
+    let [needed, allowed] = [bytes, limit.bytes].map(gigabytes);
+    Err(source.fail_whole(format!("the run needs about {needed} of memory, and {} {allowed}; {cure}", limit.holder)))
+}
+
+/// Of each sample's covariances with the forecasts, and of each candidate's worth for them as numbers and as text.
+pub fn for_forecasts(readings: usize, forecasts: usize, samples: usize) -> f64 {
+    let pairs = readings as f64 * forecasts as f64;
+    2.0 * NUMBER * samples.next_multiple_of(8) as f64 * pairs + 300.0 * pairs.min(MOST_WORTHS as f64)
+}
+
+/// A dense covariance is held as it was read, in the Jacobian's order, and as two factors.
+pub fn for_covariances(sizes: impl Iterator<Item = usize>) -> f64 {
+    sizes.map(|size| 5.0 * NUMBER * (size as f64).powi(2)).sum()
+}
+
+/// What taking steps adds: for each thread the states of a flow, and the factors for steps of several lengths.
+pub fn for_steps(problem: &Problem, mesh: &Mesh, steps: usize) -> f64 {
+    const FRAMES: f64 = 100.0;
+    let (vertices, threads) =
+        (mesh.vertex_count() as f64, rayon::current_num_threads().min(problem.first_samples()) as f64);
+    let states = if problem.is_linear() { 0.0 } else { steps as f64 };
+    let factors = 3.0 + (steps as f64).min(3e5 / vertices);
+    threads * (NUMBER * states * vertices + factors * factor(mesh.dimension(), vertices)) + NUMBER * FRAMES * vertices
 }
 
 /// What square roots add to a model's samples.
@@ -41,8 +51,9 @@ pub fn for_roots(problem: &Problem, rows: usize, samples: usize) -> f64 {
 }
 
 /// What this many more samples of a model add.
-pub fn for_samples(problem: &Problem, readings: usize, samples: usize) -> f64 {
+pub fn for_samples(problem: &Problem, [readings, forecasts]: [usize; 2], samples: usize) -> f64 {
     matrices(problem) * ensemble(samples, readings as f64)
+        + 2.0 * NUMBER * samples as f64 * readings as f64 * forecasts as f64
 }
 
 /// Of a Cholesky factor under nested dissection.
@@ -61,7 +72,7 @@ pub fn for_one_solve(dimension: usize, vertices: f64) -> f64 {
 }
 
 fn matrices(problem: &Problem) -> f64 {
-    if problem.keys.utility.criterion == Criterion::Variance { 2.0 } else { 1.0 }
+    if problem.criterion() == Criterion::Variance { 2.0 } else { 1.0 }
 }
 
 /// Triangles for every sample, padded to a SIMD width.
@@ -70,14 +81,14 @@ fn ensemble(samples: usize, readings: f64) -> f64 {
         / 2.0
 }
 
-pub fn for_pde(problem: &Problem, mesh: &Mesh, readings: usize, cases: usize) -> f64 {
+pub fn for_pde(problem: &Problem, mesh: &Mesh, [readings, forecasts]: [usize; 2], cases: usize) -> f64 {
     let (utility, vertices, readings) = (&problem.keys.utility, mesh.vertex_count() as f64, readings as f64);
     let samples = problem.first_samples();
     let (factor, threads) = (factor(mesh.dimension(), vertices), rayon::current_num_threads().min(samples) as f64);
     let (kept, working) = match utility.route {
         Route::Gram => (
             matrices(problem) * ensemble(samples, readings),
-            3.0 * NUMBER * readings * (vertices + matrices(problem) * readings),
+            NUMBER * (3.0 * readings * (vertices + matrices(problem) * readings) + 2.0 * forecasts as f64 * vertices),
         ),
         Route::MatrixFree => {
             ((samples + problem.keys.assess.fresh_samples.unwrap_or(0)) as f64 * factor, 200.0 * NUMBER * vertices)

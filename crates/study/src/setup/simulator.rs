@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bayes::{Model, Prior};
+use bayes::{Model, Prior, TimeSteps, TransientFlow, Transport};
 use serde_json::Value;
 
 use crate::error::Result;
@@ -24,11 +24,43 @@ pub struct BuiltIn {
     pub keys: Value,
     pub gamma: f64,
     pub delta: f64,
+    /// One vector, or one for each vertex.
+    pub velocity: Option<Vec<f64>>,
+    pub in_time: Option<InTime>,
+}
+
+/// The same model, where it takes steps.
+pub enum InTime {
+    Flow(Arc<TransientFlow>),
+    Transport(Arc<Transport>),
+}
+
+impl InTime {
+    pub fn model(&self) -> Arc<dyn Model + Send> {
+        match self {
+            Self::Flow(flow) => flow.clone(),
+            Self::Transport(transport) => transport.clone(),
+        }
+    }
+
+    pub fn steps(&self) -> &TimeSteps {
+        match self {
+            Self::Flow(flow) => flow.steps(),
+            Self::Transport(transport) => transport.steps(),
+        }
+    }
+
+    pub fn visit_states(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), bayes::Error> {
+        match self {
+            Self::Flow(flow) => flow.visit_states(m, visit),
+            Self::Transport(transport) => transport.visit_states(m, visit),
+        }
+    }
 }
 
 impl Simulator {
     pub fn own(
-        OwnModel { model, prior }: OwnModel,
+        OwnModel { model, prior, .. }: OwnModel,
         problem: &Problem,
         readings: usize,
         forecasts: usize,
@@ -49,9 +81,13 @@ impl Simulator {
         Ok(Self { model, prior, built_in: None })
     }
 
+    pub fn in_time(&self) -> Option<&InTime> {
+        self.built_in.as_ref()?.in_time.as_ref()
+    }
+
     /// Refuses a user's model or prior that contradicts itself, since every value would be wrong without a sign.
     pub fn verify(&self, problem: &Problem) -> Result<()> {
-        if self.built_in.is_some() {
+        if problem.own.as_ref().is_none_or(|own| !own.is_checked) {
             return Ok(());
         }
         let prior = bayes::check_prior(&*self.prior)?;

@@ -26,6 +26,16 @@ pub fn of_linearizing(problem: &Problem, mesh: Option<&Mesh>, parameters: usize,
     solve * (readings + besides_readings) + parameters * readings * readings.min(parameters) / 16.0
 }
 
+/// What the steps of a flow add to that: sweeps through them, and each reading's products with the states.
+pub fn of_stepping(problem: &Problem, mesh: &Mesh, steps: usize, candidates: &Candidates) -> f64 {
+    let (vertices, readings) = (mesh.vertex_count() as f64, candidates.readings.len() as f64);
+    let solve = memory::factor_entries(mesh.dimension(), vertices);
+    let grows = problem.keys.time.as_ref().is_some_and(|time| time.growth > Some(1.0));
+    let sweeps = if grows { readings / 2.0 + 20.0 } else { candidates.count() as f64 + 2.0 };
+    let at_map_points = if problem.keys.utility.linearize == Linearize::Map { 600.0 } else { 0.0 };
+    steps as f64 * (solve * (sweeps + at_map_points) + 4.0 * vertices * readings)
+}
+
 /// What one more sample adds to a search for this many sensors.
 pub fn of_searching(candidates: &Candidates, sensors: usize) -> f64 {
     let readings = candidates.readings.len() as f64;
@@ -34,8 +44,8 @@ pub fn of_searching(candidates: &Candidates, sensors: usize) -> f64 {
 }
 
 /// `work` is that of one sample of all `scenarios`.
-pub fn affordable_samples(problem: &Problem, readings: usize, scenarios: usize, work: f64) -> usize {
-    let bytes = memory::for_samples(problem, readings, STEP * scenarios);
+pub fn affordable_samples(problem: &Problem, outputs: [usize; 2], scenarios: usize, work: f64) -> usize {
+    let bytes = memory::for_samples(problem, outputs, STEP * scenarios);
     let steps = (WORK / (STEP as f64 * work)).min(BYTES / bytes) as usize;
     let most = if problem.own.is_some() { MOST_OF_AN_OWN_MODEL } else { MOST_SAMPLES };
     steps.saturating_mul(STEP).min(most)

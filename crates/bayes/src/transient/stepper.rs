@@ -1,0 +1,176 @@
+//! Backward Euler steps.
+
+use std::sync::{Arc, OnceLock};
+
+use fem::{Cholesky, Dirichlet, Lu, Matrix, Space, SymbolicLu};
+
+use super::TimeSteps;
+use super::record::Record;
+use crate::dense::add_scaled;
+use crate::pde::Well;
+use crate::pde::products::{product, row};
+use crate::{Conductivity, Error, Forcing, Probe};
+
+/// Factors are kept for as many lengths of step as have this many entries in their matrices, and for at least one.
+const KEPT_ENTRIES: usize = 1 << 21;
+
+/// All of a model in time but `A` and its start.
+#[derive(Debug, Clone)]
+pub(super) struct Course {
+    pub space: Arc<Space>,
+    pub fixed: Dirichlet,
+    pub mass: Matrix,
+    pub steps: TimeSteps,
+    pub record: Record,
+    load: Vec<f64>,
+    wells: Vec<Well>,
+    lengths: Vec<f64>,
+    /// For each step, which of `lengths` it has.
+    kinds: Vec<usize>,
+}
+
+impl Course {
+    pub fn new(forcing: &Forcing, mass: Matrix, steps: &TimeSteps, readings: &[(Probe, f64)]) -> Result<Self, Error> {
+        let wells = forcing.wells().to_vec();
+        let steps = steps.ending_at(wells.iter().flat_map(|well| &well.schedule).map(|[time, _]| *time))?;
+        let (lengths, kinds) = steps.lengths();
+        Ok(Self {
+            space: forcing.space().clone(),
+            fixed: forcing.fixed_values()?,
+            record: Record::new(forcing, &steps, readings)?,
+            load: forcing.load().to_vec(),
+            mass,
+            steps,
+            wells,
+            lengths,
+            kinds,
+        })
+    }
+
+    /// One over the length of the step that ends at `moment`. At the start nothing is stored.
+    pub fn rate(&self, moment: usize) -> f64 {
+        moment.checked_sub(1).map_or(0.0, |step| self.lengths[self.kinds[step]].recip())
+    }
+
+    /// How many steps from the start are equally long.
+    pub fn equal_steps(&self) -> usize {
+        self.kinds.iter().take_while(|&&kind| kind == self.kinds[0]).count()
+    }
+
+    /// The load of the step that ends at `moment`.
+    fn load(&self, moment: usize) -> Vec<f64> {
+        let mut load = self.load.clone();
+        let Some(step) = moment.checked_sub(1) else { return load };
+        let middle = (self.steps.times()[step] + self.steps.times()[moment]) / 2.0;
+        for well in &self.wells {
+            let rate = well.schedule[..well.schedule.partition_point(|[time, _]| *time <= middle)]
+                .last()
+                .map_or(0.0, |[_, rate]| *rate);
+            row(&well.load, 0).for_each(|(vertex, share)| load[vertex] += rate * share);
+        }
+        load
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Factor {
+    Symmetric(Cholesky),
+    General(Box<Lu>),
+}
+
+/// `A`, with the factors of `M/Δt + A`.
+#[derive(Debug, Clone)]
+pub(super) struct Stepper {
+    pub operator: Matrix,
+    /// `None` where `A` and `M` are symmetric.
+    analysis: Option<SymbolicLu>,
+    kept: Vec<OnceLock<Arc<Factor>>>,
+    steady: OnceLock<Arc<Factor>>,
+}
+
+impl Stepper {
+    pub fn new(course: &Course, operator: Matrix, analysis: Option<SymbolicLu>) -> Self {
+        let kept = vec![OnceLock::new(); (KEPT_ENTRIES / operator.nnz()).clamp(1, course.lengths.len())];
+        Self { operator, analysis, kept, steady: OnceLock::new() }
+    }
+
+    fn factor(&self, course: &Course, moment: usize) -> Result<Arc<Factor>, Error> {
+        let slot = moment.checked_sub(1).map_or(Some(&self.steady), |step| self.kept.get(course.kinds[step]));
+        if let Some(factor) = slot.and_then(OnceLock::get) {
+            return Ok(factor.clone());
+        }
+        let mut matrix = course.space.sum(&[(course.rate(moment), &course.mass), (1.0, &self.operator)])?;
+        course.fixed.apply_to_matrix(&mut matrix)?;
+        let factor = Arc::new(match &self.analysis {
+            Some(analysis) => Factor::General(Box::new(analysis.factor(&matrix)?)),
+            None => Factor::Symmetric(Conductivity::factor(&course.space, &matrix)?),
+        });
+        Ok(slot.map_or(factor.clone(), |slot| slot.get_or_init(|| factor).clone()))
+    }
+
+    /// With `M/Δt + A` for the step that ends at `moment`, or with `A` alone at the start. Fixed entries become zero.
+    pub fn solve(&self, course: &Course, moment: usize, block: &mut [f64]) -> Result<(), Error> {
+        course.fixed.clear(block)?;
+        match &*self.factor(course, moment)? {
+            Factor::Symmetric(factor) => factor.solve(block),
+            Factor::General(factor) => factor.solve(block),
+        }
+        .map_err(Error::unsolvable)
+    }
+
+    pub fn solve_transpose(&self, course: &Course, moment: usize, block: &mut [f64]) -> Result<(), Error> {
+        course.fixed.clear(block)?;
+        match &*self.factor(course, moment)? {
+            Factor::Symmetric(factor) => factor.solve(block),
+            Factor::General(factor) => factor.solve_transpose(block),
+        }
+        .map_err(Error::unsolvable)
+    }
+
+    /// `M (now − before)/Δt + A now`, for blocks.
+    pub fn apply(&self, course: &Course, moment: usize, before: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
+        let changes: Vec<f64> = now.iter().zip(before).map(|(now, before)| now - before).collect();
+        let mut images = product(&self.operator, now)?;
+        add_scaled(&mut images, course.rate(moment), &product(&course.mass, &changes)?);
+        Ok(images)
+    }
+
+    fn residual(&self, course: &Course, moment: usize, before: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut residual = self.apply(course, moment, before, now)?;
+        add_scaled(&mut residual, -1.0, &course.load(moment));
+        Ok(residual)
+    }
+
+    /// The state at `moment`; at 0, the steady one. Solving for its change keeps a large datum from costing digits.
+    pub fn step(&self, course: &Course, moment: usize, before: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut now = before.to_vec();
+        course.fixed.values().for_each(|(vertex, value)| now[vertex] = value);
+        let mut change = self.residual(course, moment, before, &now)?;
+        self.solve(course, moment, &mut change)?;
+        add_scaled(&mut now, -1.0, &change);
+        Ok(now)
+    }
+
+    /// Goes from `start` to the end, shows `visit` the time and the state at each moment, and gives the readings.
+    pub fn run(
+        &self,
+        course: &Course,
+        m: &[f64],
+        start: Vec<f64>,
+        visit: &mut dyn FnMut(f64, &[f64]),
+    ) -> Result<Vec<f64>, Error> {
+        let record = &course.record;
+        let mut values = record.of_fields(m)?;
+        record.add_constants(&mut values);
+        let mut before = start;
+        for (moment, &time) in course.steps.times().iter().enumerate() {
+            let now = if moment == 0 { before.clone() } else { self.step(course, moment, &before)? };
+            let residual =
+                if record.needs_residual(moment) { self.residual(course, moment, &before, &now)? } else { Vec::new() };
+            record.add(moment, &now, &residual, &mut values);
+            visit(time, &now);
+            before = now;
+        }
+        Ok(values)
+    }
+}

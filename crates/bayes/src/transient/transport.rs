@@ -1,0 +1,151 @@
+use std::borrow::Cow;
+
+use fem::{Element, Space, SymbolicLu};
+
+use super::TimeSteps;
+use super::linearization::{Solved, Unknown};
+use super::stepper::{Course, Stepper};
+use crate::error::{check_finite, check_length, check_not_negative};
+use crate::{Error, Forcing, Linearization, Model, Probe};
+
+/// `∂u/∂t + v·grad u − κ Δu + c u = f`. The parameter is `u` at each vertex at time 0, so the model is linear.
+///
+/// It is stabilised along the streamlines (SUPG): the time derivative, the advection and the decay are tested with
+/// `w + τ v·∇w`, where `τ = min(h/(2|v|), h²/(12κ))` for a cell's longest edge `h` and the `v` at its centroid.
+#[derive(Debug, Clone)]
+pub struct Transport {
+    course: Course,
+    stepper: Stepper,
+}
+
+struct Wind<'a> {
+    space: &'a Space,
+    /// One vector, or one for each vertex.
+    velocity: &'a [f64],
+    diffusivity: f64,
+}
+
+/// A cell at one quadrature point. Each array has an entry for each corner.
+struct Sampled {
+    hats: [f64; 4],
+    /// `v·∇φ`.
+    slopes: [f64; 4],
+    /// `φ + τ v·∇φ`, times the point's weight.
+    tests: [f64; 4],
+}
+
+impl Wind<'_> {
+    /// In a cell, where the hat functions have these values.
+    fn at(&self, element: &Element<'_>, hats: &[f64; 4]) -> [f64; 3] {
+        let dimension = self.space.mesh().dimension();
+        let mut mean = [0.0; 3];
+        for (&vertex, hat) in element.vertices().iter().zip(hats) {
+            let own = &self.velocity[vertex * dimension % self.velocity.len()..][..dimension];
+            mean.iter_mut().zip(own).for_each(|(mean, own)| *mean += hat * own);
+        }
+        mean
+    }
+
+    fn stabilisation(&self, element: &Element<'_>) -> f64 {
+        let (mesh, vertices) = (self.space.mesh(), element.vertices());
+        let squared =
+            |a: usize, b: usize| mesh.vertex(a).iter().zip(mesh.vertex(b)).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+        let longest = vertices.iter().flat_map(|&a| vertices.iter().map(move |&b| squared(a, b))).fold(0.0, f64::max);
+        let speed = self.at(element, &[1.0 / vertices.len() as f64; 4]).iter().map(|v| v * v).sum::<f64>().sqrt();
+        let tau = (longest.sqrt() / (2.0 * speed)).min(longest / (12.0 * self.diffusivity));
+        if tau.is_finite() { tau } else { 0.0 }
+    }
+
+    /// `∫ trial_j (φ_i + τ v·∇φ_i)`. The degree-2 rule is exact for it.
+    fn assemble(&self, trial: impl Fn(&Sampled, usize) -> f64) -> fem::Matrix {
+        let rule = self.space.quadrature();
+        self.space.assemble(|element, local| {
+            let (corners, gradients, tau) =
+                (element.vertices().len(), element.gradients(), self.stabilisation(&element));
+            for point in 0..corners {
+                let hats = std::array::from_fn(|corner| rule.hat(corner, point));
+                let velocity = self.at(&element, &hats);
+                let slopes = gradients.map(|gradient| (0..3).map(|axis| velocity[axis] * gradient[axis]).sum::<f64>());
+                let tests = std::array::from_fn(|i| (hats[i] + tau * slopes[i]) * element.volume() / corners as f64);
+                let sampled = Sampled { hats, slopes, tests };
+                for (entry, value) in local.iter_mut().enumerate() {
+                    *value += sampled.tests[entry / corners] * trial(&sampled, entry % corners);
+                }
+            }
+        })
+    }
+}
+
+impl Transport {
+    /// A model with one reading for each probe and its time. `velocity` is one vector `v`, or one for each vertex.
+    ///
+    /// A boundary that `forcing` leaves alone has no diffusive flux. A reading between two steps is interpolated.
+    pub fn new(
+        forcing: &Forcing,
+        velocity: &[f64],
+        diffusivity: f64,
+        decay: f64,
+        steps: &TimeSteps,
+        readings: &[(Probe, f64)],
+    ) -> Result<Self, Error> {
+        let space = &**forcing.space();
+        if velocity.len() != space.mesh().dimension() * space.unknowns() {
+            check_length("the velocity", space.mesh().dimension(), velocity.len())?;
+        }
+        check_finite("a component of the velocity", velocity)?;
+        check_not_negative("the diffusivity", diffusivity)?;
+        check_not_negative("the decay", decay)?;
+
+        let wind = Wind { space, velocity, diffusivity };
+        let mass = wind.assemble(|at, j| at.hats[j]);
+        let operator = space.sum(&[
+            (1.0, &wind.assemble(|at, j| at.slopes[j])),
+            (decay, &mass),
+            (1.0, &space.stiffness(&vec![diffusivity; space.mesh().cell_count()])?),
+            (1.0, forcing.leakage().unwrap_or(space.pattern())),
+        ])?;
+        let course = Course::new(forcing, mass, steps, readings)?;
+        let analysis = SymbolicLu::new(&operator)?;
+        Ok(Self { stepper: Stepper::new(&course, operator, Some(analysis)), course })
+    }
+
+    /// The steps that it takes.
+    pub fn steps(&self) -> &TimeSteps {
+        &self.course.steps
+    }
+
+    /// Shows `visit` the time and `u` at every vertex, at the start and after each step.
+    pub fn visit_states(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), Error> {
+        self.run(m, visit).map(drop)
+    }
+
+    fn run(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<Vec<f64>, Error> {
+        check_length("the parameter", self.parameter_count(), m.len())?;
+        check_finite("the initial state", m)?;
+        self.stepper.run(&self.course, m, m.to_vec(), visit)
+    }
+}
+
+impl Model for Transport {
+    fn parameter_count(&self) -> usize {
+        self.course.space.unknowns()
+    }
+
+    fn reading_count(&self) -> usize {
+        self.course.record.count()
+    }
+
+    fn is_linear(&self) -> bool {
+        true
+    }
+
+    fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
+        let values = self.run(m, &mut |_, _| {})?;
+        Ok(Box::new(Solved {
+            course: &self.course,
+            stepper: Cow::Borrowed(&self.stepper),
+            unknown: Unknown::Start,
+            values,
+        }))
+    }
+}

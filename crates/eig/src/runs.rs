@@ -1,0 +1,117 @@
+//! Designs from runs of a simulator that has no derivatives.
+
+use bayes::dense::{Update, columns, dot, product};
+use bayes::{GaussianPrior, NoiseFactor};
+
+use crate::error::{check_finite, check_length, check_readings};
+use crate::{Error, Request, Sample};
+
+/// A model's readings and forecasts at draws from the prior. Their sample covariance stands in for `J C Jᵀ`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Runs {
+    count: usize,
+    readings: usize,
+    /// For each reading and then each forecast, its value in every run.
+    rows: Vec<f64>,
+}
+
+/// How a fit to some [`Runs`] does on one other. The noise is averaged out exactly.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct HeldOutRun {
+    /// How much likelier the run's noisy readings are given the run than under the fitted law, in nats. Over runs, its
+    /// mean is the information gain if that law is right.
+    pub information: f64,
+    /// The squared error of each forecast's best linear estimate.
+    pub squared_errors: Vec<f64>,
+}
+
+impl Runs {
+    /// `rows` has the values in `count` runs of each of the `readings` in turn, and then of each forecast.
+    pub fn new(count: usize, readings: usize, rows: Vec<f64>) -> Result<Self, Error> {
+        check_length("the list of runs", count.max(2), count)?;
+        check_length("the runs", (rows.len() / count).max(readings) * count, rows.len())?;
+        check_finite("a run", &rows)?;
+        Ok(Self { count, readings, rows })
+    }
+
+    /// How many runs there are.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    fn row(&self, row: usize) -> &[f64] {
+        &self.rows[row * self.count..][..self.count]
+    }
+
+    fn forecasts(&self) -> std::ops::Range<usize> {
+        self.readings..self.rows.len() / self.count
+    }
+
+    /// The given rows of `other`, less their means here, times `scale`.
+    fn deviations(&self, other: &Self, rows: impl IntoIterator<Item = usize>, scale: f64) -> Vec<f64> {
+        let mut deviations = Vec::new();
+        for row in rows {
+            // From the first run on, a constant row has exactly no deviation.
+            let first = self.row(row)[0];
+            let mean = self.row(row).iter().map(|value| value - first).sum::<f64>() / self.count as f64;
+            deviations.extend(other.row(row).iter().map(|value| (value - first - mean) * scale));
+        }
+        deviations
+    }
+
+    /// The given rows of a square root of the sample covariance.
+    fn root(&self, rows: impl IntoIterator<Item = usize>) -> Vec<f64> {
+        self.deviations(self, rows, ((self.count - 1) as f64).sqrt().recip())
+    }
+
+    /// For the information gain and for the forecasts.
+    pub fn sample(&self) -> Result<Sample, Error> {
+        let unit = GaussianPrior::from_std(vec![0.0; self.count], vec![1.0; self.count])?;
+        let request = Request::new(0..self.readings).with_forecasts(self.forecasts());
+        Sample::from_jacobian(self.root(0..self.forecasts().end), &unit, &request)
+    }
+
+    /// The runs for which `is_held_out` is false, and the others. At least two must be left.
+    pub fn split(&self, is_held_out: impl Fn(usize) -> bool) -> Result<(Self, Self), Error> {
+        let part = |held: bool| {
+            let runs: Vec<usize> = (0..self.count).filter(|&run| is_held_out(run) == held).collect();
+            let rows = self.rows.chunks_exact(self.count).flat_map(|row| runs.iter().map(|&run| row[run])).collect();
+            Self { count: runs.len(), readings: self.readings, rows }
+        };
+        let (kept, held_out) = (part(false), part(true));
+        check_length("the list of runs that are kept", kept.count.max(2), kept.count)?;
+        check_length("the list of runs that are held out", held_out.count.max(1), held_out.count)?;
+        Ok((kept, held_out))
+    }
+
+    /// Fits these runs on the readings of `noise`, and tries that on each of `others`.
+    pub fn score(&self, others: &Self, noise: &NoiseFactor) -> Result<Vec<HeldOutRun>, Error> {
+        check_readings(noise.readings(), self.readings)?;
+        check_length("the other runs", self.forecasts().end * others.count, others.rows.len())?;
+        let readings = || noise.readings().iter().copied();
+        let (mut root, mut data) = (self.root(readings()), self.deviations(others, readings(), 1.0));
+        noise.whiten_rows(&mut root, self.count)?;
+        noise.whiten_rows(&mut data, others.count)?;
+
+        let update = Update::new(root.clone(), self.count);
+        let mut targets = self.root(self.forecasts());
+        update.apply(&mut root);
+        update.apply(&mut targets);
+        let (gains, data) = (columns(&root, self.count), columns(&data, others.count));
+        let weights = product(gains.transpose(), columns(&targets, self.count));
+        let (estimates, explained) = (product(data, weights.as_ref()), product(gains, data.transpose()));
+
+        let truths = self.deviations(others, self.forecasts(), 1.0);
+        let score = |run: usize| {
+            let surprise = data.row(run).squared_norm_l2() - explained.col(run).squared_norm_l2();
+            let error = |forecast: usize| {
+                let miss = truths[forecast * others.count + run] - estimates[(run, forecast)];
+                miss * miss + weights.col(forecast).squared_norm_l2()
+            };
+            let information = update.information() + (surprise - dot(&root, &root)) / 2.0;
+            HeldOutRun { information, squared_errors: (0..self.forecasts().len()).map(error).collect() }
+        };
+        Ok((0..others.count).map(score).collect())
+    }
+}

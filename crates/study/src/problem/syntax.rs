@@ -1,0 +1,56 @@
+//! What is wrong with a problem file's keys, in its user's words.
+
+use serde_json::json;
+
+use super::schema::{AssessKeys, ModelKeys, NoiseKeys, PriorKeys, SearchKeys, SensorKeys, TimeKeys, UtilityKeys};
+use super::spelling::nearest;
+
+/// The parser's words, and what they mean to someone who types a problem file.
+const PLAINER: [(&str, &str); 9] = [
+    ("usize", "a whole number from 0"),
+    ("u64", "a whole number from 0"),
+    ("f64", "a number"),
+    ("expected a sequence", "expected a list; put it in [brackets]"),
+    ("struct Boundary", "{ value = … } or { flux = … }"),
+    ("expected struct", "expected a table of"),
+    ("invalid unquoted key", "put this name in quotes: it is no plain key"),
+    ("too few unicode value digits", "write paths with / or in 'single quotes': a backslash starts an escape"),
+    ("missing escaped value", "write paths with / or in 'single quotes': a backslash starts an escape"),
+];
+
+pub fn plainly(message: &str) -> String {
+    let message = message.replace('\n', "; ");
+    // `serde` words these as: unknown field `found`, expected one of `a`, `b`.
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    match (message.split(" `").next(), &quoted[..]) {
+        (Some(kind @ ("unknown field" | "unknown variant")), [found, known @ ..]) if !known.is_empty() => {
+            let is_key = kind == "unknown field";
+            let misspelt = nearest(found, known.iter().copied()).map(|closest| format!("; did you mean `{closest}`?"));
+            let misplaced = home_of(found).filter(|_| is_key).map(|table| format!("; it belongs under [{table}]."));
+            let cure = misplaced.or(misspelt).unwrap_or(".".into());
+            format!(
+                "unknown {} `{found}`{cure} Known here: {}",
+                if is_key { "key" } else { "choice" },
+                known.join(", ")
+            )
+        }
+        (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
+        _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
+    }
+}
+
+/// The table that has this key, if just one does.
+fn home_of(key: &str) -> Option<&'static str> {
+    let tables = [
+        ("model", json!(ModelKeys::default())),
+        ("time", json!(TimeKeys::default())),
+        ("prior", json!(PriorKeys::default())),
+        ("sensors", json!(SensorKeys::default())),
+        ("noise", json!(NoiseKeys::default())),
+        ("utility", json!(UtilityKeys::default())),
+        ("search", json!(SearchKeys::default())),
+        ("assess", json!(AssessKeys::default())),
+    ];
+    let mut homes = tables.into_iter().filter(|(_, keys)| keys.get(key).is_some()).map(|(table, _)| table);
+    homes.next().filter(|_| homes.next().is_none())
+}
