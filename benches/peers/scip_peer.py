@@ -1,6 +1,7 @@
 """Times SCIP on the best few readings for one forecast, as a mixed-integer second-order cone program."""
 
 import argparse
+from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
 
@@ -58,7 +59,7 @@ def main() -> None:
     parser.add_argument("--budget", type=positive_integer, required=True)
     parser.add_argument("--seconds", type=positive_integer, default=600, help="the time limit")
     options = parser.parse_args()
-    run(lambda: benchmark(options), {"pyscipopt": pyscipopt.__version__, "scip": str(Model().version())})
+    run(lambda: benchmark(options), {"pyscipopt": version("pyscipopt"), "scip": str(Model().version())})
 
 
 if __name__ == "__main__":

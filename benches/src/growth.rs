@@ -29,6 +29,15 @@ utility = { criterion = "CRITERION", forecasts = ["flow"] }
 sensors = { file = "sensors.csv", budget = 5, installed = INSTALLED }
 "#;
 
+const LARGE_PLUME: &str = r#"
+mesh = { size = [1.0, 1.0], cells = [223, 223] }
+model = { kind = "transport", diffusivity = 0.001, velocity = [0.3, 0.1] }
+time = { end = 2.0, step = 0.01 }
+prior = { std = 0.1, correlation_length = 0.3 }
+noise = { std = 0.005 }
+sensors = { grid = [10, 10], budget = 8, times = TIMES }
+"#;
+
 /// Changes to the paper's problem file.
 type Edits = &'static [(&'static str, &'static str)];
 
@@ -93,6 +102,18 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
         let folder = tempfile::tempdir()?;
         write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], smoothing_rows(100_001, 800))?;
         measure(roed, name, JACOBIAN, &[], folder.path())?;
+    }
+    for example in ["plume", "pumping"] {
+        let (name, folder) = (format!("the `{example}` example"), tempfile::tempdir()?);
+        if name.contains(filter) {
+            fixtures::shell::run(Command::new(roed).args(["init", "--example", example]).arg(folder.path()))?;
+            measure(roed, &name, &std::fs::read_to_string(folder.path().join("problem.toml"))?, &[], folder.path())?;
+        }
+    }
+    let name = "transport on 50,176 vertices, 200 steps, 100 sensors × 20 times, budget 8";
+    if name.contains(filter) {
+        let times: Vec<f64> = (1..=20).map(|reading| f64::from(reading) / 10.0).collect();
+        measure(roed, name, &LARGE_PLUME.replace("TIMES", &format!("{times:?}")), &[], tempfile::tempdir()?.path())?;
     }
     for criterion in ["forecast", "information-gain", "variance"] {
         let name = format!("200 loggers × 365 readings × 500 parameters, 20 installed, budget 5, `{criterion}`");

@@ -3,7 +3,9 @@
 mod growth;
 mod ours;
 mod peers;
+mod plume;
 mod selection;
+mod worth;
 
 use std::time::Instant;
 

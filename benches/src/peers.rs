@@ -8,14 +8,14 @@ use fixtures::{Paper, Result, grid, paper_noise, relative_error, shell};
 use serde_json::{Value, json};
 
 use crate::ours::{BUDGET, CELLS, SAMPLES};
-use crate::{Ours, read_npy, selection, time, write_npy};
+use crate::{Ours, plume, read_npy, selection, time, worth, write_npy};
 
 /// The interpreters that run the peers. One that is not given is installed in a virtual environment under `target`.
 #[derive(Debug, Clone, Default)]
 pub struct Pythons {
     /// With FEniCS and hIPPYlib.
     pub hippylib: Option<PathBuf>,
-    /// With NumPy, SciPy and the other peers from PyPI.
+    /// With NumPy, SciPy and SCIP. pyEMU needs an older NumPy, and always gets an environment of its own.
     pub numpy: Option<PathBuf>,
 }
 
@@ -37,7 +37,7 @@ fn install(name: &str, base: &str, flags: &[&str], requirements: &str) -> Result
 pub(crate) fn run(python: &Path, driver: &str, exchange: &Path, flags: &[&str]) -> Result<Value> {
     eprintln!("running {driver}");
     let mut command = Command::new(python);
-    if !driver.starts_with("hippylib") {
+    if !["hippylib_peer.py", "fenics_peer.py"].contains(&driver) {
         // These would hold a current NumPy to an older processor's kernels.
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
     }
@@ -109,9 +109,13 @@ pub fn compare(ours: &Ours, pythons: &Pythons) -> Result<()> {
         pythons.numpy.clone().map_or_else(|| install("numpy", "python3", &[], "requirements-numpy.txt"), Ok)?;
     let numpy_value = beside_numpy(ours, &python, exchange, &mut comparison)?;
     selection::compare(&python, exchange, &mut comparison)?;
+    worth::compare(&install("pyemu", "python3", &[], "requirements-pyemu.txt")?, exchange, &mut comparison)?;
     match fenics_python(pythons)? {
-        Some(python) => beside_hippylib(ours, &python, exchange, numpy_value, &mut comparison)?,
-        None => println!("hIPPYlib is left out: install Debian's python3-dolfin and python3-venv to include it."),
+        Some(python) => {
+            plume::compare(&python, exchange, &mut comparison)?;
+            beside_hippylib(ours, &python, exchange, numpy_value, &mut comparison)?;
+        }
+        None => println!("FEniCS is left out: install Debian's python3-dolfin, python3-scipy and python3-venv."),
     }
     comparison.finish()
 }

@@ -65,6 +65,9 @@ fn print(answer: Answer, json: bool) -> Result<()> {
 }
 
 fn complain(who: &str, failure: &Failure) -> u8 {
-    failure.message.lines().for_each(|line| remark(&format!("error: {who}{line}")));
+    failure
+        .message
+        .lines()
+        .for_each(|line| remark(&if line.starts_with("note: ") { line.into() } else { format!("error: {who}{line}") }));
     failure.exit_status
 }

@@ -47,24 +47,13 @@ impl Observer for Progress {
 }
 
 fn start(stage: Stage) -> ProgressBar {
-    let what = match stage {
-        Stage::Reading => "reading",
-        Stage::Linearizing => "linearising",
-        Stage::Searching => "searching",
-        Stage::Proving => "proving",
-        Stage::Assessing => "assessing",
-        Stage::Bracketing => "true gain",
-        Stage::Mapping => "mapping",
-        Stage::Inverting => "inverting",
-        _ => "working",
-    };
     let (bar, template) = if matches!(stage, Stage::Linearizing | Stage::Proving | Stage::Bracketing) {
         (ProgressBar::new(PROOF_BAR_LENGTH), "{prefix:<14} [{bar:30}] {percent:>3}%  {elapsed}  {msg}")
     } else {
         (ProgressBar::new_spinner(), "{prefix:<14} {spinner} {elapsed}  {msg}")
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> ");
-    let bar = bar.with_style(style).with_prefix(what).with_finish(ProgressFinish::AndClear);
+    let bar = bar.with_style(style).with_prefix(stage.to_string()).with_finish(ProgressFinish::AndClear);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(200));
     }

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Hears a study's progress, and can cancel it. Both methods may be called from any of the study's threads.
@@ -46,6 +47,21 @@ pub enum Stage {
     Mapping,
     /// Finding the MAP point for measured data.
     Inverting,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Reading => "reading",
+            Self::Linearizing => "linearising",
+            Self::Searching => "searching",
+            Self::Proving => "proving",
+            Self::Assessing => "assessing",
+            Self::Bracketing => "true gain",
+            Self::Mapping => "mapping",
+            Self::Inverting => "inverting",
+        })
+    }
 }
 
 /// News from a study.

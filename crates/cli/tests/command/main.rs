@@ -4,11 +4,17 @@ mod answers;
 mod caching;
 mod compatibility;
 mod designs;
+mod ensembles;
 mod meshes;
+mod pest;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod records;
 mod refusals;
+mod resources;
 mod sensitivities;
+mod tables;
+mod transient;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -70,6 +76,29 @@ impl Folder {
         folder
     }
 
+    /// With the files of `tests/inputs`.
+    fn with_inputs(problem: &str) -> Self {
+        let folder = Self::with(problem);
+        for entry in
+            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/inputs")).unwrap().map(Result::unwrap)
+        {
+            fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
+    fn with_example(name: &str) -> Self {
+        let folder = Self::new();
+        folder.succeed(&format!("init --example {name}"));
+        folder
+    }
+
+    fn edit(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert!(text.contains(old), "{old}");
+        self.write(name, text.replacen(old, new, 1));
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -121,6 +150,16 @@ fn utility(result: &Value) -> f64 {
 
 fn names(list: &Value) -> Vec<&str> {
     list.as_array().unwrap().iter().map(|name| name.as_str().unwrap()).collect()
+}
+
+#[track_caller]
+fn assert_mentions(text: impl ToString, phrase: &str) {
+    assert!(text.to_string().contains(phrase), "{phrase:?} is not in {}", text.to_string());
+}
+
+#[track_caller]
+fn assert_close(result: &Value, path: &str, expected: f64, tolerance: f64) {
+    approx::assert_relative_eq!(number(result, path), expected, max_relative = tolerance);
 }
 
 /// Without what differs from one run to the next.

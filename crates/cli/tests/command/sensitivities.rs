@@ -81,7 +81,6 @@ fn a_sensors_readings_count_together() {
 #[test]
 fn mismatches_get_plain_messages() {
     let cases = [
-        ("c,h3", "c,flow", "line 4: `flow` is both a reading and a forecast"),
         ("c,h3", "c,h33", "line 4: `h33` is no row of"),
         ("[\"flow\"]", "[\"flwo\"]", "did you mean `flow`?"),
         ("k2,3", "k3,3", "line 2: `k3` is no column of"),

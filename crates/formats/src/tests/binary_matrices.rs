@@ -51,7 +51,7 @@ fn bad_pest_files_are_refused() {
     for (bytes, cause) in [
         (vec![], "too short"),
         (b",a,b\nh1,1,2\nh2".to_vec(), "is text"),
-        (header([0, -2, -2]), "dense layout"),
+        (header([0, -2, -2]), "ends in the middle of a name"),
         (header([-1, 1, 1]), "does not start as"),
         (header([i32::MIN, i32::MIN, i32::MAX]), "but the file has 12"),
         (indexed(&[([1], 1.0)])[..75].to_vec(), "take 76 bytes, but the file has 75"),

@@ -9,7 +9,10 @@ use rand_chacha::ChaCha8Rng;
 use super::binary_matrices::{npy, pest};
 use super::utf16;
 use crate::error::Result;
-use crate::{SensorColumns, read_matrix, read_named_values, read_outline, read_sensors};
+use crate::{
+    SensorColumns, read_control, read_covariance, read_matrix, read_named_values, read_outline, read_places, read_runs,
+    read_sensors, read_velocities,
+};
 
 const ROUNDS: usize = 1500;
 const PIECES: [&str; 16] =
@@ -86,4 +89,93 @@ fn damaged_matrices() {
     let jacobians = [pest(&rows, &columns, &[([1], 1.0), ([4], 2.0)]), pest(&rows, &columns, &[([1, 0], 1.0)])];
     fuzz("j.jco", &jacobians, check_matrix);
     fuzz("j.npy", &[npy("'<f8'", false, "(2, 2)", &[1; 32]), npy("'>f4'", true, "(2, 1, 2)", &[1; 16])], check_matrix);
+}
+
+const TEXT_MATRICES: [&str; 3] = [
+    "2 2 1\n4 1\n1 2.5D0\n* row and column names\na\nb\n",
+    "2 2 -1\n4\n9\n* row and column names\na\nb\n",
+    "2 2 2\n4 1 1\n3\n* row names\na\nb\n* column names\na\nb\n",
+];
+
+/// PEST++'s dense layout, of two runs of two columns.
+fn dense() -> Vec<u8> {
+    let run =
+        |name: u8| [&1_i32.to_le_bytes()[..], &[name], &1.5_f64.to_le_bytes(), &f64::from(name).to_le_bytes()].concat();
+    [[0, -2, -2, 1, 1].map(i32::to_le_bytes).concat(), b"ab".into(), run(b'0'), run(b'1')].concat()
+}
+
+/// Fortran's records, of a matrix with one entry.
+fn sequential() -> Vec<u8> {
+    let entry = [&1_i32.to_le_bytes()[..], &2.0_f64.to_le_bytes()].concat();
+    let records = [
+        [-1, -1].map(i32::to_le_bytes).concat(),
+        1_i32.to_le_bytes().into(),
+        entry,
+        format!("{:12}", "a").into(),
+        format!("{:20}", "h").into(),
+    ];
+    records
+        .iter()
+        .flat_map(|record| {
+            [&(record.len() as i32).to_le_bytes()[..], record, &(record.len() as i32).to_le_bytes()].concat()
+        })
+        .collect()
+}
+
+#[test]
+fn damaged_pest_matrices() {
+    fuzz("c.cov", &TEXT_MATRICES.map(Vec::from), check_matrix);
+    fuzz("j.bin", &[dense()], check_matrix);
+    fuzz("j.jco", &[sequential()], check_matrix);
+}
+
+#[test]
+fn damaged_runs() {
+    let check =
+        |path: &Path| read_runs(path).map(|runs| assert_eq!(runs.values.len(), runs.layers * runs.rows * runs.columns));
+    fuzz("r.csv", &["real_name,h1,h2\n0,1.5,2\n1,,\n2,nan,-1e30\nbase,3,4\n".into()], check);
+    fuzz("r.bin", &[dense()], check);
+}
+
+#[test]
+fn damaged_covariances() {
+    let check = |path: &Path| {
+        for block in read_covariance(path, &["a".into(), "b".into()])? {
+            assert!((0..block.count()).all(|at| (0.0..f64::INFINITY).contains(&block.std(at))));
+        }
+        Ok(())
+    };
+    fuzz(
+        "p.unc",
+        &["# prior\nSTART STANDARD_DEVIATION\n std_multiplier 2\n a 0.5\n b 1D-1\nEND STANDARD_DEVIATION\n".into()],
+        check,
+    );
+    fuzz("p.cov", &TEXT_MATRICES.map(Vec::from), check);
+}
+
+#[test]
+fn damaged_control_files() {
+    let text = "pcf\n* control data\nrestart estimation\n3 2 1 1 1\n* parameter data\na log factor 1 0.1 10 g 1 0 1\n\
+        b none relative 1 -2 2 g 1 0 1\nc tied factor 1 0.1 10 g 1 0 1\nc a\n* observation data\nh1 1.5 10 heads\nf 0 0 heads # later\n\
+        * prior information\np 1.0 * log(a) = 0 1 regul\n++forecasts(f) ++ par_sigma_range(6)\n";
+    fuzz("m.pst", &[text.into()], |path| {
+        let control = read_control(path, None)?;
+        assert!(control.parameters.iter().all(|parameter| (0.0..f64::INFINITY).contains(&parameter.std)));
+        assert!(
+            control.observations.iter().flat_map(|observation| observation.std).all(|std| std > 0.0 && std.is_finite())
+        );
+        Ok(())
+    });
+}
+
+#[test]
+fn damaged_places_and_velocities() {
+    fuzz("b.crds", &["w1 10.5 20 1\nw2 1D3 -4 2\n".into(), "name,x,y\nw1,1,2\nw2,3,4\n".into()], |path| {
+        read_places(path).map(|places| assert!(places.iter().all(|place| place.position.iter().all(|x| x.is_finite()))))
+    });
+    fuzz("w.csv", &["x,y,vx,vy\n0,0,1.5,0\n1,0,2,-1e-3\n".into()], |path| {
+        read_velocities(path, 2).map(|rows| {
+            assert!(rows.iter().all(|row| row.components.len() == 2 && row.components.iter().all(|v| v.is_finite())))
+        })
+    });
 }

@@ -53,7 +53,7 @@ fn odd_names_stay_as_they_are() {
 
 #[test]
 fn all_bad_rows_are_reported_by_line_and_the_good_ones_returned() {
-    let text = "Title\n\nname,x,std,notes\na,1,1,\"two\nlines\"\nb,,1\nb,1,0\n,one,1\nc,nan,1\nd,1,5,1,n\ne,9,1\n";
+    let text = "Title\n\nname,x,std,notes\na,1,1,\"two\nlines\"\nb,,1\na,1,0\n,one,1\nc,nan,1\nd,1,5,1,n\ne,9,1\n";
     let result = with_file("s.csv", text, |path| {
         let (rows, mut faults) = read_sensors(path, &SensorColumns::default())?;
         assert_eq!(rows.iter().map(|row| row.line).collect::<Vec<_>>(), [4, 11]);
@@ -64,7 +64,7 @@ fn all_bad_rows_are_reported_by_line_and_the_good_ones_returned() {
         "s.csv: line 4: outside the mesh",
         "line 6: x is empty",
         "line 7: std `0` must be greater than 0",
-        "line 7: `b` is already on line 6; rename one, or add a `reading` column",
+        "line 7: `a` is already on line 4; rename one, or add a `reading` column",
         "line 8: name is empty",
         "line 8: x `one` is not a number",
         "line 9: x `nan` is not a finite number",
@@ -134,7 +134,11 @@ fn a_sensor_has_one_cost() {
         reading: Some("1".into()),
         std: Some(0.5),
         cost: Some(7.0),
-weight: None, time: None, kind: None, group: None, site: None,
+        weight: None,
+        time: None,
+        kind: None,
+        group: None,
+        site: None,
     };
     assert_eq!(rows[0], first);
     assert_eq!(rows.iter().map(|row| row.cost.unwrap()).collect::<Vec<_>>(), [7.0, 7.0, 0.0, 0.0]);
@@ -146,7 +150,13 @@ weight: None, time: None, kind: None, group: None, site: None,
 
 #[test]
 fn named_values_are_read_and_checked() {
-    let row = |line, reading: &str, value| NamedValue { line, name: "a".into(), reading: Some(reading.into()), time: None, value };
+    let row = |line, reading: &str, value| NamedValue {
+        line,
+        name: "a".into(),
+        reading: Some(reading.into()),
+        time: None,
+        value,
+    };
     let data = values("Value (m);Name;Reading\n-1,5;a;head\n0;a;salt\n", "value", false);
     assert_eq!(data.unwrap(), [row(2, "head", -1.5), row(3, "salt", 0.0)]);
     assert_refused(values("name,std\nk,0\nk,1\n", "std", true), &["greater than 0", "`k` is already on line 2"]);

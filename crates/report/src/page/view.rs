@@ -59,6 +59,7 @@ pub struct View {
     /// How many times each axis is drawn longer than true scale.
     stretch: [f64; 2],
     is_line: bool,
+    has_labels: bool,
 }
 
 impl View {
@@ -76,11 +77,19 @@ impl View {
         let window = [0, 1].map(|i| axes[i].padded(0.03 * longest / stretch[i]));
         let drawn = [0, 1].map(|i| window[i].span() * stretch[i]);
         let scale = (LARGEST[0] / drawn[0]).min(LARGEST[1] / drawn[1]);
-        Self { shown, window, size: drawn.map(|length| length * scale), stretch, is_line: extent.len() == 1 }
+        Self {
+            shown,
+            window,
+            size: drawn.map(|length| length * scale),
+            stretch,
+            is_line: extent.len() == 1,
+            has_labels: true,
+        }
     }
 
-    pub fn shrunk(self, factor: f64) -> Self {
-        Self { size: self.size.map(|length| factor * length), ..self }
+    /// For a map whose every spot matters.
+    pub fn without_labels(self) -> Self {
+        Self { has_labels: false, ..self }
     }
 
     fn locate(&self, site: &Site) -> [f64; 2] {
@@ -130,7 +139,8 @@ impl View {
     /// `sites` come in the order of their roles, which is the order in which they get labels. `layer` goes under them.
     pub fn draw(&self, sites: &[Site], picture: Option<String>, layer: Markup) -> Markup {
         let marks = Role::ALL.map(|role| self.marks(sites, role));
-        let on: Vec<_> = sites.iter().filter(|s| s.role.is_on()).map(|s| (s.name, self.locate(s))).collect();
+        let on: Vec<_> =
+            sites.iter().filter(|s| s.role.is_on() && self.has_labels).map(|s| (s.name, self.locate(s))).collect();
         let layouts = LAYOUTS.map(|(class, widths)| (class, self.room(widths), labels::place(&on, self.room(widths))));
         let [width, height] = self.size;
         html! {

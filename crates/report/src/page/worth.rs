@@ -125,7 +125,7 @@ impl<'a> Plan<'a> {
         let mut sites = sites(outcome, scene, dimension);
         let extent: Vec<_> =
             (0..dimension).map(|axis| Axis::around(sites.iter().map(|site| site.position[axis]))).collect();
-        let view = View::new(&extent, [0, 1]).shrunk(0.8);
+        let view = View::new(&extent, [0, 1]).without_labels();
         let places: HashMap<_, _> = sites.iter().map(|site| (site.name, view.place(site.position))).collect();
         let placed = outcome.worth.iter().filter(|worth| places.contains_key(worth.name.as_str())).count();
         sites.retain(|site| site.role == Role::Installed);
@@ -162,6 +162,7 @@ impl<'a> Plan<'a> {
         html! {
             figure { (self.view.draw(&self.installed, None, layer)) }
             (colour_bar(scale, ranking.headings[2]))
+            @if !self.installed.is_empty() { p.note { "Squares are the installed sensors." } }
             @if dots.len() < ranking.entries.len() { p.note { "Where candidates share a spot, the best is shown." } }
         }
     }

@@ -4,6 +4,7 @@ use bayes::Noise;
 use roed::{DesignSpace, GapOptions, Method, Objective, SearchOptions, WorstCase, unobserved};
 
 use super::choice::Choice;
+use super::linearizations::Linearizations;
 use super::true_gain;
 use super::utilities::Utilities;
 use crate::error::Result;
@@ -120,8 +121,30 @@ impl<'a, 'b> Assessment<'a, 'b> {
         let run = 1e-9 * self.utilities.count(worst) as f64 * self.job.study.work_per_sample();
         let options = GapOptions::default().with_effort(GAP_SECONDS.max(GAP_SHARE * run));
         let relaxed = roed::gap(&self.objective, self.space, design, worst, &options)?;
-        let gap = relaxed.into_iter().chain(self.choice.gap).min_by(|a, b| a.relative.total_cmp(&b.relative));
+        let at_time_scale = self.gap_at_worst_time_scale(&options)?;
+        let gap = relaxed
+            .into_iter()
+            .chain(at_time_scale)
+            .chain(self.choice.gap)
+            .min_by(|a, b| a.relative.total_cmp(&b.relative));
         Ok(gap.map(|gap| Gap { upper_bound: gap.upper_bound, relative: gap.relative }))
+    }
+
+    /// No design's worst case exceeds its value at one time scale, where the noise can be made independent and the
+    /// relaxation is far tighter.
+    fn gap_at_worst_time_scale(&self, options: &GapOptions) -> Result<Option<roed::Gap>> {
+        let (study, Choice { design, worst, .. }) = (self.job.study, self.choice);
+        let is_uncertain = study.problem.keys.noise.time_scale.is_some() && study.recombined_noise.is_none();
+        let innovations = (is_uncertain && study.can_copy_samples()).then(|| study.noise.innovations(&worst.theta));
+        let Some((matrix, noise)) = innovations.flatten() else { return Ok(None) };
+        let mut samples = Vec::new();
+        for own in self.utilities.samples {
+            let Linearizations::Gram(ensemble) = own else { return Ok(None) };
+            samples.push(Linearizations::Gram(Box::new(ensemble.recombined(&matrix, &noise)?)));
+        }
+        let utilities =
+            Utilities { own_best: self.utilities.own_best.clone(), ..Utilities::with_noise(study, &samples, &noise)? };
+        Ok(roed::gap(&utilities.objective(self.job)?, self.space, design, worst, options)?)
     }
 
     /// The design that is best at mid-range noise, and its worst case.

@@ -100,7 +100,11 @@ pub struct Utilities<'a> {
 impl<'a> Utilities<'a> {
     /// On all the candidates.
     pub fn new(study: &'a Study, samples: &'a [Linearizations<'a>]) -> Result<Self> {
-        let all = Self::on(study, samples, study.criterion_noise(), &study.candidates.sensors)?;
+        Self::with_noise(study, samples, study.criterion_noise())
+    }
+
+    pub fn with_noise(study: &Study, samples: &'a [Linearizations<'a>], noise: &'a NoiseFamily) -> Result<Self> {
+        let all = Self::on(study, samples, noise, &study.candidates.sensors)?;
         let installed = &study.candidates.installed;
         let with_installed = |utility| match utility {
             ScenarioUtility::Gram(utility) => {

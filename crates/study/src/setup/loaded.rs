@@ -75,6 +75,11 @@ impl Study {
         self.candidates.has(name)
     }
 
+    /// The name of each of the candidates' readings, in the model's order, as [`invert`](Self::invert) takes them.
+    pub fn readings(&self) -> Vec<String> {
+        self.candidates.labels()
+    }
+
     /// The mesh, if the unknown is a field on one.
     pub fn mesh(&self) -> Option<&Mesh> {
         self.space.as_deref().map(Space::mesh)

@@ -54,6 +54,10 @@ impl Study {
             && memory::fits(self.memory + roots)
     }
 
+    pub(crate) fn can_copy_samples(&self) -> bool {
+        memory::fits(2.0 * self.memory)
+    }
+
     pub(super) fn plan_growth(&mut self, notes: &mut Notes) -> Result<()> {
         let (keys, first) = (&self.problem.keys.utility, self.problem.first_samples());
         if keys.samples.is_some() {

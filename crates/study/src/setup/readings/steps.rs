@@ -51,10 +51,19 @@ fn rename(problem: &Problem, listing: &mut Listing) -> Result<()> {
     let Some(names) = &problem.sensor_names else { return Ok(()) };
     let count = listing.readings.len();
     problem.source.forbid(&[
-        (listing.table.is_some(), "sensors.file", "has its own names; leave out `with_sensor_names`"),
         (names.len() != count, "sensors", &format!("there are {} names for {count} readings", names.len())),
         (!problem.has_simulator(), "sensors", "rows of a matrix are named in its file, or in a table"),
     ])?;
+    if listing.table.is_some() {
+        let Some((row, name)) =
+            listing.readings.iter().zip(names).find(|(row, name)| ![&row.name, row.row_name()].contains(name))
+        else {
+            return Ok(());
+        };
+        let cause =
+            format!("has `{}` where the model has `{name}`; list the readings in the model's order", row.row_name());
+        return Err(problem.source.fail("sensors.file", cause));
+    }
     listing.readings.iter_mut().zip(names).for_each(|(Reading { name, .. }, new)| name.clone_from(new));
     Ok(())
 }

@@ -1,0 +1,40 @@
+//! `roed._native`, which is private to the Python package.
+//!
+//! A study runs on threads of its own, and these never enter Python: they send messages, which Python collects. So a
+//! user's model runs where its user expects, and Ctrl-C needs nothing special. Arrays cross as bytes of `f64`.
+#![cfg(feature = "extension")]
+
+mod answer;
+mod failure;
+mod job;
+mod model;
+mod numbers;
+mod problem;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::answer::Answer;
+    #[pymodule_export]
+    use crate::failure::Refusal;
+    #[pymodule_export]
+    use crate::job::{Job, Progress};
+    #[pymodule_export]
+    use crate::model::{Call, Prior};
+    #[pymodule_export]
+    use crate::problem::Problem;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| roed_cli::main(arguments))
+    }
+}

@@ -1,0 +1,100 @@
+//! A problem, put together step by step.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use pyo3::prelude::*;
+use study::bayes::Prior as _;
+use study::formats::Matrix;
+
+use crate::failure::{exception, refusal};
+use crate::job::Message;
+use crate::model::{Prior, model};
+use crate::numbers::from_bytes;
+
+#[derive(Debug)]
+#[pyclass]
+pub struct Problem {
+    problem: study::Problem,
+    /// The model's calls share one queue with the news of the job that takes it.
+    sender: Option<Sender<Message>>,
+    receiver: Mutex<Option<Receiver<Message>>>,
+}
+
+impl Problem {
+    fn change(&mut self, change: impl FnOnce(study::Problem) -> study::Problem) {
+        self.problem = change(std::mem::take(&mut self.problem));
+    }
+
+    /// `None` once a job has taken it.
+    pub fn take(&mut self) -> Option<(study::Problem, Sender<Message>, Receiver<Message>)> {
+        Some((std::mem::take(&mut self.problem), self.sender.take()?, self.receiver.get_mut().ok()?.take()?))
+    }
+}
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new() -> Self {
+        let (sender, receiver) = channel();
+        Self { problem: study::Problem::default(), sender: Some(sender), receiver: Mutex::new(Some(receiver)) }
+    }
+
+    fn load(&mut self, path: PathBuf) -> PyResult<()> {
+        self.problem = study::Problem::load(path).map_err(exception)?;
+        Ok(())
+    }
+
+    /// Call it first: it starts the problem anew.
+    fn set_model(
+        &mut self,
+        prior: &Prior,
+        outputs: usize,
+        derivatives: Vec<String>,
+        is_checked: bool,
+        is_linear: bool,
+    ) {
+        let Some(python) = &self.sender else { return };
+        let model = model(python, prior.0.mean().len(), outputs, &derivatives).with_linear(is_linear);
+        self.problem = study::Problem::new(model, prior.0.clone()).with_derivative_check(is_checked).with_redraws(true);
+    }
+
+    fn set_keys(&mut self, json: &str) -> PyResult<()> {
+        let keys: toml::Table = serde_json::from_str(json).map_err(|error| refusal("problem", error))?;
+        self.problem = std::mem::take(&mut self.problem).with_keys(&keys.to_string()).map_err(exception)?;
+        Ok(())
+    }
+
+    fn set_matrix(
+        &mut self,
+        label: &str,
+        shape: [usize; 3],
+        values: &[u8],
+        names: [Option<Vec<String>>; 2],
+    ) -> PyResult<()> {
+        let matrix = Matrix::new(Path::new(label), shape, from_bytes(values), names).map_err(exception)?;
+        self.change(|problem| problem.with_matrix(label, matrix));
+        Ok(())
+    }
+
+    fn set_names(&mut self, names: Vec<String>) {
+        self.change(|problem| problem.with_sensor_names(names));
+    }
+
+    fn set_budget(&mut self, budget: usize) {
+        self.change(|problem| problem.with_budget(budget));
+    }
+
+    fn set_forecasts(&mut self, names: Vec<String>) {
+        self.change(|problem| problem.with_only_forecasts(names));
+    }
+
+    fn set_std(&mut self, std: f64) {
+        self.change(|problem| problem.with_default_noise_std(std));
+    }
+
+    fn set_seed(&mut self, seed: u64) {
+        self.change(|problem| problem.with_seed(seed));
+    }
+}

@@ -1,0 +1,94 @@
+"""The parts of a result. Each has the names and the meaning that it has in the command's JSON."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Part:
+    @classmethod
+    def _of(cls, values: dict[str, Any]) -> Self:
+        return cls(**{field.name: values[field.name] for field in fields(cls)})
+
+    @classmethod
+    def _of_any(cls, values: dict[str, Any] | None) -> Self | None:
+        return None if values is None else cls._of(values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstCase(_Part):
+    """A design's least utility over the noise and the scenarios, and where it is reached."""
+
+    utility: float
+    standard_error: float | None
+    parameters: dict[str, float]
+    scenario: str | None
+    lower_bound: float | None
+    certified: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast(_Part):
+    """A forecast's standard deviation: with no sensor, the installed ones, the design, and on held-out runs."""
+
+    prior_std: float
+    installed_std: float
+    posterior_std: float
+    held_out_std: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CandidateWorth(_Part):
+    """The utility, and each forecast's standard deviation, with one candidate added to the installed sensors."""
+
+    name: str
+    utility: float
+    forecasts: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap(_Part):
+    """No design's worst case exceeds `upper_bound`, which is a share `relative` above this design's."""
+
+    upper_bound: float
+    relative: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimality(_Part):
+    """How a proof ended. It is `conditional` if it rests on a worst case that is not certified."""
+
+    proven: bool
+    conditional: bool
+    statement: str
+    designs: float
+    covered: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreshSamples(_Part):
+    """The worst case on samples, or runs, that had no part in the choice."""
+
+    samples: int
+    utility: float
+    standard_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrueGain(_Part):
+    """A bracket on the information gain without linearisation, in nats, and whether the linearisation `held`."""
+
+    lower: float
+    upper: float
+    standard_error: float
+    held: bool | None
+    statement: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedForecast(_Part):
+    """A forecast at the MAP point, with its standard deviation before and after the data."""
+
+    value: float
+    prior_std: float
+    posterior_std: float

@@ -1,0 +1,137 @@
+"""A dict as a problem's keys, with each array or frame in the place of a file."""
+
+import datetime
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Matrix, is_frame, is_path, is_pyemu_matrix
+from ._messages import Wording
+from ._tables import Columns, by_position, columns_of, named_values, to_csv, to_gmsh
+
+Keys = dict[str, Any]
+PLACES = [["x", "y"], ["x", "y", "z"], ["x"]]
+WINDS = [["x", "y", "vx", "vy"], ["x", "y", "z", "vx", "vy", "vz"]]
+
+
+def copied(problem: Mapping[str, Any]) -> Keys:
+    """With tables that may be changed, and without the keys that are `None`."""
+    return {
+        key: {name: entry for name, entry in value.items() if entry is not None}
+        if isinstance(value, Mapping)
+        else value
+        for key, value in problem.items()
+        if value is not None
+    }
+
+
+def table_in(keys: Keys, name: str) -> Keys:
+    table = keys.setdefault(name, {})
+    if not isinstance(table, dict):
+        raise ValueError(f'problem["{name}"]: must be a dict of keys, not {type(table).__name__}')
+    return table
+
+
+def plain(value: Any, label: str) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry, f'{label}["{key}"]') for key, entry in value.items() if entry is not None}
+    if is_path(value):
+        return os.fspath(value)
+    if isinstance(value, datetime.date | np.datetime64):
+        return str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{label}: is NaN or infinite; give a finite number")
+    if isinstance(value, int | float):
+        return value
+    if is_frame(value):
+        return plain(value.to_numpy(), label)
+    if isinstance(value, np.ndarray | np.generic) and value.dtype != np.longdouble:
+        return plain(value.tolist(), label)
+    if isinstance(value, Iterable):
+        return [plain(entry, f"{label}[{place}]") for place, entry in enumerate(value)]
+    raise ValueError(f"{label}: cannot be a {type(value).__name__}; give a number, a string, a path, a list or a dict")
+
+
+class Inputs:
+    """Hands each matrix to the problem as it is, and each table as a file in `folder`."""
+
+    def __init__(self, problem: _native.Problem, folder: Path, wording: Wording) -> None:
+        self.problem, self.folder, self.wording = problem, folder, wording
+
+    def set_keys(self, keys: Keys) -> None:
+        self._replace_files(keys, "problem")
+        if isinstance(scenarios := keys.get("scenarios"), list | tuple):
+            keys["scenarios"] = [copied(each) if isinstance(each, Mapping) else each for each in scenarios]
+            for place, scenario in enumerate(keys["scenarios"]):
+                self._replace_files(scenario if isinstance(scenario, dict) else {}, f'problem["scenarios"][{place}]')
+        self.problem.set_keys(json.dumps(plain(keys, "problem")))
+
+    def table(self, columns: Columns, label: str) -> str:
+        return self._file(to_csv(columns, label), "csv", label)
+
+    def _file(self, text: str, extension: str, label: str) -> str:
+        path = self.folder / f"{len(self.wording.labels)}.{extension}"
+        path.write_text(text, encoding="utf-8")
+        self.wording.labels[str(path)] = label
+        return str(path)
+
+    def _replace_files(self, keys: Keys, label: str) -> None:
+        _respell(keys)
+        stand_ins: dict[tuple[str, str], Callable[[Any, str], Any]] = {
+            ("mesh", "file"): lambda mesh, label: self._file(to_gmsh(mesh, label), "msh", label),
+            ("model", "jacobians"): self._jacobians,
+            ("model", "gram"): self._matrix,
+            ("model", "file"): self._matrix,
+            ("model", "velocity"): self._velocity,
+            ("prior", "file"): lambda stds, label: self.table(named_values(stds, "std", label), label),
+            ("prior", "covariance"): self._matrix,
+            ("sensors", "file"): self._sensors,
+            ("sensors", "coordinates"): lambda places, label: self.table(by_position(places, PLACES, label), label),
+            ("noise", "covariance"): self._matrix,
+        }
+        for (table, key), stand_in in stand_ins.items():
+            if isinstance(entries := keys.get(table), dict) and key in entries and not is_path(entries[key]):
+                entries[key] = stand_in(entries[key], f'{label}["{table}"]["{key}"]')
+
+    def _matrix(self, value: Any, label: str) -> str:
+        matrix = Matrix.of(value, label)
+        shape = (1, *matrix.values.shape)[-3:]
+        self.problem.set_matrix(label, shape, matrix.values.tobytes(), [matrix.rows, matrix.columns])
+        return label
+
+    def _jacobians(self, value: Any, label: str) -> list[Any]:
+        if not isinstance(value, list | tuple):
+            return [self._matrix(value, label)]
+        return [each if is_path(each) else self._matrix(each, f"{label}[{at}]") for at, each in enumerate(value)]
+
+    def _velocity(self, value: Any, label: str) -> Any:
+        is_vector = columns_of(value, label) is None and np.ndim(value) < 2
+        return value if is_vector else self.table(by_position(value, WINDS, label), label)
+
+    def _sensors(self, value: Any, label: str) -> str:
+        if not (columns := columns_of(value, label)):
+            raise ValueError(f'{label}: must be a path or a table; an array of places goes in "points"')
+        return self.table(columns, label)
+
+
+def _respell(keys: Keys) -> None:
+    """Moves what a user would naturally put under one key to the key that takes it."""
+    if isinstance(prior := keys.get("prior"), dict):
+        if "file" not in prior and (isinstance(prior.get("std"), Mapping) or np.ndim(prior.get("std", 0)) > 0):
+            prior["file"] = prior.pop("std")
+        if "covariance" not in prior and is_pyemu_matrix(prior.get("file")):
+            prior["covariance"] = prior.pop("file")
+        # A diagonal of 100,000 parameters must never become a square.
+        if "file" not in prior and is_pyemu_matrix(prior.get("covariance")) and prior["covariance"].isdiagonal:
+            diagonal = prior.pop("covariance")
+            prior["file"] = {"name": diagonal.row_names, "std": np.sqrt(diagonal.x.ravel()).tolist()}
+    sensors = keys.get("sensors")
+    if isinstance(sensors, dict) and isinstance(places := sensors.get("file"), np.ndarray) and places.ndim == 2:
+        sensors.setdefault("points", sensors.pop("file"))

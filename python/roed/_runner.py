@@ -1,0 +1,169 @@
+"""Runs of the user's model: in its own order, through an executor, and with failures counted."""
+
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Floats, Matrix, Vector, floats, from_bytes, order_of
+from ._model import Model, Prior
+
+# Before this many runs, a majority of failures may be chance.
+FEWEST_TO_JUDGE = 20
+MOST_QUEUED = 1024
+
+
+class Failed(Exception):
+    """One run, which may be replaced."""
+
+
+class Runner:
+    """To the study, the forecasts come last, wherever the model has them."""
+
+    def __init__(self, model: Model, prior: Prior, executor: Executor | None) -> None:
+        self.model, self.prior, self.executor = model, prior, executor
+        self.runs, self.failures = 1, 0
+        self.first_error: Exception | None = None
+        self._counting = threading.Lock()
+        self._queued: set[Future[Any]] = set()
+        self._is_stopped = False
+        first = Vector.of(self._start(model.forward, prior.mean.copy())(), "the model's output")
+        self.at_mean = np.atleast_1d(first.values)
+        if self.at_mean.ndim != 1 or not self.at_mean.size or not np.isfinite(self.at_mean).all():
+            raise ValueError(f"at the prior mean the model gives {self.at_mean}; it must give a list of finite numbers")
+        self.count = len(self.at_mean)
+        self._own_names = first.names
+        self.names = first.names if model.names is None else [str(name) for name in model.names]
+        if self.names is not None and not len(set(self.names)) == len(self.names) == self.count:
+            raise ValueError(f'names: give {self.count} that differ, one for each output; "join" makes wells of them')
+        self.order = np.arange(self.count)
+
+    def put_last(self, forecasts: list[str]) -> None:
+        if self.names is not None:
+            last = list(self.order[order_of(self.names, forecasts, "the model's output")])
+            self.order = np.array([*np.setdiff1d(self.order, last), *last])
+            self.names = [self.names[place] for place in self.order]
+
+    def try_derivatives(self) -> None:
+        """At the prior mean, where an exception is a fault of the function and no failed run."""
+        if self.model.jacobian:
+            self._as_jacobian(self._start(self.model.jacobian, self.prior.mean.copy())())
+        if self.model.adjoint:
+            self._as_gradient(self._start(self.model.adjoint, self.prior.mean.copy(), np.ones(self.count))())
+
+    def serve(self, call: _native.Call) -> None:
+        try:
+            call.answer(self._compute(call.function, *map(from_bytes, call.arguments())).tobytes())
+        except Failed as failure:
+            call.fail(str(failure))
+        finally:
+            call.close()
+
+    def forward(self, points: Iterable[Floats]) -> Iterator[Floats]:
+        """The outputs of each run, which are NaN where it failed."""
+        points = iter(points)
+        while batch := [self._start(self.model.forward, point) for point in islice(points, MOST_QUEUED)]:
+            for result in batch:
+                try:
+                    yield self._finish(result, self._as_outputs)
+                except Failed:
+                    yield np.full(self.count, np.nan)
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        for future in self._queued.copy():
+            future.cancel()
+
+    def failure_note(self) -> str | None:
+        if not self.failures:
+            return None
+        cause = "gave NaN or infinity"
+        if self.first_error:
+            cause = "raised:\n" + "".join(traceback.format_exception(self.first_error)).rstrip()
+        return f"{self.failures} of {self.runs} runs of the model failed, and were left out; one {cause}"
+
+    def _start(self, function: Callable[..., Any], *arguments: Floats) -> Callable[[], Any]:
+        """Gives what waits for the result or, without an executor, computes it."""
+        if self._is_stopped:
+            raise CancelledError
+        if self.executor is None:
+            return partial(function, *arguments)
+        future = self.executor.submit(function, *arguments)
+        self._queued.add(future)
+        future.add_done_callback(self._queued.discard)
+        return future.result
+
+    def _finish(self, result: Callable[[], Any], convert: Callable[[Any], Floats]) -> Floats:
+        try:
+            value = result()
+        except (BrokenExecutor, CancelledError):
+            raise
+        except Exception as error:
+            self._count(failed=True, error=error)
+            raise Failed(repr(error)) from error
+        values = convert(value)
+        self._count(failed=not np.isfinite(values).all())
+        if not np.isfinite(values).all():
+            raise Failed("it gave NaN or infinity")
+        return values
+
+    def _count(self, *, failed: bool, error: Exception | None = None) -> None:
+        with self._counting:
+            self.runs += 1
+            self.failures += failed
+            self.first_error = self.first_error or error
+        if self.runs >= FEWEST_TO_JUDGE and 2 * self.failures > self.runs:
+            note = f"{self.failures} of the model's first {self.runs} runs failed; mend it, or narrow the prior"
+            fatal = self.first_error or ValueError("the model gives NaN or infinity")
+            fatal.add_note(note)
+            raise fatal
+
+    def _compute(self, function: str, point: Floats, weights: Floats | None = None) -> Floats:
+        if function == "forward":
+            return self._finish(self._start(self.model.forward, point), self._as_outputs)
+        if weights is not None and self.model.adjoint:
+            own_weights = weights[np.argsort(self.order)]
+            return self._finish(self._start(self.model.adjoint, point, own_weights), self._as_gradient)
+        if self.model.jacobian:
+            return self._finish(self._start(self.model.jacobian, point), self._as_jacobian)
+        return self._differences(point)
+
+    def _differences(self, point: Floats) -> Floats:
+        steps = self.model.step * self.prior.std
+        # A step that is lost beside the parameter would give 0/0.
+        steps = np.maximum(steps, 1e-12 * np.abs(point)).clip(min=1e-100)
+        moved = (
+            point + sign * step * (np.arange(len(point)) == at) for at, step in enumerate(steps) for sign in (1, -1)
+        )
+        outputs = np.array(list(self.forward(moved)))
+        if np.isnan(outputs).any():
+            raise Failed("a run for its differences failed")
+        return np.asarray((outputs[::2] - outputs[1::2]).T / ((point + steps) - (point - steps)))
+
+    def _as_outputs(self, value: Any) -> Floats:
+        vector = Vector.of(value, label := "the model's output")
+        values = np.atleast_1d(vector.values)
+        if not np.isfinite(values).any():
+            return np.full(self.count, np.nan)
+        if values.shape != (self.count,):
+            raise ValueError(f"{label}: has the shape {values.shape}, after {self.count} values at the prior mean")
+        return values[order_of(vector.names, self._own_names, label)][self.order]
+
+    def _as_jacobian(self, value: Any) -> Floats:
+        matrix, shape = Matrix.of(value, "jacobian"), (self.count, len(self.prior.mean))
+        if matrix.values.shape != shape:
+            raise ValueError(f"jacobian: has the shape {matrix.values.shape}; give {shape}, with a row for each output")
+        rows = matrix.values[order_of(matrix.rows, self._own_names, "jacobian")][self.order]
+        return rows[:, order_of(matrix.columns, self.prior.names, "jacobian")]
+
+    def _as_gradient(self, value: Any) -> Floats:
+        gradient = floats(value, "adjoint")
+        if gradient.shape != self.prior.mean.shape:
+            raise ValueError(f"adjoint: has the shape {gradient.shape}; give {self.prior.mean.shape}, as the mean has")
+        return gradient

@@ -1,0 +1,162 @@
+"""One call of the package, from what its user gave to the native answer."""
+
+import json
+import math
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _native, _own
+from ._arrays import Vector, is_path, is_series
+from ._job import Task, carry_out
+from ._keys import Inputs, Keys, copied, table_in
+from ._messages import StudyWarning, Wording
+from ._model import Model, Prior
+from ._progress import Progress
+from ._runner import Runner
+from ._tables import columns_of, named_values
+
+Problem = str | PathLike[str] | Mapping[str, Any]
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+        raise ValueError(f"{name}: {value!r} will not do; give a whole number from {least} to {most}")
+    return int(value)
+
+
+def list_of_names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """As the command's flags."""
+
+    budget: int | None
+    forecasts: str | Sequence[str] | None
+    std: float | None
+    seed: int | None
+
+    def apply(self, problem: _native.Problem) -> None:
+        if self.budget is not None:
+            problem.set_budget(whole_number("budget", self.budget, 0, 2**31))
+        if self.forecasts is not None:
+            problem.set_forecasts(list_of_names(self.forecasts))
+        if self.std is not None:
+            if not isinstance(self.std, int | float | np.number) or not 0 < self.std < math.inf:
+                raise ValueError(f"std: {self.std!r} will not do; give a number above 0")
+            problem.set_std(self.std)
+        if self.seed is not None:
+            problem.set_seed(whole_number("seed", self.seed, 0, 2**64 - 1))
+
+
+class Session:
+    def __init__(self, task: Task, overrides: Overrides, executor: Executor | None, progress: bool | None) -> None:
+        self.task, self.overrides, self.executor = task, overrides, executor
+        self.progress, self.wording = Progress(progress), Wording()
+        self.runner: Runner | None = None
+        self.assumptions: list[str] = []
+
+    @property
+    def failed_runs(self) -> int:
+        return self.runner.failures if self.runner else 0
+
+    def answer(self, problem: Problem, data: Any = None) -> _native.Answer:
+        try:
+            with tempfile.TemporaryDirectory() as folder, self.wording.refusals():
+                inputs = Inputs(_native.Problem(), Path(folder), self.wording)
+                self._state(problem, inputs)
+                self.overrides.apply(inputs.problem)
+                if self.task.command == "invert":
+                    self._set_data(data, inputs)
+                answer = carry_out(inputs.problem, self.task, self.runner, self.progress)
+        finally:
+            self.progress.clear()
+            if self.runner:
+                self.runner.stop()
+        self._reword(answer)
+        return answer
+
+    def _state(self, problem: Problem, inputs: Inputs) -> None:
+        if isinstance(problem, str | PathLike):
+            inputs.problem.load(problem)
+            return
+        if not isinstance(problem, Mapping):
+            raise ValueError(f"problem: must be a path or a dict, not {type(problem).__name__}")
+        self.wording.is_dict, keys = True, copied(problem)
+        if callable(model := keys.get("model")) or isinstance(model, Model):
+            self._state_own(model if isinstance(model, Model) else Model(model), keys, inputs)
+        else:
+            inputs.set_keys(keys)
+
+    def _state_own(self, model: Model, keys: Keys, inputs: Inputs) -> None:
+        prior = Prior(table_in(keys, "prior"))
+        del keys["model"], keys["prior"]
+        runner = self.runner = Runner(model, prior, self.executor)
+        names = _own.name_outputs(keys, runner)
+        if _own.takes_ensemble(keys, runner, self.task):
+            self._state_runs(runner, keys, inputs)
+            return
+        self.task.fields = self.task.command == "invert"
+        cost = _own.set_model(inputs.problem, keys, runner, self.task)
+        inputs.set_keys(keys)
+        if names is not None:
+            inputs.problem.set_names(names)
+        if cost:
+            self._announce(cost)
+
+    def _state_runs(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
+        keys["model"] = {"kind": "ensemble", "file": _own.RUNS}
+        # As it would be with derivatives.
+        table_in(keys, "utility").setdefault("criterion", "information-gain")
+        self._rehearse(runner, keys, inputs.folder)
+        self._announce(f"an ensemble stands in for derivatives, which takes {runner.model.runs:,} runs of the model")
+        seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed
+        inputs.set_keys(keys)
+        _own.set_runs(inputs.problem, runner, _own.run_ensemble(runner, seed, self.progress))
+
+    def _rehearse(self, runner: Runner, keys: Keys, folder: Path) -> None:
+        """With made-up runs, so that a slip in the keys shows before the real ones are spent."""
+        trial = Inputs(_native.Problem(), folder, self.wording)
+        trial.set_keys(copied(keys))
+        _own.set_runs(trial.problem, runner, np.outer(np.arange(4.0), np.ones(runner.count)))
+        self.overrides.apply(trial.problem)
+        carry_out(trial.problem, replace(self.task, is_rehearsal=True), None, Progress(False))
+
+    def _announce(self, cost: str) -> None:
+        self.progress.say(cost)
+        self.assumptions.append(cost)
+
+    def _set_data(self, data: Any, inputs: Inputs) -> None:
+        if is_path(data):
+            self.task.data_file = str(data)
+        elif not is_series(data) and columns_of(data, "data"):
+            self.task.data_file = inputs.table(named_values(data, "value", "data"), "data")
+        elif (vector := Vector.of(data, "data")).names is None:
+            self.task.data_values = vector.values.tobytes()
+        else:
+            measured = {
+                name: value for name, value in zip(vector.names, vector.values, strict=True) if ~np.isnan(value)
+            }
+            self.task.data_file = inputs.table(named_values(measured, "value", "data"), "data")
+
+    def _reword(self, answer: _native.Answer) -> None:
+        result = json.loads(answer.json())
+        problem = json.dumps(result["problem"])
+        for path, label in self.wording.labels.items():
+            problem = problem.replace(json.dumps(path), json.dumps(label))
+        cautions = [self.wording.translate(warning) for warning in result["warnings"]]
+        if self.runner and (note := self.runner.failure_note()):
+            cautions = [note, *(caution for caution in cautions if "failed, and were dropped" not in caution)]
+        assumptions = [self.wording.translate(line) for line in result.get("assumptions", [])]
+        answer.reword(problem, cautions, self.assumptions + assumptions)
+        for caution in cautions:
+            warnings.warn(caution, StudyWarning, stacklevel=4)
