@@ -82,7 +82,7 @@ class Plume:
             blocks.append(block)
         u, w = dl.TrialFunction(self.space), dl.TestFunction(self.space)
         gamma, delta = self.keys["gamma"], self.keys["delta"]
-        mass, robin = assemble(u * w * dl.dx), np.sqrt(gamma * delta) / 1.42 * assemble(u * w * dl.ds)
+        mass, robin = assemble(u * w * dl.dx), np.sqrt(gamma * delta / 2) * assemble(u * w * dl.ds)
         prior = gamma * assemble(dl.dot(dl.grad(u), dl.grad(w)) * dl.dx) + delta * mass + robin
         factor = splu(csc_matrix(prior), permc_spec="MMD_AT_PLUS_A")
         half = np.stack([factor.solve(block) for block in blocks], axis=2).reshape(len(start), -1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from inspect import getattr_static
 from os import PathLike
 from typing import Any
 
@@ -9,22 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+_ABSENT = object()
 
 
 def is_path(value: object) -> bool:
     return isinstance(value, str | PathLike)
 
 
+def has(value: object, *names: str) -> bool:
+    """Unlike `hasattr`, it runs none of the object's code, which in pyEMU raises."""
+    return all(getattr_static(value, name, _ABSENT) is not _ABSENT for name in names)
+
+
 def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "index")
+    return has(value, "columns", "index", "to_numpy")
 
 
 def is_series(value: object) -> bool:
-    return hasattr(value, "to_frame") and hasattr(value, "index") and not is_frame(value)
+    return has(value, "to_frame", "index") and not is_frame(value)
 
 
 def is_pyemu_matrix(value: object) -> bool:
-    return hasattr(value, "isdiagonal") and hasattr(value, "row_names")
+    return has(value, "isdiagonal", "row_names")
 
 
 def from_bytes(data: bytes) -> Floats:
@@ -33,7 +40,9 @@ def from_bytes(data: bytes) -> Floats:
 
 def floats(value: Any, label: str) -> Floats:
     """Masked and missing entries become NaN."""
-    if hasattr(value, "toarray"):
+    if has(value, "observation_data") or has(value, "control_data"):
+        raise ValueError(f"{label}: cannot be a Pst; give the path of its file, or one of its frames")
+    if has(value, "toarray"):
         value = value.toarray()
     try:
         if is_frame(value) or is_series(value):
@@ -60,6 +69,8 @@ class Vector:
     def of(value: Any, label: str) -> "Vector":
         if isinstance(value, Mapping):
             return Vector(floats(list(value.values()), label), [str(name) for name in value])
+        if is_series(value) and set(value.index) == set(range(len(value))):
+            value = value.sort_index()
         return Vector(floats(value, label), names_of(value.index) if is_series(value) else None)
 
 
@@ -71,13 +82,15 @@ class Matrix:
 
     @staticmethod
     def of(value: Any, label: str) -> "Matrix":
+        if isinstance(value, Matrix):
+            return value
         if is_pyemu_matrix(value):
             return Matrix(floats(value.as_2d, label), names_of(value.row_names), names_of(value.col_names))
         # pyEMU's ensembles wrap a frame.
-        value = getattr(value, "_df", value)
+        value = value._df if has(value, "_df") else value
         values = floats(value, label)
         if values.ndim not in (2, 3):
-            raise ValueError(f"{label}: has the shape {values.shape}; give a matrix, or a stack of matrices")
+            raise ValueError(f"{label}: has the shape {values.shape}; give a matrix. A list of spreads goes in `std`")
         return Matrix(values, names_of(value.index), names_of(value.columns)) if is_frame(value) else Matrix(values)
 
 

@@ -6,6 +6,8 @@ from datetime import timedelta
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from ._job import Task
 from ._results import Inversion, Result
 from ._session import Overrides, Problem, Session, list_of_names, whole_number
@@ -54,7 +56,7 @@ def run(
         ValueError: For bad input, with the cause and the cure.
         RuntimeError: For a computation that failed.
     """
-    if not time_limit >= 0:
+    if not isinstance(time_limit, int | float | np.number) or not time_limit >= 0:
         raise ValueError(f"time_limit: {time_limit!r} will not do; give a number of seconds, from 0")
     task = Task("run", prove=bool(prove), budget_curve=bool(budget_curve), true_gain=bool(true_gain), cache=cache)
     task.time_limit, task.threads = timedelta(seconds=min(float(time_limit), LONGEST_SECONDS)), _threads(threads)
@@ -76,7 +78,7 @@ def evaluate(
     progress: bool | None = None,
 ) -> Result:
     """Finds the worst case of the design with these sensors and the installed ones. The rest is as in `run`."""
-    task = Task("evaluate", sensors=list_of_names(sensors), true_gain=bool(true_gain), cache=cache)
+    task = Task("evaluate", sensors=list_of_names("sensors", sensors), true_gain=bool(true_gain), cache=cache)
     task.threads = _threads(threads)
     session = Session(task, Overrides(None, forecasts, std, seed), executor, progress)
     return Result(session.answer(problem), session.failed_runs)
@@ -98,4 +100,5 @@ def invert(
             an array with a value for each reading. In the last three, NaN stands for a reading that was not measured.
     """
     session = Session(Task("invert", threads=_threads(threads)), Overrides(None, None, std, None), executor, progress)
-    return Inversion(session.answer(problem, data), session.failed_runs)
+    answer = session.answer(problem, data)
+    return Inversion(answer, session.failed_runs, session.runner.prior.names if session.runner else None)

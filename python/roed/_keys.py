@@ -4,18 +4,20 @@ import datetime
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from . import _native
-from ._arrays import Matrix, is_frame, is_path, is_pyemu_matrix
+from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pyemu_matrix, is_series, names_of
 from ._messages import Wording
 from ._tables import Columns, by_position, columns_of, named_values, to_csv, to_gmsh
 
 Keys = dict[str, Any]
+TABLES = {"mesh", "model", "time", "prior", "sensors", "noise", "utility", "search", "assess"}
+MOST_DEVIATIONS = 5000
 PLACES = [["x", "y"], ["x", "y", "z"], ["x"]]
 WINDS = [["x", "y", "vx", "vy"], ["x", "y", "z", "vx", "vy", "vz"]]
 
@@ -44,6 +46,8 @@ def plain(value: Any, label: str) -> Any:
         return {str(key): plain(entry, f'{label}["{key}"]') for key, entry in value.items() if entry is not None}
     if is_path(value):
         return os.fspath(value)
+    if is_series(value) and label.endswith('["costs"]') and names_of(value.index):
+        raise ValueError(f'{label}: goes by order, and has names; give them as the `cost` column of "file"')
     if isinstance(value, datetime.date | np.datetime64):
         return str(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -54,7 +58,7 @@ def plain(value: Any, label: str) -> Any:
         return plain(value.to_numpy(), label)
     if isinstance(value, np.ndarray | np.generic) and value.dtype != np.longdouble:
         return plain(value.tolist(), label)
-    if isinstance(value, Iterable):
+    if has(value, "__iter__"):
         return [plain(entry, f"{label}[{place}]") for place, entry in enumerate(value)]
     raise ValueError(f"{label}: cannot be a {type(value).__name__}; give a number, a string, a path, a list or a dict")
 
@@ -66,6 +70,8 @@ class Inputs:
         self.problem, self.folder, self.wording = problem, folder, wording
 
     def set_keys(self, keys: Keys) -> None:
+        for name in TABLES & keys.keys():
+            table_in(keys, name)
         self._replace_files(keys, "problem")
         if isinstance(scenarios := keys.get("scenarios"), list | tuple):
             keys["scenarios"] = [copied(each) if isinstance(each, Mapping) else each for each in scenarios]
@@ -83,7 +89,7 @@ class Inputs:
         return str(path)
 
     def _replace_files(self, keys: Keys, label: str) -> None:
-        _respell(keys)
+        given_as = _respell(keys)
         stand_ins: dict[tuple[str, str], Callable[[Any, str], Any]] = {
             ("mesh", "file"): lambda mesh, label: self._file(to_gmsh(mesh, label), "msh", label),
             ("model", "jacobians"): self._jacobians,
@@ -98,7 +104,7 @@ class Inputs:
         }
         for (table, key), stand_in in stand_ins.items():
             if isinstance(entries := keys.get(table), dict) and key in entries and not is_path(entries[key]):
-                entries[key] = stand_in(entries[key], f'{label}["{table}"]["{key}"]')
+                entries[key] = stand_in(entries[key], f'{label}["{table}"]["{given_as.get((table, key), key)}"]')
 
     def _matrix(self, value: Any, label: str) -> str:
         matrix = Matrix.of(value, label)
@@ -121,17 +127,58 @@ class Inputs:
         return self.table(columns, label)
 
 
-def _respell(keys: Keys) -> None:
-    """Moves what a user would naturally put under one key to the key that takes it."""
-    if isinstance(prior := keys.get("prior"), dict):
-        if "file" not in prior and (isinstance(prior.get("std"), Mapping) or np.ndim(prior.get("std", 0)) > 0):
-            prior["file"] = prior.pop("std")
-        if "covariance" not in prior and is_pyemu_matrix(prior.get("file")):
-            prior["covariance"] = prior.pop("file")
-        # A diagonal of 100,000 parameters must never become a square.
-        if "file" not in prior and is_pyemu_matrix(prior.get("covariance")) and prior["covariance"].isdiagonal:
-            diagonal = prior.pop("covariance")
-            prior["file"] = {"name": diagonal.row_names, "std": np.sqrt(diagonal.x.ravel()).tolist()}
-    sensors = keys.get("sensors")
-    if isinstance(sensors, dict) and isinstance(places := sensors.get("file"), np.ndarray) and places.ndim == 2:
-        sensors.setdefault("points", sensors.pop("file"))
+def _is_list(value: Any) -> bool:
+    """Of numbers, and not one number or a range."""
+    return (
+        bool(set(value) - {"min", "max"})
+        if isinstance(value, Mapping)
+        else has(value, "__len__") and not is_path(value)
+    )
+
+
+def _respell(keys: Keys) -> dict[tuple[str, str], str]:
+    """Moves what a user would naturally put under one key to the key that takes it, and tells which that was."""
+    given_as: dict[tuple[str, str], str] = {}
+
+    def move(table: str, old: str, new: str, applies: Callable[[Any], bool], change: Callable[[Any], Any]) -> None:
+        entries = keys.get(table)
+        if isinstance(entries, dict) and old in entries and new not in entries and applies(entries[old]):
+            entries[new] = change(entries.pop(old))
+            given_as[table, new] = given_as.get((table, old), old)
+
+    move("prior", "std", "file", _is_list, _same)
+    move("prior", "file", "covariance", is_pyemu_matrix, _same)
+    # A diagonal of 100,000 parameters must never become a square.
+    move("prior", "covariance", "file", lambda matrix: is_pyemu_matrix(matrix) and matrix.isdiagonal, _deviations)
+    move("noise", "std", "covariance", _is_list, _variances)
+    move("sensors", "file", "points", lambda places: isinstance(places, np.ndarray) and not places.dtype.names, _same)
+    move("sensors", "points", "file", lambda places: is_frame(places) and bool(names_of(places.index)), _same)
+    if isinstance(sensors := keys.get("sensors"), dict) and "points" in sensors:
+        sensors["points"] = as_points(sensors["points"])
+    return given_as
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _deviations(diagonal: Any) -> Columns:
+    return {"name": diagonal.row_names, "std": np.sqrt(diagonal.x.ravel()).tolist()}
+
+
+def _variances(deviations: Any) -> Matrix:
+    vector = Vector.of(deviations, label := 'problem["noise"]["std"]')
+    if vector.values.ndim != 1 or len(vector.values) > MOST_DEVIATIONS or not (vector.values > 0).all():
+        raise ValueError(
+            f"{label}: give up to {MOST_DEVIATIONS:,} numbers above 0, or a `std` column in a sensor table"
+        )
+    return Matrix(np.diag(vector.values**2), vector.names, vector.names)
+
+
+def as_points(places: Any) -> Any:
+    """A frame goes by its headings, and plain numbers lie on a line."""
+    if is_frame(places):
+        axes = [axis for axis in "xyz" if axis in places.columns]
+        return (places[axes] if axes else places).to_numpy()
+    is_line = isinstance(places, np.ndarray | list | tuple) and all(np.isscalar(place) for place in places)
+    return [[place] for place in places] if is_line else places

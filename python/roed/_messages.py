@@ -7,7 +7,11 @@ from dataclasses import dataclass, field
 
 from . import _native
 
-HINTS = {"`budget` is missing": ", there or as budget=N", "is missing, and no observation": ", there or as std=X"}
+HINTS = {
+    "its Jacobian and": " (it is your `jacobian` or `adjoint`; for outputs with few digits, set check=False)",
+    "`budget` is missing": ", there or as budget=N",
+    "is missing, and no observation": ", there or as std=X",
+}
 
 
 class StudyWarning(UserWarning):

@@ -21,15 +21,16 @@ class Model:
     Attributes:
         forward: From an array of parameters to the readings and then the forecasts. If it gives a dict or a series,
             those have names, and the forecasts may stand anywhere.
-        jacobian: From parameters to a matrix with a row for each output. It is checked first.
-        adjoint: From parameters and a weight for each output to the transposed Jacobian times those. It too is checked.
+        jacobian: From parameters to a matrix with a row for each output.
+        adjoint: From parameters and a weight for each output to the transposed Jacobian times those.
         names: Of the outputs, in place of `s0`, `s1`, ….
         linear: Whether one linearisation is exact.
         method: What stands in for missing derivatives. "auto" takes central differences if those need at most 5,000
             runs or if an ensemble cannot serve, and else an ensemble of runs at draws from the prior.
         runs: In that ensemble.
-        step: Of those differences, as a share of each parameter's prior standard deviation. Raise it for a model
-            whose outputs have few digits.
+        step: Of those differences, as a share of each parameter's prior standard deviation. By default it is the
+            least from 1e-4 on that the outputs' digits can carry.
+        check: Whether `jacobian` and `adjoint` are checked. Outputs with under six digits or so cannot confirm them.
     """
 
     forward: Callable[[Floats], Any]
@@ -40,7 +41,8 @@ class Model:
     linear: bool = False
     method: Literal["auto", "differences", "ensemble"] = "auto"
     runs: int = 400
-    step: float = 1e-4
+    step: float | None = None
+    check: bool = True
 
     def __post_init__(self) -> None:
         for name in ("forward", "jacobian", "adjoint"):
@@ -50,7 +52,7 @@ class Model:
             raise ValueError(f'method: {self.method!r} is unknown; give "auto", "differences" or "ensemble"')
         if not isinstance(self.runs, int | np.integer) or self.runs < 4:
             raise ValueError(f"runs: {self.runs!r} will not do; give a whole number from 4, and better a few hundred")
-        if not 0 < self.step < math.inf:
+        if self.step is not None and not 0 < self.step < math.inf:
             raise ValueError(f"step: {self.step!r} will not do; give a number above 0")
 
 
@@ -67,6 +69,9 @@ class Prior:
         self.mean: Floats = np.broadcast_to(mean.values, size).copy()
         is_covariance = "covariance" in keys
         spread = spread if is_covariance else np.broadcast_to(spread, size)
+        if not is_covariance and spread.min() == 0:
+            # Only a covariance may be singular.
+            spread, is_covariance = np.diag(spread**2), True
         self.native = _native.Prior(self.mean.tobytes(), spread.tobytes(), is_covariance)
         self.std: Floats = np.sqrt(np.diag(spread)) if is_covariance else spread
 

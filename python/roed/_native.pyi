@@ -4,6 +4,8 @@ from typing import final
 
 from ._job import Task
 
+__all__ = ["VERSION", "Answer", "Call", "Job", "Prior", "Problem", "Progress", "Refusal", "main"]
+
 VERSION: str
 
 class Refusal(ValueError): ...

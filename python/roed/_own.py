@@ -1,33 +1,70 @@
 """How a study takes the user's own model: by its derivatives, by differences, or by an ensemble of runs."""
 
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
 import numpy as np
 
 from . import _native
-from ._arrays import Floats, floats
+from ._arrays import Floats, floats, is_frame, names_of, order_of
 from ._job import Task
-from ._keys import PLACES, Keys, table_in
+from ._keys import PLACES, Keys, as_points, table_in
 from ._progress import Progress
 from ._runner import Runner
 from ._tables import by_position
 
 MOST_RUNS_FOR_DIFFERENCES = 5000
 SAMPLES = 32
+POINTS = 'problem["sensors"]["points"]'
 RUNS = "the model's runs"
 
 
-def name_outputs(keys: Keys, runner: Runner) -> list[str] | None:
-    """Puts the forecasts last, and gives the readings' names."""
-    forecasts = table_in(keys, "utility").get("forecasts", [])
-    if isinstance(forecasts, str) or not all(isinstance(name, str) for name in forecasts):
+def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None) -> list[str] | None:
+    """Puts the forecasts last, and gives the readings' names. Those `chosen` replace the keys' own."""
+    utility, sensors = table_in(keys, "utility"), table_in(keys, "sensors")
+    declared = utility.get("forecasts", [])
+    if isinstance(declared, str) or not all(isinstance(name, str) for name in declared):
         raise ValueError('problem["utility"]["forecasts"]: with your own model, give a list of names')
-    runner.put_last(list(forecasts))
+    names = runner.names or _default_names(runner.count, list(declared))
+    judged = _places(names, chosen or declared)
+    forecasts = {*judged, *_places(names, declared)}
+    readings = [place for place in range(runner.count) if place not in forecasts]
+    if readings + judged != list(range(runner.count)):
+        runner.names = names
+    runner.arrange(readings + judged)
+    utility["forecasts"] = [names[place] for place in judged]
+    if chosen:
+        utility["criterion"] = "forecast"
     if runner.names is None:
         return None
-    readings, sensors = runner.names[: runner.count - len(forecasts)], table_in(keys, "sensors")
-    if "points" in sensors and "file" not in sensors:
-        label = 'problem["sensors"]["points"]'
-        sensors["file"] = {"name": readings} | by_position(floats(sensors.pop("points"), label), PLACES, label)
-    return readings
+    own, points = runner.names[: len(readings)], sensors.get("points")
+    if points is not None and is_frame(points) and names_of(points.index):
+        points = points.iloc[order_of(names_of(points.index), own, POINTS)]
+    if points is not None and "file" not in sensors:
+        sensors["file"] = {"name": own} | by_position(floats(as_points(points), POINTS), PLACES, POINTS)
+        del sensors["points"]
+    return own
+
+
+def _default_names(count: int, forecasts: list[str]) -> list[str]:
+    """A forecast with a name of the user's own is among the last outputs."""
+    numbered = [f"s{place}" for place in range(count)]
+    last = [name for name in forecasts if not any(fnmatchcase(other, name) for other in numbered)]
+    if len(last) >= count or any("*" in name or "?" in name for name in last):
+        raise ValueError(f"the model's {count} outputs have no names, so list each forecast: they are the last of them")
+    return numbered[: count - len(last)] + last
+
+
+def _places(names: list[str], patterns: Iterable[str]) -> list[int]:
+    places: list[int] = []
+    for pattern in patterns:
+        like = [place for place, name in enumerate(names) if fnmatchcase(name.lower(), pattern.lower())]
+        if not (found := [names.index(pattern)] if pattern in names else like):
+            raise ValueError(
+                f"there is no forecast `{pattern}`; name one of the model's outputs, such as `{names[-1]}`"
+            )
+        places += found
+    return list(dict.fromkeys(places))
 
 
 def _linearizations(keys: Keys, runner: Runner) -> int:
@@ -63,7 +100,9 @@ def set_model(problem: _native.Problem, keys: Keys, runner: Runner, task: Task) 
     model = runner.model
     runner.try_derivatives()
     given = [name for name in ("jacobian", "adjoint") if getattr(model, name)]
-    problem.set_model(runner.prior.native, runner.count, given or ["jacobian"], bool(given), model.linear)
+    problem.set_model(
+        runner.prior.native, runner.count, given or ["jacobian"], bool(given) and model.check, model.linear
+    )
     if given:
         return None
     each = 2 * len(runner.prior.mean) + 1

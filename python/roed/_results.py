@@ -2,8 +2,10 @@
 
 import html
 import json
+import tempfile
 import warnings
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
@@ -17,9 +19,39 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 
+class _Kept:
+    """All that a native answer can give, in a form that pickles."""
+
+    def __init__(self, answer: _native.Answer) -> None:
+        self._json, self._summary, self._html = answer.json(), answer.summary(), answer.html()
+        self._sites = answer.sites()
+        with tempfile.TemporaryDirectory() as folder:
+            answer.save(folder)
+            paths = filter(Path.is_file, Path(folder).rglob("*"))
+            self._files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+    def json(self) -> str:
+        return self._json
+
+    def summary(self) -> str:
+        return self._summary
+
+    def html(self) -> str:
+        return self._html
+
+    def sites(self) -> list[tuple[str, list[float] | None, float | None]]:
+        return self._sites
+
+    def save(self, folder: str | PathLike[str]) -> list[str]:
+        for name, contents in self._files.items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(contents)
+        return []
+
+
 class _Answer:
     def __init__(self, answer: _native.Answer, failed_runs: int) -> None:
-        self._answer = answer
+        self._answer: _native.Answer | _Kept = answer
         self.warnings: list[str] = self.to_dict()["warnings"]
         self.failed_runs: int = failed_runs
 
@@ -29,11 +61,19 @@ class _Answer:
         return result
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Writes the files that the command does with `--out`: all of them, or with an `OSError` none."""
+        """Writes the files that the command does with `--out`, or for your own model's inversion `parameters.csv`.
+
+        Raises:
+            ValueError: If the folder takes no files, or saving would replace an input.
+            OSError: If a file cannot be written.
+        """
         with Wording().refusals():
             saved = self._answer.save(folder)
         for warning in saved[len(self.warnings) :]:
             warnings.warn(warning, StudyWarning, stacklevel=2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_answer": self._answer if isinstance(self._answer, _Kept) else _Kept(self._answer)}
 
     def __str__(self) -> str:
         return self._answer.summary()
@@ -117,9 +157,9 @@ class Inversion(_Answer):
         information_gain: The posterior's divergence from the prior, in nats.
     """
 
-    def __init__(self, answer: _native.Answer, failed_runs: int) -> None:
+    def __init__(self, answer: _native.Answer, failed_runs: int, names: list[str] | None) -> None:
         super().__init__(answer, failed_runs)
-        result = self.to_dict()
+        result, self._names = self.to_dict(), names
         point, before, after = map(from_bytes, answer.fields())
         self.map: Floats = point
         self.prior_std: Floats = before
@@ -132,12 +172,14 @@ class Inversion(_Answer):
             name: FittedForecast._of(forecast) for name, forecast in result["forecasts"].items()
         }
 
-    def to_frame(self, table: Literal["readings", "forecasts"] = "readings") -> "pandas.DataFrame":
-        """The model's readings or forecasts at the MAP point. It needs pandas."""
+    def to_frame(self, table: Literal["readings", "forecasts", "parameters"] = "readings") -> "pandas.DataFrame":
+        """The readings, the forecasts or the parameters at the MAP point. It needs pandas."""
         values = self.fitted | self.predicted
         readings = [{"name": name, "value": value, "measured": name in self.fitted} for name, value in values.items()]
         forecasts = [{"name": name} | forecast for name, forecast in self.to_dict()["forecasts"].items()]
-        return _frame({"readings": readings, "forecasts": forecasts}, table)
+        spreads = zip(self._names or range(len(self.map)), self.map, self.prior_std, self.posterior_std, strict=True)
+        parameters = [dict(zip(("name", "map", "prior_std", "posterior_std"), row, strict=True)) for row in spreads]
+        return _frame({"readings": readings, "forecasts": forecasts, "parameters": parameters}, table)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(str(self))}</pre>"

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ._model import Model, Prior
 # Before this many runs, a majority of failures may be chance.
 FEWEST_TO_JUDGE = 20
 MOST_QUEUED = 1024
+STEPS = [1e-4 * 4**power for power in range(8)]
 
 
 class Failed(Exception):
@@ -34,28 +35,49 @@ class Runner:
         self._queued: set[Future[Any]] = set()
         self._is_stopped = False
         first = Vector.of(self._start(model.forward, prior.mean.copy())(), "the model's output")
-        self.at_mean = np.atleast_1d(first.values)
-        if self.at_mean.ndim != 1 or not self.at_mean.size or not np.isfinite(self.at_mean).all():
-            raise ValueError(f"at the prior mean the model gives {self.at_mean}; it must give a list of finite numbers")
-        self.count = len(self.at_mean)
-        self._own_names = first.names
-        self.names = first.names if model.names is None else [str(name) for name in model.names]
-        if self.names is not None and not len(set(self.names)) == len(self.names) == self.count:
-            raise ValueError(f'names: give {self.count} that differ, one for each output; "join" makes wells of them')
-        self.order = np.arange(self.count)
+        at_mean = first.values.ravel()
+        if not at_mean.size or not np.isfinite(at_mean).all():
+            raise ValueError(f"at the prior mean the model gives {at_mean}; it must give finite numbers")
+        self._outputs, self._own_names = len(at_mean), first.names
+        self.names = first.names or (None if model.names is None else [str(name) for name in model.names])
+        if self.names is not None and not len(set(self.names)) == len(self.names) == len(at_mean):
+            raise ValueError(f'names: give {len(at_mean)} that differ, one for each output; "join" makes wells of them')
+        if model.names is not None and set(map(str, model.names)) != set(self.names or ()):
+            raise ValueError("names: the model's output has other names of its own; leave these out")
+        self.order = np.arange(len(at_mean))
+        self.step = model.step or STEPS[0]
 
-    def put_last(self, forecasts: list[str]) -> None:
-        if self.names is not None:
-            last = list(self.order[order_of(self.names, forecasts, "the model's output")])
-            self.order = np.array([*np.setdiff1d(self.order, last), *last])
-            self.names = [self.names[place] for place in self.order]
+    @property
+    def count(self) -> int:
+        """Of the outputs that the study sees."""
+        return len(self.order)
+
+    def arrange(self, order: list[int]) -> None:
+        self.order = np.array(order)
+        self.names = self.names and [self.names[place] for place in order]
+
+    def choose_step(self, seed: int) -> str | None:
+        """The first whose slopes along one direction the next confirms. Gives a warning if none will do."""
+        direction = (self.prior.draw(seed, 0) - self.prior.mean) / np.sqrt(len(self.prior.mean))
+        slopes = (self._slopes(self.prior.mean, [step * direction])[0] / step for step in STEPS)
+        errors = {}
+        for step, (fine, coarse) in zip(STEPS, pairwise(slopes), strict=False):
+            errors[step] = float(np.linalg.norm(fine - coarse) / np.linalg.norm(coarse)) if coarse.any() else np.nan
+            if errors[step] < 1e-3:
+                break
+        known = {step: error for step, error in errors.items() if np.isfinite(error)}
+        self.step = min(known, key=known.__getitem__, default=STEPS[0])
+        if known.get(self.step, 0) < 0.02:
+            return None
+        cure = 'give the outputs more digits, set `step`, or use method="ensemble"'
+        return f"differences of the model are good only to about {known[self.step]:.0%}; {cure}"
 
     def try_derivatives(self) -> None:
         """At the prior mean, where an exception is a fault of the function and no failed run."""
         if self.model.jacobian:
             self._as_jacobian(self._start(self.model.jacobian, self.prior.mean.copy())())
         if self.model.adjoint:
-            self._as_gradient(self._start(self.model.adjoint, self.prior.mean.copy(), np.ones(self.count))())
+            self._as_gradient(self._start(self.model.adjoint, self.prior.mean.copy(), np.ones(self._outputs))())
 
     def serve(self, call: _native.Call) -> None:
         try:
@@ -128,35 +150,36 @@ class Runner:
         if function == "forward":
             return self._finish(self._start(self.model.forward, point), self._as_outputs)
         if weights is not None and self.model.adjoint:
-            own_weights = weights[np.argsort(self.order)]
+            own_weights = np.bincount(self.order, weights, self._outputs).astype(np.float64)
             return self._finish(self._start(self.model.adjoint, point, own_weights), self._as_gradient)
         if self.model.jacobian:
             return self._finish(self._start(self.model.jacobian, point), self._as_jacobian)
         return self._differences(point)
 
+    def _slopes(self, point: Floats, moves: Iterable[Floats]) -> Floats:
+        """Half the change in the outputs across each move, or NaN where a run failed."""
+        outputs = np.array(list(self.forward(point + sign * move for move in moves for sign in (1, -1))))
+        return np.asarray((outputs[::2] - outputs[1::2]) / 2)
+
     def _differences(self, point: Floats) -> Floats:
-        steps = self.model.step * self.prior.std
         # A step that is lost beside the parameter would give 0/0.
-        steps = np.maximum(steps, 1e-12 * np.abs(point)).clip(min=1e-100)
-        moved = (
-            point + sign * step * (np.arange(len(point)) == at) for at, step in enumerate(steps) for sign in (1, -1)
-        )
-        outputs = np.array(list(self.forward(moved)))
-        if np.isnan(outputs).any():
-            raise Failed("a run for its differences failed")
-        return np.asarray((outputs[::2] - outputs[1::2]).T / ((point + steps) - (point - steps)))
+        steps = np.maximum(self.step * self.prior.std, 1e-12 * np.abs(point)).clip(min=1e-100)
+        changes = self._slopes(point, (step * (np.arange(len(point)) == at) for at, step in enumerate(steps)))
+        if np.isnan(changes).any():
+            raise Failed(f"a run for its differences gave {self.first_error or np.nan!r}")
+        return np.asarray(2 * changes.T / ((point + steps) - (point - steps)))
 
     def _as_outputs(self, value: Any) -> Floats:
         vector = Vector.of(value, label := "the model's output")
-        values = np.atleast_1d(vector.values)
+        values = vector.values.ravel()
         if not np.isfinite(values).any():
             return np.full(self.count, np.nan)
-        if values.shape != (self.count,):
-            raise ValueError(f"{label}: has the shape {values.shape}, after {self.count} values at the prior mean")
+        if len(values) != self._outputs:
+            raise ValueError(f"{label}: has {len(values)} values, after {self._outputs} at the prior mean")
         return values[order_of(vector.names, self._own_names, label)][self.order]
 
     def _as_jacobian(self, value: Any) -> Floats:
-        matrix, shape = Matrix.of(value, "jacobian"), (self.count, len(self.prior.mean))
+        matrix, shape = Matrix.of(value, "jacobian"), (self._outputs, len(self.prior.mean))
         if matrix.values.shape != shape:
             raise ValueError(f"jacobian: has the shape {matrix.values.shape}; give {shape}, with a row for each output")
         rows = matrix.values[order_of(matrix.rows, self._own_names, "jacobian")][self.order]

@@ -4,7 +4,7 @@ import json
 import math
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -32,7 +32,9 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     return int(value)
 
 
-def list_of_names(names: str | Sequence[str]) -> list[str]:
+def list_of_names(label: str, names: str | Sequence[str]) -> list[str]:
+    if not isinstance(names, Iterable):
+        raise ValueError(f"{label}: must be a name or a list of names, not {type(names).__name__}")
     return [names] if isinstance(names, str) else [str(name) for name in names]
 
 
@@ -48,8 +50,8 @@ class Overrides:
     def apply(self, problem: _native.Problem) -> None:
         if self.budget is not None:
             problem.set_budget(whole_number("budget", self.budget, 0, 2**31))
-        if self.forecasts is not None:
-            problem.set_forecasts(list_of_names(self.forecasts))
+        if self.forecasts is not None and (names := list_of_names("forecasts", self.forecasts)):
+            problem.set_forecasts(names)
         if self.std is not None:
             if not isinstance(self.std, int | float | np.number) or not 0 < self.std < math.inf:
                 raise ValueError(f"std: {self.std!r} will not do; give a number above 0")
@@ -64,6 +66,9 @@ class Session:
         self.progress, self.wording = Progress(progress), Wording()
         self.runner: Runner | None = None
         self.assumptions: list[str] = []
+        self.cautions: list[str] = []
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise ValueError(f"executor: {executor!r} will not do; give one such as ProcessPoolExecutor()")
 
     @property
     def failed_runs(self) -> int:
@@ -101,7 +106,9 @@ class Session:
         prior = Prior(table_in(keys, "prior"))
         del keys["model"], keys["prior"]
         runner = self.runner = Runner(model, prior, self.executor)
-        names = _own.name_outputs(keys, runner)
+        chosen = self.overrides.forecasts
+        names = _own.name_outputs(keys, runner, list_of_names("forecasts", chosen) if chosen is not None else None)
+        self.overrides = replace(self.overrides, forecasts=None)
         if _own.takes_ensemble(keys, runner, self.task):
             self._state_runs(runner, keys, inputs)
             return
@@ -110,7 +117,10 @@ class Session:
         inputs.set_keys(keys)
         if names is not None:
             inputs.problem.set_names(names)
-        if cost:
+        if cost and model.step is None:
+            self._announce(f"{cost}, after a few that choose their step")
+            self.cautions += filter(None, [runner.choose_step(seed=1)])
+        elif cost:
             self._announce(cost)
 
     def _state_runs(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
@@ -153,7 +163,7 @@ class Session:
         problem = json.dumps(result["problem"])
         for path, label in self.wording.labels.items():
             problem = problem.replace(json.dumps(path), json.dumps(label))
-        cautions = [self.wording.translate(warning) for warning in result["warnings"]]
+        cautions = self.cautions + [self.wording.translate(warning) for warning in result["warnings"]]
         if self.runner and (note := self.runner.failure_note()):
             cautions = [note, *(caution for caution in cautions if "failed, and were dropped" not in caution)]
         assumptions = [self.wording.translate(line) for line in result.get("assumptions", [])]

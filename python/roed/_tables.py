@@ -78,6 +78,12 @@ def to_gmsh(mesh: Any, label: str) -> str:
         raise ValueError(f"{label}: needs 2 or 3 coordinates to a row of vertices, and 3 or 4 integers to one of cells")
     if cells.size and not 0 <= cells.min() <= cells.max() < len(vertices):
         raise ValueError(f"{label}: the cells must number the {len(vertices)} vertices from 0")
+    if unused := np.setdiff1d(np.arange(len(vertices)), cells).tolist():
+        raise ValueError(
+            f"{label}: vertex {unused[0]} is in no cell, so results would not line up; remove such vertices"
+        )
+    if cells.shape[1] == 4 and (vertices.shape[1] == 2 or np.ptp(vertices[:, 2]) == 0):
+        raise ValueError(f"{label}: has quadrilaterals; split each into two triangles")
     kind = 2 if cells.shape[1] == 3 else 4
     nodes = [" ".join(map(str, [number, *point, 0.0][:4])) for number, point in enumerate(vertices.tolist(), 1)]
     elements = [" ".join(map(str, [number, kind, 2, 0, 1, *cell])) for number, cell in enumerate(cells + 1, 1)]

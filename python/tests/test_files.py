@@ -1,6 +1,7 @@
 """Problems from files and from memory give what the command does."""
 
 import html
+import pickle
 import re
 import subprocess
 import sys
@@ -23,7 +24,7 @@ def numbers(result):
 
 
 def read(path, **options):
-    return pd.read_csv(path, float_precision="round_trip", **options)
+    return pd.read_csv(path, **options)
 
 
 def keys_of(command, example):
@@ -106,6 +107,23 @@ def test_pyemus_matrices_go_in_as_they_are(variances):
     assert (result.design, result.worst_case.utility) == (["h1"], pytest.approx(0.5 * np.log(17)))
 
 
+def test_labels_count_wherever_they_are_given():
+    jacobian = pd.DataFrame([[1.0, 0.0], [0.0, 3.0]], index=["a", "b"])
+    sensors = {"budget": 1, "points": pd.DataFrame({"y": [1, 2], "x": [3, 4]}, index=["b", "a"])}
+    tables = {"prior": {"std": pd.Series([2.0, 1.0]).sort_values()}, "noise": {"std": {"b": 9.0, "a": 1.0}}}
+    result = roed.run(linear(jacobian, sensors=sensors, **tables))
+    assert result.to_frame("design").to_dict("index") == {"a": {"role": "new", "x": 4.0, "y": 2.0}}
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(5))
+
+
+def test_a_result_can_be_pickled():
+    result = roed.run(linear())
+    copy = pickle.loads(pickle.dumps(result))
+    copy.save("copy")
+    assert (copy.to_dict(), copy.worth) == (result.to_dict(), result.worth)
+    assert Path("copy/report.html").read_text() == result.to_html()
+
+
 def test_runs_may_be_a_frame_with_failures():
     runs = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 2)), columns=["a", "b"])
     runs["f"] = runs["b"]
@@ -141,9 +159,11 @@ def test_a_result_saves_the_commands_files_and_shows_its_report(command):
         (linear([[1j, 2.0]]), "real numbers"),
         (linear(noise={"std": np.inf}), 'problem["noise"]["std"]: is NaN or infinite'),
         (linear(noise={"std": object()}), "cannot be a object"),
-        (linear(prior={"std": [1.0, -1.0]}), 'problem["prior"]["file"]: row 1: std `-1.0`'),
+        (linear(prior={"std": [1.0, -1.0]}), 'problem["prior"]["std"]: row 1: std `-1.0`'),
         (linear(sensors={"file": {"name": ["a", "b"], "x": [1.0]}}), "columns of different lengths"),
         (linear(seed=2**70), "seed"),
+        (linear(noise=0.1), 'problem["noise"]: must be a dict'),
+        (linear(sensors={"max_cost": 1, "costs": pd.Series({"s1": 1, "s0": 2})}), "goes by order"),
         ("absent.toml", "absent.toml"),
         (3, "must be a path or a dict"),
     ],

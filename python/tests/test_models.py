@@ -59,6 +59,8 @@ def test_a_linear_model_has_its_closed_forms():
     assert fit.map == pytest.approx(
         mean + np.linalg.solve(precision, MATRIX[:2].T @ (data - MATRIX[:2] @ mean)) / 0.02**2
     )
+    fit.save("fit")
+    assert np.loadtxt("fit/parameters.csv", delimiter=",", skiprows=1)[:, 0].tolist() == fit.map.tolist()
     assert fit.posterior_std == pytest.approx(np.sqrt(np.diag(np.linalg.inv(precision))))
 
 
@@ -66,7 +68,7 @@ def test_a_linear_model_has_its_closed_forms():
 def test_it_says_first_how_many_runs_it_takes(method, capsys):
     said = []
     model = Counted(lambda m: (said.append(capsys.readouterr().err), decay(m))[1])
-    roed.run(problem(roed.Model(model, method=method)))
+    roed.run(problem(roed.Model(model, method=method, step=1e-4)))
     # One run at the prior mean tells how many outputs there are.
     assert f"{len(model.threads) - 1} runs of the model" in said[1]
     assert set(model.threads) == {threading.get_ident()}
@@ -112,6 +114,30 @@ def test_a_table_in_another_order_than_the_model_is_refused():
 def test_wrong_derivatives_are_refused(derivative, message):
     with pytest.raises(ValueError, match=message):
         roed.run(problem(roed.Model(decay, **derivative)))
+
+
+def test_a_wrong_row_in_small_units_is_refused():
+    model = roed.Model(lambda m: m * [1, 1e-7], jacobian=lambda m: np.diag([1, 1e-6]))
+    with pytest.raises(ValueError, match="in units of the noise"):
+        roed.run(problem(model, noise={"std": [0.1, 1e-9]}))
+
+
+def test_differences_suit_the_digits_of_the_outputs():
+    def gain(decimals):
+        return roed.run(problem(lambda m: np.round(100 + decay(m), decimals))).worst_case.utility
+
+    assert gain(4) == pytest.approx(gain(15), rel=0.01)
+    with pytest.warns(roed.StudyWarning, match="good only to about"):
+        gain(2)
+
+
+def test_any_output_may_be_chosen_as_the_forecast():
+    model = roed.Model(lambda m: MATRIX @ m, adjoint=lambda m, weights: weights @ MATRIX, linear=True)
+    keys = problem(model, prior={"std": np.ones(3)}, utility={"forecasts": ["s1", "last"]})
+    for name, row in (("s1", 1), ("last", 5)):
+        result = roed.run(keys, forecasts=name)
+        assert [each.name for each in result.worth] == ["s0", "s2", "s3", "s4"] and list(result.forecasts) == [name]
+        assert result.forecasts[name].prior_std == pytest.approx(np.linalg.norm(MATRIX[row]))
 
 
 def fragile(m):

@@ -20,11 +20,13 @@ pub struct NamedValue {
     pub reading: Option<String>,
     /// The `time` column, likewise.
     pub time: Option<Entry>,
+    /// The `type` column, likewise.
+    pub kind: Option<String>,
     /// The number.
     pub value: f64,
 }
 
-/// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading` and `time`.
+/// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading`, `time` and `type`.
 pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<NamedValue>> {
     let text = read_text(path)?;
     let (mut table, rows) = Table::parse(path, &text, &["name", column], &["reading"])?;
@@ -36,13 +38,16 @@ pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<
         let reading = table.name_or_blank(row, "reading");
         let value = table.number(row, column, range);
         let (Some(name), Some(reading)) = (name, reading) else { continue };
-        let time = table.entry(row, "time");
-        let first = *first_lines.entry((name.clone(), reading.clone(), time.as_ref().map(Entry::key))).or_insert(line);
+        let (time, kind) = (table.entry(row, "time"), table.text(row, "type"));
+        let is_field = kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field"));
+        let first = *first_lines
+            .entry((name.clone(), reading.clone(), time.as_ref().map(Entry::key), is_field))
+            .or_insert(line);
         if first != line {
             let with = reading.as_ref().map_or(String::new(), |reading| format!(" with reading {}", Quoted(reading)));
             table.faults.add(line, format!("{}{with} is already on line {first}; keep one row", Quoted(&name)));
         }
-        values.extend(value.map(|value| NamedValue { line, name, reading, time, value }));
+        values.extend(value.map(|value| NamedValue { line, name, reading, time, kind, value }));
     }
     table.faults.finish()?;
     Ok(values)

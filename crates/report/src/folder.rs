@@ -13,6 +13,7 @@ use crate::{page, table};
 
 const RESULT: &str = "result.json";
 const DESIGN: &str = "design.csv";
+const PARAMETERS: &str = "parameters.csv";
 const WORTH: &str = "worth.csv";
 const REPORT: &str = "report.html";
 
@@ -33,7 +34,7 @@ impl Folder {
     /// Makes the folder, unless saving there would replace one of `inputs`. Do this before any long work.
     pub fn prepare(path: impl Into<PathBuf>, inputs: &[PathBuf]) -> Result<Self, Error> {
         let path = path.into();
-        let outputs: Vec<_> = [RESULT, DESIGN, WORTH, FIELDS, SERIES, REPORT]
+        let outputs: Vec<_> = [RESULT, DESIGN, WORTH, PARAMETERS, FIELDS, SERIES, REPORT]
             .iter()
             .filter_map(|name| path.join(name).canonicalize().ok())
             .collect();
@@ -74,11 +75,15 @@ impl Folder {
         Ok(outcome)
     }
 
-    /// As [`save`](Self::save), but only `result.json` and the files for a mesh.
+    /// As [`save`](Self::save), but only `result.json` and the files for a mesh or, without one, `parameters.csv`.
     pub fn save_inversion(&self, inversion: &Inversion) -> Result<Inversion, Error> {
         let mut inversion = inversion.clone();
         inversion.warnings.extend(self.leftovers(&[DESIGN, WORTH, REPORT], inversion.fields.as_ref()));
-        self.finish(Batch::default(), &inversion, inversion.fields.as_ref())?;
+        let mut batch = Batch::default();
+        if let Some(fields) = inversion.fields.as_ref().filter(|fields| fields.mesh().is_none()) {
+            batch.add(&self.0.join(PARAMETERS), |file| Ok(table::write_parameters(file, fields)?))?;
+        }
+        self.finish(batch, &inversion, inversion.fields.as_ref())?;
         Ok(inversion)
     }
 

@@ -1,11 +1,11 @@
-//! `design.csv` and `worth.csv`.
+//! `design.csv`, `worth.csv` and `parameters.csv`.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use formats::csv_text;
 use study::Outcome;
-use study::results::Site;
+use study::results::{Fields, Site};
 
 /// Without a mark at the start, Excel takes names for Windows-1252. Scripts are spared it where they can be.
 fn writer<'a, 'b>(
@@ -67,6 +67,15 @@ pub fn write_worth(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
         table.write_record(
             [csv_text(&worth.name).into_owned()].into_iter().chain(values).chain(columns.cells(&worth.name)),
         )?;
+    }
+    Ok(table.flush()?)
+}
+
+pub fn write_parameters(file: &mut dyn Write, fields: &Fields) -> csv::Result<()> {
+    let mut table = csv::Writer::from_writer(file);
+    table.write_record(["map", "prior_mean", "prior_std", "posterior_std"])?;
+    for (at, &map) in fields.map.iter().flatten().enumerate() {
+        table.serialize([map, fields.prior_mean[at], fields.prior_std[at], fields.posterior_std[at]])?;
     }
     Ok(table.flush()?)
 }

@@ -66,7 +66,7 @@ impl Study {
     }
 
     fn solve_once(&self, simulator: &Simulator) -> Result<String> {
-        simulator.verify(&self.problem)?;
+        simulator.verify(&self.problem, &self.noise)?;
         let values = simulator.model.evaluate(simulator.prior.mean());
         let values = values.map_err(|error| Error::computation(format!("at the prior mean, {error}")))?;
         let readings = &values[..self.candidates.readings.len()];

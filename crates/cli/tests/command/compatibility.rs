@@ -29,12 +29,27 @@ fn assert_kept(stored: &Value, now: &Value, path: &str) {
     }
 }
 
+/// `v1` is the first release's. The others hold the keys and the fields that have been added to the same versions.
+const STORED: [&str; 5] = ["v1", "v1-flow", "v1-transport", "v1-pest", "v1-runs"];
+
+fn stored(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
+}
+
 #[test]
 fn version_1_files_open_whole() {
-    let (stored, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1"), Folder::new());
+    STORED.map(stored).iter().for_each(|stored| assert_runs_again(stored));
+}
+
+fn assert_runs_again(stored: &Path) {
+    let folder = Folder::new();
     fs::create_dir_all(folder.path("out/cache")).unwrap();
     for part in ["", "out", "out/cache"] {
-        for entry in fs::read_dir(stored.join(part)).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file())
+        for entry in fs::read_dir(stored.join(part))
+            .into_iter()
+            .flatten()
+            .map(Result::unwrap)
+            .filter(|entry| entry.path().is_file())
         {
             fs::copy(entry.path(), folder.path(part).join(entry.file_name())).unwrap();
         }
@@ -43,7 +58,8 @@ fn version_1_files_open_whole() {
     let (before, entries_before): (Value, _) =
         (serde_json::from_str(&folder.read("out/result.json")).unwrap(), entries());
     let now = folder.json("run problem.toml --prove --out out");
-    assert!(number(&now, "/ensemble/computed") == 0.0 && entries() == entries_before, "the cache was not reused");
+    let is_reused = entries_before == 0 || number(&now, "/ensemble/computed") == 0.0;
+    assert!(is_reused && entries() == entries_before, "the cache was not reused");
 
     // Neither wording nor the number of rounds is a promise, but what is recorded of each round is.
     let [before, now] = [before, now].map(|mut result| {
@@ -51,6 +67,9 @@ fn version_1_files_open_whole() {
             result["search"]["rounds"][0].as_object().unwrap().keys().map(|name| (name.clone(), Value::Null)).collect();
         result["search"]["rounds"] = Value::Object(round);
         result["optimality"]["statement"].take();
+        for wording in ["assumptions", "warnings"] {
+            result.get_mut(wording).into_iter().for_each(|lines| *lines = lines.as_array().unwrap().len().into());
+        }
         timeless(result)
     });
     assert_kept(&before, &now, "");
@@ -58,11 +77,12 @@ fn version_1_files_open_whole() {
 
 #[test]
 fn a_version_1_result_opens_in_the_library() {
-    let stored =
-        fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1/out/result.json")).unwrap();
-    let outcome: study::Outcome = serde_json::from_str(&stored).unwrap();
-    assert_kept(&serde_json::from_str(&stored).unwrap(), &serde_json::to_value(&outcome).unwrap(), "");
-    assert!(report::html(&outcome).contains(&outcome.added[0]));
+    for name in STORED {
+        let stored = fs::read_to_string(stored(name).join("out/result.json")).unwrap();
+        let outcome: study::Outcome = serde_json::from_str(&stored).unwrap();
+        assert_kept(&serde_json::from_str(&stored).unwrap(), &serde_json::to_value(&outcome).unwrap(), "");
+        assert!(report::html(&outcome).contains(&outcome.added[0]));
+    }
 }
 
 #[test]

@@ -53,6 +53,24 @@ fn failed_runs_are_dropped_and_counted() {
 }
 
 #[test]
+fn only_what_the_study_uses_can_fail_a_run() {
+    let folder = small_runs();
+    folder.edit("problem.toml", "sensors.budget = 2", "sensors = { budget = 2, excluded = ['w1'] }");
+    let whole = folder.json("run .");
+    folder.edit("runs.csv", "28.77899", "-1e30");
+    assert_eq!(folder.json("run .")["forecasts"], whole["forecasts"]);
+    folder.edit("runs.csv", "29.43562", "-999.99");
+    assert_mentions(&folder.json("run .")["warnings"], "`w2` is -999.99 in a run");
+    folder.write(
+        "runs.csv",
+        "a,failed_flag,b,flow\n1,0,2,1.5\n2,0,1,2.5\n3,0,5,3.5\n4,0,1,4.5\n9,1,9,0.5\n1,0,*****,2\n",
+    );
+    folder.edit("problem.toml", ", excluded = ['w1']", "");
+    let result = folder.json("run .");
+    assert_eq!((&result["candidates"], &result["runs"]["failed"]), (&2.into(), &2.into()));
+}
+
+#[test]
 fn a_control_file_finds_its_ensemble() {
     let folder = small_runs();
     fs::rename(folder.path("model.pst"), folder.path("ies.pst")).unwrap();

@@ -70,6 +70,27 @@ fn forecasts_and_prior_information_are_never_candidates() {
 }
 
 #[test]
+fn a_matrix_without_names_is_in_the_control_files_order() {
+    let folder = Folder::with_inputs("model = { control = 'model.pst', jacobians = ['j.txt'] }\nsensors.budget = 1");
+    folder.edit("model.pst", "w2 1.0 0 head", "flow 1.0 0 forecast\nw2 1.0 0 head");
+    folder.edit("model.pst", "w5 1.0 0 head\nflow 1.0 0 forecast", "w5 1.0 0 head");
+    folder.write("j.txt", "1 0 0 0\n0 0 0 7\n0 1 0 0\n0 0 0 1\n0 0 1 0\n1 1 1 0\n");
+    assert_adds(&folder.json("run ."), &["w3"], 0.7 / 2_f64.sqrt());
+}
+
+#[test]
+fn new_readings_follow_a_noise_file_and_a_table_offers_no_forecast() {
+    let folder = Folder::with_inputs("model.control = 'model.pst'\nsensors = { budget = 1, file = 's.csv' }");
+    folder.write("s.csv", "obsnme,weight\nw1,10\nw2,0\nw3,0\nflow,0\n");
+    assert_adds(&folder.json("run ."), &["w3"], 0.2749220449);
+    folder.write("noise.unc", "START STANDARD_DEVIATION\nw1 0.7\nEND STANDARD_DEVIATION\n");
+    folder.edit("model.pst", "++forecasts", "++obscov(noise.unc) ++forecasts");
+    assert_mentions(&folder.json("check model.pst")["assumptions"], "the noise of 4 new readings is 0.7");
+    folder.edit("problem.toml", "budget = 1", "installed = ['w2']");
+    assert_mentions(&folder.json("check .")["assumptions"], "`installed` leaves out 1 reading");
+}
+
+#[test]
 fn a_weighted_forecast_stays_a_reading() {
     let folder = Folder::with_inputs("");
     folder.edit("model.pst", "flow 1.0 0", "flow 1.0 2");

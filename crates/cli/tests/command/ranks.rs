@@ -80,3 +80,13 @@ fn a_job_whose_rank_was_killed_resumes_from_the_cache() {
     assert!(counts(&resumed)[0] >= 2.0);
     assert_eq!(timeless(resumed), timeless(folder.json("run .")));
 }
+
+#[test]
+fn ranks_share_a_model_in_time() {
+    let forecast = "samples = 5\nforecasts = [{ name = 'out', boundary = 'bottom', time = 0.3 }]";
+    let folder = transient::pumped(&[
+        ("samples = 6", forecast),
+        ("correlation = \"exponential\"\nlength = { min = 0.05, max = 1.0 }", "time_scale = 0.1"),
+    ]);
+    assert_eq!(timeless(run_on(&folder, 2, "--prove")), timeless(folder.json("run . --prove")));
+}

@@ -7,7 +7,7 @@ fn expected(name: &str) -> Value {
 }
 
 /// A pumping test on a small square.
-fn pumped(edits: &[(&str, &str)]) -> Folder {
+pub fn pumped(edits: &[(&str, &str)]) -> Folder {
     let model = "storage = 2.0\nwells = [{ at = [0.4, 0.5], schedule = [[0, -3], [0.25, 0]] }]\n[time]\nend = 0.5\nstep = 0.05\ngrowth = 1.2\n[prior]";
     let in_time = [("[prior]", model), ("[4, 3]", "[3, 2]\ntimes = [0.1, 0.25, 0.4]"), ("budget = 3", "budget = 2")];
     Folder::with(&small(&[&in_time, edits].concat()))
@@ -105,6 +105,20 @@ fn a_slug_test_reads_the_field_and_a_river_leaks() {
     assert_close(&fit, "/predicted/head", 0.1875, 1e-12);
     // The reading is linear in the field, so every sample agrees.
     assert!(number(&folder.json("evaluate . --sensors slug"), "/worst_case/standard_error") < 1e-12);
+}
+
+#[test]
+fn data_name_a_reading_by_its_type_and_likely_slips_get_a_warning() {
+    let folder = pumped(&[("grid = [3, 2]", "file = 's.csv'"), ("[[0, -3], [0.25, 0]]", "[[86400, -3]]")]);
+    folder.write("s.csv", "name,x,y,type\nw,0.5,0.5,field\nw,0.5,0.5,head\nW.,0.5,0.5,head\n");
+    folder.edit("problem.toml", "correlation = \"exponential\"\nlength = { min = 0.05, max = 1.0 }", "");
+    folder.edit("problem.toml", "storage", "boundary.all = { flux = 0, box = [[0, 0], [1, 1]] }\nstorage");
+    folder.write("data.csv", "name,time,type,value\nw,0.1,field,1.5\nw,0.1,head,0.5\n");
+    let fit = folder.json("invert . --data data.csv");
+    assert_close(&fit, "/fitted/w~1field", 1.5, 0.01);
+    for caution in ["starts at 86400, outside the run", "count as two sensors", "overlap"] {
+        assert_mentions(&fit["warnings"], caution);
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod lu;
 mod memory;
 mod narrow;
 mod pattern;
+mod small_lu;
 mod triangular;
 
 pub use cholesky::{Cholesky, SymbolicCholesky};

@@ -25,7 +25,9 @@ impl Body<'_> {
     fn number(&self, cell: &str) -> Result<f64, String> {
         self.style.parse(cell).or_else(|cause| {
             let is_not_finite = is_number(cell) && !cell.contains(|c: char| c.is_ascii_digit());
-            let is_missing = is_not_finite || MISSING.contains(&cell.to_lowercase().as_str());
+            // As Fortran prints an overflow, and old Windows compilers a NaN.
+            let is_garbled = cell.contains("1.#") || !cell.is_empty() && cell.bytes().all(|byte| byte == b'*');
+            let is_missing = is_not_finite || is_garbled || MISSING.contains(&cell.to_lowercase().as_str());
             if self.want == Want::Runs && is_missing { Ok(f64::NAN) } else { Err(cause) }
         })
     }

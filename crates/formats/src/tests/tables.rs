@@ -155,6 +155,7 @@ fn named_values_are_read_and_checked() {
         name: "a".into(),
         reading: Some(reading.into()),
         time: None,
+        kind: None,
         value,
     };
     let data = values("Value (m);Name;Reading\n-1,5;a;head\n0;a;salt\n", "value", false);

@@ -6,7 +6,6 @@ use std::path::Path;
 use formats::{Fault, Faults, Range, read_named_values};
 
 use crate::error::{Error, Result};
-use crate::problem::suggestion;
 use crate::setup::{Candidates, Clock, Names, Reading, Study};
 
 /// Each measured reading, rising, with its value.
@@ -21,54 +20,82 @@ pub struct Row {
     name: String,
     reading: Option<String>,
     time: Option<f64>,
+    /// `None` without a `type`.
+    is_field: Option<bool>,
     value: f64,
 }
 
 struct Matcher<'a> {
     candidates: &'a Candidates,
     labels: Names,
-    /// By `sensor/reading`, where the label is another.
-    places: HashMap<String, usize>,
+    /// By `sensor/reading` and by `reading` alone. `None` where that leaves doubt.
+    places: HashMap<String, Option<usize>>,
     found: Measured,
 }
 
 impl<'a> Matcher<'a> {
     fn new(candidates: &'a Candidates) -> Self {
-        let named = |(index, row): (usize, &Reading)| Some((format!("{}/{}", row.name, row.reading.as_ref()?), index));
-        let places = candidates.readings.iter().enumerate().filter_map(named).collect();
+        let mut places = HashMap::new();
+        for (index, Reading { name, reading, .. }) in candidates.readings.iter().enumerate() {
+            for label in reading.iter().flat_map(|reading| [format!("{name}/{reading}"), reading.clone()]) {
+                places.entry(label).and_modify(|only| *only = None).or_insert(Some(index));
+            }
+        }
         Self { candidates, labels: Names::new(candidates.labels()), places, found: Measured::new() }
     }
 
     fn by_label(&self, label: &str) -> Result<usize, String> {
-        let unknown = || {
-            format!("no reading is named `{label}`; {}", suggestion(label, self.labels.list.iter().map(String::as_str)))
+        let unknown = || match self.readings_of(label) {
+            Ok(own) => format!(
+                "`{label}` has {} readings; say which by its `time` or `reading`, or as `{}`",
+                own.len(),
+                self.labels.list[own[0]]
+            ),
+            Err(_) => format!("no reading is named `{label}`; {}", self.labels.cure(label, 0)),
         };
-        self.labels.place(label).or_else(|| self.places.get(label).copied()).ok_or_else(unknown)
+        self.labels.place(label).or_else(|| *self.places.get(label)?).ok_or_else(unknown)
     }
 
-    /// The sensor's readings that the row may mean.
-    fn at_time(&self, row: &Row, time: f64) -> Result<Vec<usize>, String> {
-        let own = self.candidates.sensors.readings(&[self.candidates.find(&row.name)?]).unwrap_or_default();
+    fn readings_of(&self, sensor: &str) -> Result<Vec<usize>, String> {
+        Ok(self.candidates.sensors.readings(&[self.candidates.find(sensor)?]).unwrap_or_default())
+    }
+
+    /// The readings that the row may mean, whatever their times.
+    fn series(&self, row: &Row) -> Result<Vec<usize>, String> {
         let fits = |&at: &usize| {
-            let Reading { time: other, reading, .. } = &self.candidates.readings[at];
-            other.is_some_and(|other| (other - time).abs() <= SAME_TIME * time.abs())
-                && (row.reading.is_none() || row.reading == *reading)
+            let Reading { reading, is_field, .. } = &self.candidates.readings[at];
+            *is_field == (row.is_field == Some(true)) && (row.reading.is_none() || row.reading == *reading)
         };
-        Ok(own.into_iter().filter(fits).collect())
+        Ok(self.readings_of(&row.name)?.into_iter().filter(fits).collect())
+    }
+
+    fn is_at(&self, reading: usize, time: f64) -> bool {
+        self.candidates.readings[reading].time.is_some_and(|own| (own - time).abs() <= SAME_TIME * time.abs())
     }
 
     fn by_row(&self, row: &Row) -> Result<usize, String> {
-        let Row { name, reading, .. } = row;
-        let by_label = || self.by_label(&reading.as_ref().map_or(name.clone(), |reading| format!("{name}/{reading}")));
-        let Some(time) = row.time else { return by_label() };
-        match self.at_time(row, time)?[..] {
+        let Row { name, reading, is_field, .. } = row;
+        let time = row.time.filter(|_| *is_field != Some(true));
+        let fits = |&at: &usize| {
+            let own = &self.candidates.readings[at];
+            is_field.is_none_or(|is_field| is_field == own.is_field)
+                && time.is_none_or(|time| own.is_field || self.is_at(at, time))
+        };
+        let labelled = self.by_label(&reading.as_ref().map_or(name.clone(), |reading| format!("{name}/{reading}")));
+        if labelled.as_ref().map_or(time.is_none() && is_field.is_none(), fits) {
+            return labelled;
+        }
+        let which = match (time, is_field) {
+            (Some(time), _) => format!("at the time {time}"),
+            (None, Some(true)) => "of the field".into(),
+            (None, _) => "of the state".into(),
+        };
+        match self.series(row)?.into_iter().filter(fits).collect::<Vec<_>>()[..] {
             [only] => Ok(only),
-            [] => by_label().ok().filter(|&at| self.candidates.readings[at].is_field).ok_or(format!(
-                "`{name}` has no reading at the time {time}; add it to the sensors' times, or leave the row out"
+            [] => Err(format!("`{name}` has no such reading {which}; add it to the sensors, or leave the row out")),
+            _ => Err(format!(
+                "`{name}` has several readings {which}; tell them apart by `time`, or by a `reading` column in both tables"
             )),
-            _ => {
-                Err(format!("`{name}` has several readings at the time {time}; tell them apart in a `reading` column"))
-            }
         }
     }
 
@@ -100,7 +127,14 @@ pub fn read_rows(study: &Study, path: &Path) -> Result<(Vec<Row>, Option<String>
                     format!("the time {time} is outside the run; leave the row out, or change `end` under [time]"),
                 );
             }
-            Ok(time) => rows.push(Row { line: row.line, name: row.name, reading: row.reading, time, value: row.value }),
+            Ok(time) => rows.push(Row {
+                line: row.line,
+                name: row.name,
+                reading: row.reading,
+                time,
+                is_field: row.kind.map(|kind| kind.eq_ignore_ascii_case("field")),
+                value: row.value,
+            }),
             Err(cause) => faults.add(row.line, cause),
         }
     }
@@ -108,16 +142,15 @@ pub fn read_rows(study: &Study, path: &Path) -> Result<(Vec<Row>, Option<String>
     Ok((rows, idle))
 }
 
-/// The sensors that stand at one place and were read at a time that the problem does not list, each with that time.
-pub fn unlisted_times(candidates: &Candidates, rows: &[Row]) -> Vec<(String, f64)> {
-    let matcher = Matcher::new(candidates);
+/// For each row at a time that the problem does not list: its instrument's reading that is nearest in time, and its own time.
+pub fn unlisted_times(candidates: &Candidates, rows: &[Row]) -> Vec<(usize, f64)> {
+    let (matcher, readings) = (Matcher::new(candidates), &candidates.readings);
     let unlisted = |row: &Row| {
-        let (time, sensor) = (row.time?, candidates.find(&row.name).ok()?);
-        let own = candidates.sensors.readings(&[sensor]).ok()?;
-        let has_one_place =
-            own.iter().all(|&at| candidates.readings[at].position.as_deref() == candidates.position(sensor));
-        (has_one_place && row.reading.is_none() && matcher.at_time(row, time).ok()?.is_empty())
-            .then(|| (candidates.name(sensor), time))
+        let (time, series) = (row.time.filter(|_| row.is_field != Some(true))?, matcher.series(row).ok()?);
+        let distance = |at: usize| readings[at].time.map_or(f64::MAX, |own| (own - time).abs());
+        let nearest = series.iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+        let has_one_place = series.iter().all(|&at| readings[at].position == readings[nearest].position);
+        (has_one_place && !matcher.is_at(nearest, time)).then_some((nearest, time))
     };
     rows.iter().filter_map(unlisted).collect()
 }

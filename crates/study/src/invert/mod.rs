@@ -33,7 +33,8 @@ impl Study {
         self.simulator()?;
         let (rows, warning) = measured::read_rows(self, path.as_ref())?;
         let more_times = measured::unlisted_times(&self.candidates, &rows);
-        let is_extended = self.problem.is_transient() && !more_times.is_empty();
+        let is_extended =
+            self.problem.is_transient() && self.problem.keys.noise.covariance.is_none() && !more_times.is_empty();
         let extended = is_extended.then(|| Self::new(Problem { more_times, ..self.original.clone() })).transpose()?;
         let study = extended.as_ref().unwrap_or(self);
         let mut inversion =
@@ -52,7 +53,7 @@ impl Study {
 
     fn fit(&self, simulator: &Simulator, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
         options.observer.hear(Event::Stage(Stage::Inverting));
-        simulator.verify(&self.problem)?;
+        simulator.verify(&self.problem, &self.noise)?;
         let readings: Vec<usize> = measured.keys().copied().collect();
         let noise = NoiseFactor::new(&self.noise, &self.noise.mid_range(), &readings)?;
         let data = Data::new(noise, measured.values().copied().collect())?;

@@ -10,7 +10,7 @@ use super::schema::{ModelKeys, ModelKind, ProblemFile, Range};
 use super::source::Source;
 use super::{Either, VelocityKeys};
 use crate::choices::Criterion;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const FILE_NAME: &str = "problem.toml";
 
@@ -30,8 +30,8 @@ pub struct Problem {
     pub(crate) chosen_forecasts: Option<Vec<String>>,
     /// Whether `noise.std` may go unused.
     pub(crate) std_is_default: bool,
-    /// Sensors, each with a time at which it was read besides the problem's own.
-    pub(crate) more_times: Vec<(String, f64)>,
+    /// Readings, each with another time at which it was taken too.
+    pub(crate) more_times: Vec<(usize, f64)>,
 }
 
 #[derive(Clone)]
@@ -60,6 +60,15 @@ impl Problem {
             let mut problem = Self { source: Source::without_text(&path), ..Self::default() };
             problem.keys.model.control = path.file_name().map(PathBuf::from);
             return Ok(problem);
+        }
+        let is_matrix = |extension: &std::ffi::OsStr| {
+            ["jco", "jcb", "bin", "npy", "csv"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        };
+        if path.extension().is_some_and(is_matrix) {
+            return Err(Error::in_file(
+                &path,
+                "is no problem file; give its PEST control file, or name it under [model] in a problem file",
+            ));
         }
         let source = Source::read(&path)?;
         Ok(Self { keys: source.parse()?, source, ..Self::default() })

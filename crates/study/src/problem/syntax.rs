@@ -6,10 +6,14 @@ use super::schema::{AssessKeys, ModelKeys, NoiseKeys, PriorKeys, SearchKeys, Sen
 use super::spelling::nearest;
 
 /// The parser's words, and what they mean to someone who types a problem file.
-const PLAINER: [(&str, &str); 9] = [
+const PLAINER: [(&str, &str); 10] = [
     ("usize", "a whole number from 0"),
     ("u64", "a whole number from 0"),
     ("f64", "a number"),
+    (
+        "invalid type: map, expected a number",
+        "expected a number; a date can stand only in a table's `time` column, or as `start`",
+    ),
     ("expected a sequence", "expected a list; put it in [brackets]"),
     ("struct Boundary", "{ value = … } or { flux = … }"),
     ("expected struct", "expected a table of"),
@@ -35,6 +39,9 @@ pub fn plainly(message: &str) -> String {
             )
         }
         (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
+        _ if message.ends_with("Keys") => {
+            format!("{}expected a table of keys", message.split("expected").next().unwrap_or_default())
+        }
         _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
     }
 }

@@ -25,7 +25,7 @@ impl<'a> Linearizations<'a> {
         job.options.stop_if_cancelled()?;
         match &scenario.physics {
             Physics::Simulator(simulator) => {
-                simulator.verify(&study.problem)?;
+                simulator.verify(&study.problem, &study.noise)?;
                 let readings: Vec<usize> = (0..study.candidates.readings.len()).collect();
                 Self::compute(job, simulator, 0..study.samples(scenario), &readings, None, tally)
             }

@@ -35,8 +35,8 @@ impl Study {
         let inputs = problem.scenarios()?;
         let Outputs { listing, forecasts, files } =
             Outputs::find(&mut problem, mesh.as_ref(), control.as_ref(), &inputs, notes)?;
-        let candidates = Candidates::new(&problem, listing)?;
-        let noise = noise::build(&problem, &candidates, notes)?;
+        let mut candidates = Candidates::new(&problem, listing)?;
+        let noise = noise::build(&problem, &mut candidates, notes)?;
         let mut study = Self {
             recombined_noise: recombined_noise(&problem, &noise),
             space: problem.space.clone(),
@@ -131,7 +131,10 @@ impl Outputs {
         inputs: &[ScenarioInput],
         notes: &mut Notes,
     ) -> Result<Self> {
-        let opened = inputs.iter().map(|input| Opened::all(problem, input)).collect::<Result<Vec<_>>>()?;
+        let mut opened = inputs.iter().map(|input| Opened::all(problem, input)).collect::<Result<Vec<_>>>()?;
+        control
+            .into_iter()
+            .for_each(|control| opened.iter_mut().flatten().for_each(|file| file.name_by(control, notes)));
         let (first, source) = (&opened[0][0], &inputs[0].source);
         let hint = if control.is_none() && !first.is_runs { control::of_jacobian(&first.path, notes) } else { None };
         let forecasts = Forecasts::load(problem, control, first.output_names())?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bayes::{Model, Prior, TimeSteps, TransientFlow, Transport};
+use bayes::{Model, Noise, NoiseFamily, Prior, TimeSteps, TransientFlow, Transport};
 use serde_json::Value;
 
 use crate::error::Result;
@@ -85,8 +85,37 @@ impl Simulator {
         self.built_in.as_ref()?.in_time.as_ref()
     }
 
+    /// A reading in small units counts for nothing in the plain check, and may still decide a design.
+    fn weighted_error(&self, point: &[f64], direction: &[f64], noise: &NoiseFamily) -> Result<f64> {
+        let (theta, mut slopes) = (noise.mid_range(), vec![0.0; self.model.reading_count()]);
+        self.model.linearize(point)?.apply(direction, &mut slopes)?;
+        let std = |reading: usize| {
+            let mut variance = [0.0];
+            noise.covariances(&theta, reading, &[reading], &mut variance);
+            variance[0].sqrt()
+        };
+        let size = |values: &dyn Fn(usize) -> f64| {
+            (0..noise.reading_count()).fold(0.0, |size: f64, at| size.hypot(values(at) / std(at)))
+        };
+        let moved = |step: f64| {
+            self.model.evaluate(&point.iter().zip(direction).map(|(x, along)| x + step * along).collect::<Vec<_>>())
+        };
+        let mut least = f64::MAX;
+        for step in [1e-4, 1e-6, 1e-2] {
+            let (ahead, behind) = (moved(step)?, moved(-step)?);
+            // An error far below the noise changes nothing, however faint the signal.
+            least = least.min(
+                size(&|at| (ahead[at] - behind[at]) / (2.0 * step) - slopes[at]) / size(&|at| slopes[at]).max(1e-3),
+            );
+            if least <= LARGEST_ERROR {
+                break;
+            }
+        }
+        Ok(least)
+    }
+
     /// Refuses a user's model or prior that contradicts itself, since every value would be wrong without a sign.
-    pub fn verify(&self, problem: &Problem) -> Result<()> {
+    pub fn verify(&self, problem: &Problem, noise: &NoiseFamily) -> Result<()> {
         if problem.own.as_ref().is_none_or(|own| !own.is_checked) {
             return Ok(());
         }
@@ -101,6 +130,11 @@ impl Simulator {
             (prior.gram, "prior", "`gram` and `apply_covariance` differ"),
             (prior.blocks, "prior", "a block of vectors and the same vectors alone give results that differ"),
             (model.jacobian, "model", "its Jacobian and differences of its values differ"),
+            (
+                self.weighted_error(&point, &direction, noise)?,
+                "model",
+                "in units of the noise, its Jacobian and differences of its values differ",
+            ),
             (model.transpose, "model", "`apply_transpose` and the transpose of `apply` differ"),
             (model.hessian.unwrap_or(0.0), "model", "its Hessian and differences of its gradient differ"),
             (model.blocks, "model", "a block of vectors and the same vectors alone give results that differ"),

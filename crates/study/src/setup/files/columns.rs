@@ -127,7 +127,9 @@ fn by_name(
             None => {}
         }
     }
-    fall_back(columns, prior, &mut found, notes);
+    if found.iter().any(Option::is_some) {
+        fall_back(columns, prior, &mut found, notes);
+    }
 
     let absent = Names::new(
         columns.list.iter().zip(&found).filter(|(_, found)| found.is_none()).map(|(name, _)| name.clone()).collect(),

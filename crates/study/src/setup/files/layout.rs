@@ -9,8 +9,10 @@ use super::rows::Outputs;
 use crate::error::{Error, Result};
 use crate::problem::Source;
 use crate::setup::forecasts::Forecasts;
+use crate::setup::names::Names;
 use crate::setup::notes::Notes;
 use crate::setup::readings::Listing;
+use crate::text::list;
 
 /// The outputs of one file that a study uses.
 #[derive(Clone)]
@@ -45,6 +47,10 @@ impl<'a> Layout<'a> {
         Ok(outputs.listing(&outputs.forecasts(forecasts, source)?, control, notes))
     }
 
+    pub fn is_excluded(&self, reading: usize) -> bool {
+        self.listing.readings.get(reading).is_some_and(|reading| reading.is_excluded)
+    }
+
     pub fn rows(&mut self, file: &Opened, source: &Source, notes: &mut Notes) -> Result<Rows> {
         let outputs = Outputs::of(file);
         if let Some((names, known)) = outputs.names.as_ref().zip(self.output_names.as_ref()) {
@@ -61,6 +67,19 @@ impl<'a> Layout<'a> {
         let mut forecasts = outputs.forecasts(self.forecasts, source)?;
         let readings = outputs.readings(self.listing, &forecasts, notes)?;
         forecasts.truncate(self.forecasts.judged);
+        if outputs.names.as_ref().is_none_or(Names::are_counted) {
+            let placed = self
+                .forecasts
+                .all
+                .iter()
+                .zip(&forecasts)
+                .filter(|(forecast, row)| forecast.row.is_none() && forecast.name != row.to_string());
+            let placed: Vec<String> =
+                placed.map(|(forecast, row)| format!("`{}` is {} {row}", forecast.name, file.axis())).collect();
+            if !placed.is_empty() {
+                notes.assume(format!("without names, the forecasts come last; counting from 0, {}", list(&placed)));
+            }
+        }
         if let Some(names) = &outputs.names {
             self.output_names
                 .get_or_insert_with(|| readings.iter().chain(&forecasts).map(|&row| names.list[row].clone()).collect());

@@ -5,6 +5,7 @@ mod layout;
 mod opened;
 mod prior;
 mod rows;
+mod runs;
 mod scenario;
 
 pub use layout::Layout;

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use formats::Matrix;
+use formats::{Control, Matrix};
 
 use crate::choices::Criterion;
 use crate::error::{Error, Result};
 use crate::problem::schema::ModelKind;
 use crate::problem::{Problem, ScenarioInput};
+use crate::setup::notes::Notes;
 
 pub struct Opened {
     pub path: PathBuf,
@@ -42,6 +43,28 @@ impl Opened {
             matrix => Ok(Self { path, matrix, is_runs: false }),
         };
         paths.iter().map(|path| open(source.beside(path))).collect()
+    }
+
+    /// A matrix without names that has the control file's shape is in that file's order.
+    pub fn name_by(&mut self, control: &Control, notes: &mut Notes) {
+        let mut outputs: Vec<String> =
+            control.observations.iter().map(|observation| observation.name.clone()).collect();
+        let adjustable = control.parameters.iter().filter(|parameter| parameter.is_adjustable);
+        let parameters: Vec<String> = adjustable.map(|parameter| parameter.name.clone()).collect();
+        if control.has_prior_information && !self.is_runs {
+            outputs.extend((outputs.len()..self.outputs()).map(|row| format!("prior information {row}")));
+        }
+        if self.output_names().is_none() && outputs.len() == self.outputs() {
+            notes.assume(format!(
+                "{} has no names, so its {}s are the control file's observations in order",
+                self.path.display(),
+                self.axis()
+            ));
+            *(if self.is_runs { &mut self.matrix.column_names } else { &mut self.matrix.row_names }) = Some(outputs);
+        }
+        if !self.is_runs && parameters.len() == self.matrix.columns {
+            self.matrix.column_names.get_or_insert(parameters);
+        }
     }
 
     /// How many readings and forecasts it has.

@@ -14,6 +14,9 @@ use crate::setup::notes::Notes;
 use crate::setup::readings::{Listing, Reading};
 use crate::text::list;
 
+/// What PEST++ writes beside a run's outputs.
+const OF_RUNS: [&str; 7] = ["real_name", "run_id", "input_run_id", "failed_flag", "phi", "meas_phi", "regul_phi"];
+
 pub struct Outputs<'a> {
     pub file: &'a Opened,
     pub names: Option<Names>,
@@ -80,6 +83,11 @@ impl<'a> Outputs<'a> {
         };
         let mut names: Vec<String> =
             (0..self.file.outputs()).filter(|row| !forecasts.contains(row)).enumerate().map(name).collect();
+        let records: Vec<String> =
+            names.extract_if(.., |name| self.file.is_runs && OF_RUNS.contains(&name.to_lowercase().as_str())).collect();
+        if !records.is_empty() {
+            notes.assume(format!("these columns describe the runs, and are no candidates: {}", list(&records)));
+        }
         if let Some(control) = control {
             let observed =
                 Names::new(control.observations.iter().map(|observation| observation.name.clone()).collect());

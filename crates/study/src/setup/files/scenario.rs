@@ -10,14 +10,11 @@ use super::columns::Columns;
 use super::layout::{Layout, Rows};
 use super::opened::Opened;
 use super::prior::{Parameter, ParameterPrior, submatrix};
+use super::runs;
 use crate::error::{Error, Result};
 use crate::problem::schema::PlacedForecast;
 use crate::problem::{ScenarioInput, Source};
 use crate::setup::notes::Notes;
-use crate::text::counted;
-
-/// A fit takes at least two, and something must be left to hold out.
-const FEWEST_RUNS: usize = 4;
 
 pub struct Files {
     source: Source,
@@ -44,7 +41,8 @@ impl Files {
     ) -> Result<Self> {
         let (source, first) = (&scenario.source, &opened[0]);
         let content = if first.is_runs {
-            runs(first, &layout.rows(first, source, notes)?, notes)?
+            let (runs, failed) = runs::whole(first, &layout.rows(first, source, notes)?, layout, notes)?;
+            Content::Runs(first.path.clone(), runs, failed)
         } else if scenario.model.gram.is_some() {
             Content::Grams(first.path.clone(), layout.rows(first, source, notes)?)
         } else {
@@ -129,40 +127,6 @@ fn layers(mut matrix: Matrix) -> impl Iterator<Item = Vec<f64>> {
         1 => std::mem::take(&mut matrix.values),
         _ => matrix.values[layer * size..][..size].to_vec(),
     })
-}
-
-/// A run has failed if it lacks any output that the study uses, or says so in the column that PESTPP-SWP writes.
-fn runs(file: &Opened, rows: &Rows, notes: &mut Notes) -> Result<Content> {
-    let Matrix { values, columns, column_names, .. } = &file.matrix;
-    let used: Vec<usize> = rows.readings.iter().chain(&rows.forecasts).copied().collect();
-    let flag = column_names.iter().flatten().position(|name| name.eq_ignore_ascii_case("failed_flag"));
-    let is_whole =
-        |run: &&[f64]| used.iter().all(|&column| run[column].is_finite()) && flag.is_none_or(|flag| run[flag] == 0.0);
-    let whole: Vec<&[f64]> = values.chunks_exact(*columns).filter(is_whole).collect();
-    let failed = file.matrix.rows - whole.len();
-
-    let lacking =
-        |column: &usize| values.iter().skip(*column).step_by(*columns).filter(|value| !value.is_finite()).count();
-    let culprit =
-        used.iter().max_by_key(|column| lacking(column)).filter(|column| lacking(column) > 0).map(|&column| {
-            let name = column_names.as_ref().map_or(format!("column {column}"), |names| format!("`{}`", names[column]));
-            format!("; {name} is missing from {}", lacking(&column))
-        });
-    let (culprit, all) = (culprit.unwrap_or_default(), counted(file.matrix.rows, "run"));
-    if whole.len() < FEWEST_RUNS {
-        let cause = format!(
-            "only {} of its {all} are whole{culprit}; give at least {FEWEST_RUNS}, and better a few hundred",
-            whole.len()
-        );
-        return Err(Error::in_file(&file.path, cause));
-    }
-    if failed > 0 {
-        notes.warn(format!("{failed} of the {all} in {} failed, and were dropped{culprit}", file.path.display()));
-    }
-    let by_output = used.iter().flat_map(|&column| whole.iter().map(move |run| run[column])).collect();
-    let runs =
-        Runs::new(whole.len(), rows.readings.len(), by_output).map_err(|error| Error::in_file(&file.path, error))?;
-    Ok(Content::Runs(file.path.clone(), runs, failed))
 }
 
 fn check_not_zero(matrix: &Matrix, rows: &Rows, forecasts: &[PlacedForecast], path: &Path) -> Result<()> {

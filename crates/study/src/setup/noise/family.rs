@@ -7,17 +7,21 @@ use crate::problem::Problem;
 use crate::problem::schema::{self, Uncertain};
 use crate::setup::Candidates;
 use crate::setup::notes::Notes;
+use crate::setup::readings::by_medians;
 
 fn interval(entry: &Uncertain<f64>) -> Interval {
     let (min, max) = entry.ends();
     Interval::new(min, max)
 }
 
-pub fn build(problem: &Problem, candidates: &Candidates, notes: &mut Notes) -> Result<NoiseFamily> {
+pub fn build(problem: &Problem, candidates: &mut Candidates, notes: &mut Notes) -> Result<NoiseFamily> {
     let (keys, source) = (&problem.keys.noise, &problem.source);
-    let mut stated: Vec<Option<f64>> = candidates.readings.iter().map(|reading| reading.std).collect();
     let path = keys.covariance.as_ref().map(|file| source.beside(file));
-    let matrix = path.map(|path| from_file(problem, &path, candidates, &mut stated, notes)).transpose()?.flatten();
+    let matrix = path.map(|path| from_file(problem, &path, candidates, notes)).transpose()?.flatten();
+    if keys.covariance.is_some() && keys.std.is_none() {
+        by_medians(&mut candidates.readings, notes);
+    }
+    let stated: Vec<Option<f64>> = candidates.readings.iter().map(|reading| reading.std).collect();
     let by_distance =
         matches!(keys.correlation, schema::Correlation::Exponential | schema::Correlation::SeparableExponential);
     source.forbid(&[

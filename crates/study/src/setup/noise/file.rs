@@ -15,18 +15,17 @@ use crate::text::counted;
 pub fn from_file(
     problem: &Problem,
     path: &Path,
-    candidates: &Candidates,
-    stated: &mut [Option<f64>],
+    candidates: &mut Candidates,
     notes: &mut Notes,
 ) -> Result<Option<Vec<f64>>> {
-    let (labels, count) = (candidates.labels(), stated.len());
+    let (labels, count) = (candidates.labels(), candidates.readings.len());
     let (mut matrix, mut found) = (None, 0);
     for block in covariance_blocks(&problem.source, path, &[])? {
         let places = places(&block, candidates, &labels);
         if let Some(&(at, _)) = places.iter().find(|&&(_, place)| block.std(place) == 0.0) {
             return Err(Error::in_file(&block.file, format!("gives `{}` no noise at all; give it some", labels[at])));
         }
-        places.iter().for_each(|&(at, place)| stated[at] = Some(block.std(place)));
+        places.iter().for_each(|&(at, place)| candidates.readings[at].std = Some(block.std(place)));
         found += places.len();
         let Spread::Correlated(entries) = &block.spread else { continue };
         memory::check(32.0 * (count as f64).powi(2), &problem.source, "correlate the noise of fewer readings")?;

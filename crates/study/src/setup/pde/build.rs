@@ -29,6 +29,8 @@ pub fn build(
     probes.extend(probes::of_forecasts(space.mesh(), scenario, forecasts, steps.as_ref())?);
     let forcing = forcing::forcing(space, scenario)?;
     check_flow(&forcing, scenario, &probes)?;
+    let end = problem.keys.time.as_ref().and_then(|time| time.end);
+    forcing::cautions(space.mesh(), &scenario.model, end).for_each(|caution| notes.warn(caution));
     let velocity = wind::velocity(space.mesh(), scenario, notes)?;
     let prior = prior::prior(space, scenario)?;
     prior::resolution_notice(space, &prior).into_iter().for_each(|notice| notes.warn(notice));

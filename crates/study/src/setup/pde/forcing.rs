@@ -1,5 +1,6 @@
 //! What drives a model, and what stores its water.
 
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use bayes::Forcing;
@@ -62,6 +63,28 @@ fn with_wells(mut forcing: Forcing, ScenarioInput { model: keys, source, .. }: &
         }
     }
     forcing.point_sources(&points, &rates).map_err(|error| source.fail("model.wells", error))
+}
+
+/// On input that is valid, and likely a slip.
+pub fn cautions(mesh: &Mesh, keys: &ModelKeys, end: Option<f64>) -> impl Iterator<Item = String> {
+    let starts = keys.wells.iter().flatten().filter_map(|well| Some((&well.at, well.schedule.as_ref()?.first()?[0])));
+    let odd = starts.into_iter().find(|(_, start)| !(0.0..end.unwrap_or(0.0)).contains(start));
+    let schedule = odd.map(|(at, start)| format!("the schedule of the well at {at:?} starts at {start}, outside the run; check its unit, and that each pair is [time, rate]"));
+    schedule.into_iter().chain(overlap(mesh, keys))
+}
+
+fn overlap(mesh: &Mesh, keys: &ModelKeys) -> Option<String> {
+    let mut owners = HashMap::new();
+    for name in keys.boundary.iter().flat_map(|boundaries| boundaries.keys()) {
+        for facet in mesh.boundary(name).ok()?.indices().chunks_exact(mesh.dimension()) {
+            if let Some(other) = owners.insert(BTreeSet::from_iter(facet), name).filter(|&other| other != name) {
+                return Some(format!(
+                    "the boundaries `{other}` and `{name}` overlap, and both act there; a `box` is two opposite corners, as in [[x, y], [x, y]]"
+                ));
+            }
+        }
+    }
+    None
 }
 
 /// Whether anything makes the state differ from place to place.

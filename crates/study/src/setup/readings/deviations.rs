@@ -13,7 +13,8 @@ pub fn fill(problem: &Problem, listing: &mut Listing, notes: &mut Notes) -> Resu
     let (keys, readings) = (&problem.keys.noise, &mut listing.readings);
     let unstated = readings.iter().filter(|reading| reading.std.is_none()).count();
     let has_weights = readings.iter().any(|reading| reading.is_weighted.is_some());
-    if keys.covariance.is_some() && keys.std.is_none() && !has_weights {
+    // The file has its say first.
+    if keys.covariance.is_some() && keys.std.is_none() {
         return Ok(());
     }
     match keys.std.map(|std| std.ends()) {
@@ -43,7 +44,7 @@ fn median(mut values: Vec<f64>) -> Option<(f64, usize)> {
     Some(((values.get(count / 2)? + values[(count - 1) / 2]) / 2.0, count))
 }
 
-fn by_medians(readings: &mut [Reading], notes: &mut Notes) {
+pub fn by_medians(readings: &mut [Reading], notes: &mut Notes) {
     let group_of = |reading: &Reading| reading.group.as_deref().map(str::to_lowercase);
     let mut weighted: BTreeMap<Option<String>, Vec<f64>> = BTreeMap::new();
     for reading in readings.iter().filter(|reading| reading.is_weighted == Some(true)) {

@@ -11,5 +11,6 @@ mod steps;
 mod table;
 mod wells;
 
+pub use deviations::by_medians;
 pub use reading::{Listing, Reading};
 pub use steps::list;

@@ -27,6 +27,12 @@ pub fn add(
     let convert =
         |observation| reading(problem, clock, observation).map_err(|cause| Error::in_file(&control.path, cause));
 
+    let forecasts = forecasts.all.iter().map(|forecast| &forecast.name).chain(&control.forecasts);
+    let forecasts: HashSet<usize> = forecasts.filter_map(|name| names.place(name)).collect();
+    // A table with weights is PEST's own, which lists its forecasts too.
+    let is_forecast =
+        |reading: &Reading| names.place(reading.row_name()).is_some_and(|place| forecasts.contains(&place));
+    listing.readings.retain(|reading| reading.is_weighted != Some(false) || !is_forecast(reading));
     let mut is_listed = vec![false; names.list.len()];
     for listed in &mut listing.readings {
         if let Some(place) = names.place(listed.row_name()) {
@@ -34,8 +40,6 @@ pub fn add(
             complete(listed, convert(&control.observations[place])?);
         }
     }
-    let forecasts = forecasts.all.iter().map(|forecast| &forecast.name).chain(&control.forecasts);
-    let forecasts: HashSet<usize> = forecasts.filter_map(|name| names.place(name)).collect();
     let rows = rows.map(|rows| Names::new(rows.to_vec())).filter(|rows| !rows.are_counted());
     let mut absent = Vec::new();
     for (place, observation) in control.observations.iter().enumerate().filter(|&(place, _)| !is_listed[place]) {

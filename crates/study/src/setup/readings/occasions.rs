@@ -56,6 +56,11 @@ fn check_timed(problem: &Problem, listing: &Listing) -> Result<()> {
     let is_needed =
         problem.is_transient() || uses_times(problem) && listing.readings.iter().all(|reading| reading.time.is_none());
     match untimed.filter(|_| is_needed) {
+        Some(Reading { name, line, .. }) if listing.readings.iter().any(|reading| reading.time.is_some()) => {
+            let mut faults = formats::Faults::new(listing.table.as_deref().unwrap_or("sensors".as_ref()));
+            faults.add(*line, format!("`{name}` has no time; fill it in, or give `times` for such rows"));
+            Ok(faults.finish()?)
+        }
         Some(Reading { name, .. }) => Err(problem
             .source
             .fail("sensors", format!("`{name}` has no time; give `times`, or a `time` column in the table"))),
@@ -63,10 +68,8 @@ fn check_timed(problem: &Problem, listing: &Listing) -> Result<()> {
     }
 }
 
-/// Each is like its sensor's first reading of the state.
 pub fn add_measured(problem: &Problem, readings: &mut Vec<Reading>) {
-    for (sensor, time) in &problem.more_times {
-        let first = readings.iter().find(|reading| reading.name == *sensor && !reading.is_field);
-        readings.extend(first.map(|first| Reading { time: Some(*time), reading: None, ..first.clone() }));
+    for &(like, time) in &problem.more_times {
+        readings.push(Reading { time: Some(time), ..readings[like].clone() });
     }
 }

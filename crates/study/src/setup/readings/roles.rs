@@ -10,7 +10,8 @@ use crate::setup::notes::Notes;
 use crate::text::{counted, list};
 
 pub fn assign(problem: &mut Problem, listing: &mut Listing, notes: &mut Notes) -> Result<()> {
-    let keys = &problem.keys.sensors;
+    let (keys, measured) =
+        (&problem.keys.sensors, listing.readings.iter().filter(|reading| reading.is_installed).count());
     if keys.installed.is_some() || keys.candidates.is_some() || !keys.excluded.is_empty() {
         follow_keys(problem, listing)?;
     }
@@ -26,6 +27,11 @@ pub fn assign(problem: &mut Problem, listing: &mut Listing, notes: &mut Notes) -
         if let count @ 1.. = installed.count() {
             notes.assume(format!("the existing network is the {} with a weight above 0", counted(count, "reading")));
         }
+    } else if let count @ 1.. =
+        measured.saturating_sub(installed.filter(|reading| reading.is_weighted == Some(true)).count())
+    {
+        let cure = "to add to the existing network, list its groups too";
+        notes.assume(format!("`installed` leaves out {} with a weight above 0; {cure}", counted(count, "reading")));
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Readings from the table of sensors.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use fem::Mesh;
@@ -83,5 +83,21 @@ fn cautions(problem: &Problem, rows: &[SensorRow]) -> impl Iterator<Item = Strin
     let times = has_idle_times.then(|| {
         "the `time` column is not used, since the model takes no steps and the noise has no `time_scale`".into()
     });
-    [weights, kinds, times].into_iter().flatten()
+    [weights, kinds, times, near_namesakes(rows)].into_iter().flatten()
+}
+
+/// A slip in one row of a record would make two sensors of it.
+fn near_namesakes(rows: &[SensorRow]) -> Option<String> {
+    let mut firsts = HashMap::new();
+    rows.iter().find_map(|row| {
+        let letters: String = row.name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+        let place: Vec<u64> = row.position.as_ref()?.iter().take(2).map(|x| x.to_bits()).collect();
+        let first = *firsts.entry((letters, place)).or_insert(&row.name);
+        (*first != row.name).then(|| {
+            format!(
+                "`{first}` and `{}` stand at one place, but count as two sensors; to join them, spell them alike",
+                row.name
+            )
+        })
+    })
 }
