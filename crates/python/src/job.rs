@@ -13,24 +13,9 @@ use study::{Error, Event, Observer, Options, Study};
 
 use crate::answer::{Answer, Found};
 use crate::failure::exception;
-use crate::model::Call;
+use crate::message::{Message, Progress};
 use crate::numbers::from_bytes;
 use crate::problem::Problem;
-
-#[derive(Debug)]
-pub enum Message {
-    Call(Call),
-    Progress(Progress),
-    Done(Box<Result<Answer, Error>>),
-}
-
-/// A new stage, or else how much of the current one is done.
-#[derive(Debug)]
-#[pyclass(frozen, get_all)]
-pub struct Progress {
-    stage: Option<String>,
-    share: Option<f64>,
-}
 
 /// The attributes of `roed._job.Task`.
 #[derive(FromPyObject)]

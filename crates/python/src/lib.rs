@@ -7,6 +7,7 @@
 mod answer;
 mod failure;
 mod job;
+mod message;
 mod model;
 mod numbers;
 mod problem;
@@ -24,9 +25,11 @@ mod _native {
     #[pymodule_export]
     use crate::failure::Refusal;
     #[pymodule_export]
-    use crate::job::{Job, Progress};
+    use crate::job::Job;
     #[pymodule_export]
-    use crate::model::{Call, Prior};
+    use crate::message::{Call, Progress};
+    #[pymodule_export]
+    use crate::model::Prior;
     #[pymodule_export]
     use crate::problem::Problem;
 

@@ -9,7 +9,7 @@ use study::bayes::Prior as _;
 use study::formats::Matrix;
 
 use crate::failure::{exception, refusal};
-use crate::job::Message;
+use crate::message::Message;
 use crate::model::{Prior, model};
 use crate::numbers::from_bytes;
 
