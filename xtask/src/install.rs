@@ -41,6 +41,8 @@ pub fn check() -> Result<()> {
         let mut command = cargo();
         // One build folder for all, so that other people's crates are compiled once.
         command.current_dir(folder).env("CARGO_TARGET_DIR", outside.join("target")).arg("--quiet");
+        // What is checked here does not depend on optimisation, which would triple the time.
+        command.envs(["CARGO_PROFILE_RELEASE_OPT_LEVEL", "CARGO_PROFILE_DEV_OPT_LEVEL"].map(|name| (name, "0")));
         command
     };
     let checkout = outside.join("checkout");
@@ -49,7 +51,7 @@ pub fn check() -> Result<()> {
 
     run(cargo_in(outside).args(["install", "--locked", "--git", &url, "roed-cli", "--root", "from-git"]))?;
     let from_git = run_example(&outside.join("from-git"))?;
-    println!("pass  cargo install --git runs the main example");
+    println!("pass  cargo install --git runs an example");
 
     run(cargo_in(&checkout).args(["package", "--no-verify"]).args(PACKAGES.map(|name| format!("--package={name}"))))?;
     let mut patches = String::from("[patch.crates-io]\n");
@@ -108,12 +110,12 @@ pub fn check() -> Result<()> {
 
 fn run_example(root: &Path) -> Result<Value> {
     let mut result: Value = serde_json::from_str(&run(Command::new(root.join("bin").join(binary("roed")))
-        .args(["run", "--example", "paper", "--json"])
+        .args(["run", "--example", "pest", "--json"])
         .current_dir(root))?)?;
-    let design = result["design"].take();
-    if design.as_array().is_some_and(|sensors| sensors.len() == 8) {
+    let design = result["added"].take();
+    if design.as_array().is_some_and(|sensors| sensors.len() == 3) {
         Ok(design)
     } else {
-        Err(format!("the main example chose {design}").into())
+        Err(format!("the example chose {design}").into())
     }
 }
