@@ -69,9 +69,8 @@ class Prior:
         self.mean: Floats = np.broadcast_to(mean.values, size).copy()
         is_covariance = "covariance" in keys
         spread = spread if is_covariance else np.broadcast_to(spread, size)
-        if not is_covariance and spread.min() == 0:
-            # Only a covariance may be singular.
-            spread, is_covariance = np.diag(spread**2), True
+        if (np.diag(spread) if is_covariance else spread).min(initial=1) == 0:
+            raise ValueError('problem["prior"]: a parameter has no spread; fix it inside the model, and leave it out')
         self.native = _native.Prior(self.mean.tobytes(), spread.tobytes(), is_covariance)
         self.std: Floats = np.sqrt(np.diag(spread)) if is_covariance else spread
 

@@ -55,8 +55,8 @@ impl Opened {
             outputs.extend((outputs.len()..self.outputs()).map(|row| format!("prior information {row}")));
         }
         if self.output_names().is_none() && outputs.len() == self.outputs() {
-            notes.assume(format!(
-                "{} has no names, so its {}s are the control file's observations in order",
+            notes.warn(format!(
+                "{} has no names, so its {}s are taken in the control file's order; PEST's own may differ, so give it names",
                 self.path.display(),
                 self.axis()
             ));
