@@ -147,6 +147,7 @@ impl Problem {
     }
 
     /// The sensor of each of those readings, in place of `s0`, `s1`, …. Readings with one name are chosen together.
+    /// A table of sensors is matched to these names.
     pub fn with_sensor_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { sensor_names: Some(names.into_iter().map(Into::into).collect()), ..self }
     }

@@ -4,6 +4,7 @@ mod deviations;
 mod generated;
 mod observed;
 mod occasions;
+mod own_names;
 mod places;
 mod reading;
 mod roles;

@@ -1,8 +1,8 @@
 use fem::Mesh;
 use formats::Control;
 
-use super::reading::{Listing, Reading};
-use super::{deviations, generated, observed, occasions, places, roles, table, wells};
+use super::reading::Listing;
+use super::{deviations, generated, observed, occasions, own_names, places, roles, table, wells};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::setup::forecasts::Forecasts;
@@ -35,9 +35,9 @@ pub fn list(
     }
     occasions::repeat(problem, &mut listing)?;
     generated::check_count(source, listing.readings.len())?;
+    own_names::follow(problem, &mut listing)?;
     listing.readings.iter_mut().enumerate().for_each(|(order, reading)| reading.order = order);
     listing.listed = listing.readings.len();
-    rename(problem, &mut listing)?;
 
     deviations::fill(problem, &mut listing, notes)?;
     wells::join(problem, &mut listing.readings, notes)?;
@@ -45,25 +45,4 @@ pub fn list(
     roles::assign(problem, &mut listing, notes)?;
     occasions::add_measured(problem, &mut listing.readings);
     Ok(listing)
-}
-
-fn rename(problem: &Problem, listing: &mut Listing) -> Result<()> {
-    let Some(names) = &problem.sensor_names else { return Ok(()) };
-    let count = listing.readings.len();
-    problem.source.forbid(&[
-        (names.len() != count, "sensors", &format!("there are {} names for {count} readings", names.len())),
-        (!problem.has_simulator(), "sensors", "rows of a matrix are named in its file, or in a table"),
-    ])?;
-    if listing.table.is_some() {
-        let Some((row, name)) =
-            listing.readings.iter().zip(names).find(|(row, name)| ![&row.name, row.row_name()].contains(name))
-        else {
-            return Ok(());
-        };
-        let cause =
-            format!("has `{}` where the model has `{name}`; list the readings in the model's order", row.row_name());
-        return Err(problem.source.fail("sensors.file", cause));
-    }
-    listing.readings.iter_mut().zip(names).for_each(|(Reading { name, .. }, new)| name.clone_from(new));
-    Ok(())
 }
