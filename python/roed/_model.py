@@ -69,10 +69,19 @@ class Prior:
         self.mean: Floats = np.broadcast_to(mean.values, size).copy()
         is_covariance = "covariance" in keys
         spread = spread if is_covariance else np.broadcast_to(spread, size)
-        if (np.diag(spread) if is_covariance else spread).min(initial=1) == 0:
-            raise ValueError('problem["prior"]: a parameter has no spread; fix it inside the model, and leave it out')
-        self.native = _native.Prior(self.mean.tobytes(), spread.tobytes(), is_covariance)
+        self.is_known = (np.diag(spread) if is_covariance else spread) == 0
+        if self.is_known.all():
+            raise ValueError('problem["prior"]: has no spread; leave at least one parameter unknown')
+        if is_covariance and (spread[self.is_known].any() or spread[:, self.is_known].any()):
+            raise ValueError('problem["prior"]: a parameter with no spread has covariances; make those 0 too')
+        # Any spread will do for a parameter that is then held at its mean.
+        filled = spread + (np.diag(self.is_known) if is_covariance else self.is_known)
+        self.native = _native.Prior(self.mean.tobytes(), filled.tobytes(), is_covariance, self.is_known.tolist())
         self.std: Floats = np.sqrt(np.diag(spread)) if is_covariance else spread
+
+    @property
+    def runs_for_differences(self) -> int:
+        return 2 * int(np.count_nonzero(~self.is_known)) + 1
 
     def draw(self, seed: int, index: int) -> Floats:
         return from_bytes(self.native.draw(seed, index))

@@ -92,7 +92,7 @@ def takes_ensemble(keys: Keys, runner: Runner, task: Task) -> bool:
     if model.method != "auto" or model.jacobian or model.adjoint or model.linear or _needs_derivatives(keys, task):
         return model.method == "ensemble"
     trial: Keys = {name: dict(table_in(keys, name)) for name in ("utility", "assess")}
-    return _linearizations(trial, runner) * (2 * len(runner.prior.mean) + 1) > MOST_RUNS_FOR_DIFFERENCES
+    return _linearizations(trial, runner) * runner.prior.runs_for_differences > MOST_RUNS_FOR_DIFFERENCES
 
 
 def set_model(problem: _native.Problem, keys: Keys, runner: Runner, task: Task) -> str | None:
@@ -105,7 +105,7 @@ def set_model(problem: _native.Problem, keys: Keys, runner: Runner, task: Task) 
     )
     if given:
         return None
-    each = 2 * len(runner.prior.mean) + 1
+    each = runner.prior.runs_for_differences
     if task.command == "invert":
         return f"derivatives are central differences, which take {each:,} runs of the model for each Newton step"
     runs = f"{each * _linearizations(keys, runner):,} runs of the model"

@@ -164,10 +164,13 @@ class Runner:
     def _differences(self, point: Floats) -> Floats:
         # A step that is lost beside the parameter would give 0/0.
         steps = np.maximum(self.step * self.prior.std, 1e-12 * np.abs(point)).clip(min=1e-100)
-        changes = self._slopes(point, (step * (np.arange(len(point)) == at) for at, step in enumerate(steps)))
+        unknown = np.flatnonzero(~self.prior.is_known)
+        changes = self._slopes(point, (steps * (np.arange(len(point)) == at) for at in unknown))
         if np.isnan(changes).any():
             raise Failed(f"a run for its differences gave {self.first_error or np.nan!r}")
-        return np.asarray(2 * changes.T / ((point + steps) - (point - steps)))
+        jacobian = np.zeros((self.count, len(point)))
+        jacobian[:, unknown] = 2 * changes.T / ((point + steps) - (point - steps))[unknown]
+        return jacobian
 
     def _as_outputs(self, value: Any) -> Floats:
         vector = Vector.of(value, label := "the model's output")

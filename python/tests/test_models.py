@@ -96,10 +96,47 @@ def test_named_outputs_may_have_the_forecast_anywhere(options):
     assert result.forecasts["goal"].posterior_std == pytest.approx(2 * (0.05**-2 + 0.02**-2) ** -0.5, rel=0.02)
 
 
-def test_a_table_in_another_order_than_the_model_is_refused():
-    keys = problem(lambda m: {"a": m[0], "b": m[1]}, sensors={"budget": 1, "file": {"name": ["b", "a"], "x": [0, 1]}})
-    with pytest.raises(ValueError, match="in the model's order"):
-        roed.run(keys)
+@pytest.mark.parametrize("method", ["differences", "ensemble"])
+def test_a_table_is_matched_to_the_model_by_name(method):
+    model = roed.Model(lambda m: {"a": m[0], "b": m[1]}, method=method)
+    table = {"name": ["b", "a"], "x": [0, 1], "y": [2, 3], "std": [0.005, 0.1]}
+    result = roed.run(problem(model, sensors={"budget": 1, "file": table}))
+    assert result.to_frame("design").to_dict("index") == {"b": {"role": "new", "x": 0.0, "y": 2.0}}
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log1p(10**2), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("sensors", "message"),
+    [
+        ({"file": {"name": ["b", "c"], "x": [0, 1]}}, "no row for the model's `a`"),
+        ({"file": {"name": ["b", "a"], "x": [0, 1]}, "costs": [1, 2]}, "in the model's order"),
+    ],
+)
+def test_a_table_that_leaves_doubt_is_refused(sensors, message):
+    with pytest.raises(ValueError, match=message):
+        roed.run(problem(lambda m: {"a": m[0], "b": m[1]}, sensors=sensors), budget=1)
+
+
+@pytest.mark.parametrize("spread", [{"std": [1.0, 0.0, 2.0]}, {"covariance": np.diag([1.0, 0.0, 4.0])}])
+@pytest.mark.parametrize("jacobian", [None, lambda m: MATRIX])
+def test_a_parameter_with_no_spread_is_known(spread, jacobian):
+    def forward(m):
+        assert m[1] == 7.0
+        return MATRIX @ m
+
+    keys = problem(roed.Model(forward, jacobian=jacobian), prior={"mean": [0.0, 7.0, 0.0]} | spread)
+    root = MATRIX[:2] * [1.0, 0.0, 2.0] / 0.02
+    gain = 0.5 * np.linalg.slogdet(np.eye(2) + root @ root.T)[1]
+    assert roed.evaluate(keys, ["s0", "s1"]).worst_case.utility == pytest.approx(gain, rel=1e-8)
+    fit = roed.invert(keys, MATRIX @ [0.5, 7.0, -1.0])
+    assert fit.map == pytest.approx([0.5, 7.0, -1.0], abs=1e-3)
+    assert fit.prior_std.tolist() == [1.0, 0.0, 2.0] and fit.posterior_std[1] == 0
+
+
+@pytest.mark.parametrize("spread", [{"std": [0.0, 0.0]}, {"covariance": [[0.0, 0.1], [0.1, 1.0]]}])
+def test_a_prior_that_leaves_nothing_unknown_or_contradicts_itself_is_refused(spread):
+    with pytest.raises(ValueError, match="no spread"):
+        roed.run(problem(decay, prior={"mean": [1.0, 0.3]} | spread))
 
 
 @pytest.mark.parametrize(

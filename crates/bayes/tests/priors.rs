@@ -106,3 +106,17 @@ fn a_covariance_may_be_singular_but_not_indefinite_or_unsymmetric() {
         assert!(matches!(GaussianPrior::from_covariance(vec![0.0; 2], &bad), Err(Error::NotPositiveDefinite { .. })));
     }
 }
+
+#[test]
+fn a_known_parameter_stays_at_its_mean_and_leaves_the_others_as_they_were() {
+    let dense = GaussianPrior::from_covariance(vec![1.0, 2.0], &[4.0, 1.0, 1.0, 1.0]).unwrap();
+    let diagonal = GaussianPrior::from_std(vec![3.0, 4.0], vec![3.0, 5.0]).unwrap();
+    let whole = GaussianPrior::from_parts(vec![dense, diagonal]).unwrap();
+    assert!(whole.clone().with_known(&[true]).is_err());
+    let prior = whole.with_known(&[true, false, false, true]).unwrap();
+    let mut expected = [0.0; 16];
+    (expected[5], expected[10]) = (1.0, 9.0);
+    assert_relative_eq!(covariance(&prior)[..], expected[..], epsilon = 1e-14);
+    let draw = prior.sample(&mut stream(1, 0)).unwrap();
+    assert_eq!([draw[0], draw[3]], [1.0, 4.0]);
+}

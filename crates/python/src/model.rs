@@ -18,7 +18,7 @@ pub struct Prior(pub GaussianPrior);
 impl Prior {
     /// `spread` has a standard deviation for each parameter, unless it is their covariance.
     #[new]
-    fn new(py: Python<'_>, mean: &[u8], spread: &[u8], is_covariance: bool) -> PyResult<Self> {
+    fn new(py: Python<'_>, mean: &[u8], spread: &[u8], is_covariance: bool, is_known: Vec<bool>) -> PyResult<Self> {
         let (mean, spread) = (from_bytes(mean), from_bytes(spread));
         let prior = py.detach(|| {
             if is_covariance {
@@ -27,7 +27,7 @@ impl Prior {
                 GaussianPrior::from_std(mean, spread)
             }
         });
-        prior.map(Self).map_err(|error| refusal("prior", error))
+        prior.and_then(|prior| prior.with_known(&is_known)).map(Self).map_err(|error| refusal("prior", error))
     }
 
     fn draw<'py>(&self, py: Python<'py>, seed: u64, index: u64) -> PyResult<Bound<'py, PyBytes>> {

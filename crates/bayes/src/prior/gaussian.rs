@@ -65,6 +65,27 @@ impl GaussianPrior {
         })
     }
 
+    /// Holds each parameter that `is_known` at its mean. The others keep their covariance.
+    pub fn with_known(mut self, is_known: &[bool]) -> Result<Self, Error> {
+        check_length("the list of known parameters", self.mean.len(), is_known.len())?;
+        self.clear_rows(is_known);
+        Ok(self)
+    }
+
+    fn clear_rows(&mut self, mut is_known: &[bool]) {
+        let known = (0..self.mean.len()).filter(move |&row| is_known[row]);
+        match &mut self.root {
+            Root::Diagonal(std) => known.for_each(|row| std[row] = 0.0),
+            Root::Dense(root) => known.for_each(|row| root.row_mut(row).fill(0.0)),
+            Root::Parts(parts) => {
+                for part in parts {
+                    part.clear_rows(is_known);
+                    is_known = &is_known[part.mean.len()..];
+                }
+            }
+        }
+    }
+
     /// Replaces each vector `v` of `block` by `Rᵀ v`. The rows of `J` become those of a factor of `J C Jᵀ`.
     pub fn apply_root_transpose(&self, block: &mut [f64]) -> Result<(), Error> {
         self.multiply(block, true)
