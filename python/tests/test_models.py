@@ -1,6 +1,7 @@
 """The user's own model."""
 
 import _thread
+import signal
 import threading
 import traceback
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -100,7 +101,7 @@ def test_named_outputs_may_have_the_forecast_anywhere(options):
 def test_a_table_is_matched_to_the_model_by_name(method):
     model = roed.Model(lambda m: {"a": m[0], "b": m[1]}, method=method)
     table = {"name": ["b", "a"], "x": [0, 1], "y": [2, 3], "std": [0.005, 0.1]}
-    result = roed.run(problem(model, sensors={"budget": 1, "file": table}))
+    result = roed.run(problem(model, sensors={"budget": 1, "file": table}, noise={}))
     assert result.to_frame("design").to_dict("index") == {"b": {"role": "new", "x": 0.0, "y": 2.0}}
     assert result.worst_case.utility == pytest.approx(0.5 * np.log1p(10**2), rel=0.05)
 
@@ -223,7 +224,15 @@ def test_an_executor_has_several_runs_under_way_at_once():
         assert roed.run(problem(roed.Model(waits_for_another, method="ensemble")), executor=executor).failed_runs == 0
 
 
-def test_endless_work_shows_progress_lets_threads_run_and_stops_on_ctrl_c(capsys):
+@pytest.fixture
+def foreground():
+    """A job that a shell put in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_endless_work_shows_progress_lets_threads_run_and_stops_on_ctrl_c(capsys, foreground):
     jacobian = np.random.default_rng(3).normal(size=(300, 100))
     keys = {"model": {"kind": "sensitivities", "jacobians": [jacobian]}, "prior": {"std": 1.0}}
 
