@@ -3,6 +3,8 @@
 use study::Outcome;
 use study::text::number;
 
+const ROUNDING: f64 = 1e-12;
+
 #[derive(Clone, Copy)]
 pub struct Digits {
     /// Of the worst case, from its samples or its runs.
@@ -28,7 +30,9 @@ fn rounded(value: f64, error: Option<f64>) -> String {
     }
 }
 
+/// Leaves out an error that is rounding alone, as that of equal samples is.
 pub fn with_error(value: f64, error: Option<f64>) -> String {
+    let error = error.filter(|&error| error > ROUNDING * value.abs());
     rounded(value, error) + &error.map_or(String::new(), |error| format!(" ± {}", rounded(error, Some(error))))
 }
 
@@ -61,5 +65,6 @@ mod tests {
         assert_eq!(with_error(33274.9, Some(2345.0)), "33300 ± 2300");
         assert_eq!(with_error(1.23456e-7, Some(2.1e-9)), "1.235e-7 ± 2.1e-9");
         assert_eq!(with_error(0.123456789, None), "0.12346");
+        assert_eq!(with_error(0.9, Some(1.7e-16)), "0.9");
     }
 }

@@ -1,7 +1,7 @@
 use std::fmt::Display;
 
 use study::results::{Entity, MeshOverview};
-use study::text::{MAX_LISTED, gigabytes};
+use study::text::{MAX_LISTED, counted, gigabytes};
 use study::{Linearize, Overview};
 
 use super::Summary;
@@ -12,7 +12,10 @@ impl Summary {
         let Overview { candidates, readings, installed, excluded, .. } = overview;
         let mut lines = Self::new(format!("{name} is valid."));
         if let Some(mesh) = &overview.mesh {
-            lines.add("Mesh", format!("{}D, {} vertices, {} cells", mesh.dimension, mesh.vertices, mesh.cells));
+            lines.add(
+                "Mesh",
+                format!("{}D, {} vertices, {}", mesh.dimension, mesh.vertices, counted(mesh.cells, "cell")),
+            );
             lines.add_list("Boundaries", &mesh.boundaries);
             lines.add_list("Regions", &mesh.regions);
             add_entities(&mut lines, mesh);
@@ -22,11 +25,11 @@ impl Summary {
         }
         lines.add(
             "Candidates",
-            format!("{candidates} with {readings} readings; {installed} installed, {excluded} excluded"),
+            format!("{candidates} with {}; {installed} installed, {excluded} excluded", counted(*readings, "reading")),
         );
         lines.add_list("Forecasts", &overview.forecasts);
         lines.add("Budget", budget(overview));
-        lines.add("Noise", format!("{} uncertain parameters", overview.uncertain_parameters));
+        lines.add("Noise", counted(overview.uncertain_parameters, "uncertain parameter"));
         overview.assumptions.iter().for_each(|assumption| lines.add("Assumed", assumption));
         lines.add("A run needs", needs(overview));
         lines
@@ -56,7 +59,7 @@ fn place(Entity { number, extent, .. }: &Entity) -> String {
 fn budget(overview: &Overview) -> String {
     match &overview.budget {
         None => "none, which only `run` needs".into(),
-        Some(budget) if budget.start() == budget.end() => format!("{} new sensors", budget.end()),
+        Some(budget) if budget.start() == budget.end() => counted(*budget.end(), "new sensor"),
         Some(budget) => format!("{} to {} new sensors", budget.start(), budget.end()),
     }
 }
@@ -70,7 +73,7 @@ fn needs(Overview { samples, max_samples, fresh_samples, linearize, memory_bytes
     let memory = gigabytes(*memory_bytes as f64);
     let samples = match max_samples.filter(|most| most > samples) {
         Some(most) => format!("{samples} to {most} samples and at least"),
-        None => format!("{samples} samples and"),
+        None => format!("{} and", counted(*samples, "sample")),
     };
     format!("{samples} {fresh_samples} fresh ones for each model, {each}; about {memory} of memory")
 }
