@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::chart::{bar, section, table};
 use super::text::{count, name, names, number, percent, share, whole};
 use super::unit::{Unit, gain, offset};
+use crate::claims;
 use study::Criterion;
 use study::results::Outcome;
 
@@ -153,6 +154,7 @@ fn standing(outcome: &Outcome) -> (&'static str, Markup) {
             let grounds = html! {
                 "It is the best that the search found"
                 @if !search.converged { ", and the search stopped before it converged" }
+                @if let Some(gap) = claims::gap(outcome) { "; " (gap) }
                 ". Run with " code { "--prove" } " to test it against every other design."
             };
             ("Not proven", grounds)

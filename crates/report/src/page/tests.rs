@@ -112,6 +112,14 @@ fn says_when_fresh_samples_disagree_or_the_proof_is_unfinished() {
 }
 
 #[test]
+fn without_a_proof_the_answer_gives_the_gap() {
+    let mut outcome = full_outcome(NAMES);
+    outcome.optimality = None;
+    outcome.gap = serde_json::from_value(json!({ "upper_bound": 3.75, "relative": 0.25 })).unwrap();
+    assert_says(&without_map(&outcome), &["the search found; no design is more than 25% better"]);
+}
+
+#[test]
 fn says_proven_best_only_without_conditions_and_names_a_better_design() {
     let mut outcome = full_outcome(NAMES);
     (outcome.worst_case.lower_bound, outcome.optimality.as_mut().unwrap().conditional) = (Some(2.5), true);
