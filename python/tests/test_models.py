@@ -106,6 +106,13 @@ def test_a_table_is_matched_to_the_model_by_name(method):
     assert result.worst_case.utility == pytest.approx(0.5 * np.log1p(10**2), rel=0.05)
 
 
+@pytest.mark.parametrize("method", ["differences", "ensemble"])
+def test_only_the_candidates_are_chosen(method):
+    sensors = {"budget": 1, "installed": ["s9"], "candidates": ["s7", "s8"]}
+    result = roed.run(problem(roed.Model(decay, method=method), sensors=sensors))
+    assert result.design == ["s7", "s9"] and [each.name for each in result.worth] == ["s7", "s8"]
+
+
 @pytest.mark.parametrize(
     ("sensors", "message"),
     [

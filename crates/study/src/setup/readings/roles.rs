@@ -60,17 +60,19 @@ fn follow_keys(problem: &Problem, Listing { readings, outside, .. }: &mut Listin
     if let Some(name) = by_name.find(|word| catalogue.named(word).is_some_and(|readings| !seen.insert(readings))) {
         return Err(source.fail("sensors", format!("`{name}` is listed twice in `installed` and `excluded`; keep one")));
     }
-    let cause = "your model gives all its readings; list the others in `excluded`";
-    source.forbid(&[(wanted.is_some() && problem.own.is_some(), "sensors.candidates", cause)])?;
 
+    let is_wanted = |at: usize| wanted.as_ref().is_none_or(|wanted| wanted[at]);
     for (at, reading) in readings.iter_mut().enumerate() {
         let is_named = installed.is_none()
             && excluded[at]
             && keys.excluded.iter().any(|word| word.eq_ignore_ascii_case(&reading.name));
         reading.is_installed = installed.as_ref().map_or(reading.is_installed && !is_named, |installed| installed[at]);
-        reading.is_excluded = excluded[at] && !reading.is_installed;
+        reading.is_excluded = (excluded[at] || !is_wanted(at)) && !reading.is_installed;
     }
-    readings.retain(|reading| reading.is_installed || wanted.as_ref().is_none_or(|wanted| wanted[reading.order]));
+    // The user's own model gives all its readings, so there they stay, as excluded ones.
+    if problem.own.is_none() {
+        readings.retain(|reading| reading.is_installed || is_wanted(reading.order));
+    }
     Ok(())
 }
 
