@@ -3,7 +3,7 @@
 use super::*;
 
 /// Every field is still there with the same value, but for rounding.
-fn assert_kept(stored: &Value, now: &Value, path: &str) {
+pub fn assert_kept(stored: &Value, now: &Value, path: &str) {
     match (stored, now) {
         (Value::Object(fields), _) => fields.iter().for_each(|(name, field)| {
             assert_kept(
@@ -23,7 +23,8 @@ fn assert_kept(stored: &Value, now: &Value, path: &str) {
                 } else {
                     1e-8
                 };
-            approx::assert_relative_eq!(old.as_f64().unwrap(), new.as_f64().unwrap(), max_relative = tolerance);
+            let is_close = approx::relative_eq!(old.as_f64().unwrap(), new.as_f64().unwrap(), max_relative = tolerance);
+            assert!(is_close, "{path} was {old}, and is {new}");
         }
         _ => assert_eq!(stored, now, "{path}"),
     }

@@ -9,6 +9,7 @@ mod meshes;
 mod pest;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod recorded;
 mod records;
 mod refusals;
 mod resources;
@@ -79,12 +80,22 @@ impl Folder {
     /// With the files of `tests/inputs`.
     fn with_inputs(problem: &str) -> Self {
         let folder = Self::with(problem);
-        for entry in
-            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/inputs")).unwrap().map(Result::unwrap)
-        {
-            fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
-        }
+        folder.copy_files_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/inputs"), "");
         folder
+    }
+
+    /// Copies all that is in `source` to the subfolder `target`.
+    fn copy_files_of(&self, source: &Path, target: impl AsRef<Path>) {
+        let target = self.0.path().join(target);
+        fs::create_dir_all(&target).unwrap();
+        for entry in fs::read_dir(source).unwrap().map(Result::unwrap) {
+            let copy = target.join(entry.file_name());
+            if entry.path().is_dir() {
+                self.copy_files_of(&entry.path(), copy);
+            } else {
+                fs::copy(entry.path(), copy).unwrap();
+            }
+        }
     }
 
     fn with_example(name: &str) -> Self {

@@ -1,0 +1,106 @@
+//! The command still gives what the second release gave. `tests/recorded/README.md` describes the record.
+
+use super::compatibility::assert_kept;
+use super::*;
+
+fn recorded(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/recorded").join(name)
+}
+
+fn read_recorded(name: &str) -> String {
+    fs::read_to_string(recorded(name)).unwrap()
+}
+
+/// Runs the recorded problem file of an example on the data that the example has today.
+fn assert_example_is_kept(example: &str, arguments: &str) {
+    let folder = Folder::with_example(example);
+    folder.write("problem.toml", read_recorded(&format!("examples/{example}.toml")));
+    let command = arguments.split(' ').next().unwrap();
+    let name = format!("examples/{example}.{command}.json");
+    let before = serde_json::from_str(&read_recorded(&name)).unwrap();
+    assert_kept(&timeless(before), &timeless(folder.json(arguments)), &name);
+}
+
+#[test]
+fn the_papers_examples_give_the_recorded_results() {
+    assert_example_is_kept("paper", "run .");
+    assert_example_is_kept("two-sensors", "run . --prove");
+}
+
+#[test]
+fn the_steady_examples_give_the_recorded_results() {
+    assert_example_is_kept("aquifer", "run .");
+    assert_example_is_kept("aquifer", "invert . --data readings.csv");
+    assert_example_is_kept("boreholes", "run .");
+    assert_example_is_kept("reaction", "run .");
+}
+
+#[test]
+fn the_examples_in_time_give_the_recorded_results() {
+    assert_example_is_kept("plume", "run .");
+    assert_example_is_kept("pumping", "run .");
+    assert_example_is_kept("pumping", "invert . --data heads.csv");
+}
+
+#[test]
+fn the_examples_from_files_give_the_recorded_results() {
+    assert_example_is_kept("jacobian", "run . --prove");
+    assert_example_is_kept("jacobian", "evaluate . --sensors well02,well06");
+    assert_example_is_kept("pest", "run . --prove");
+}
+
+/// One paragraph of `messages.txt`.
+struct Case<'a> {
+    problem: String,
+    arguments: &'a str,
+    /// The exit status, and then the lines of standard error.
+    reply: Vec<&'a str>,
+}
+
+impl<'a> Case<'a> {
+    fn parse(paragraph: &'a str) -> Self {
+        let mut lines = paragraph.lines();
+        let (base, arguments) = lines.next().unwrap().split_once(": roed ").unwrap();
+        let base = read_recorded(&format!("problems/{base}.toml"));
+        let mut keys: Vec<&str> = base.lines().collect();
+        let mut reply = Vec::new();
+        for line in lines {
+            if let Some(said) = line.strip_prefix("> ") {
+                reply.push(said);
+            } else if let Some(unwanted) = line.strip_prefix("without ") {
+                keys.retain(|entry| !is_under(key_of(entry), unwanted));
+            } else {
+                keys.retain(|entry| key_of(entry) != key_of(line));
+                keys.push(line);
+            }
+        }
+        Self { problem: keys.join("\n"), arguments, reply }
+    }
+}
+
+fn key_of(line: &str) -> &str {
+    line.split_once(" = ").unwrap().0
+}
+
+/// Whether `key` is `parent`, or a key of that table.
+fn is_under(key: &str, parent: &str) -> bool {
+    key == parent || key.starts_with(&format!("{parent}."))
+}
+
+#[test]
+fn refusals_and_warnings_are_the_recorded_ones() {
+    let folder = Folder::with_inputs("");
+    folder.copy_files_of(&recorded("files"), "");
+    let record = read_recorded("messages.txt");
+    let mut changes = Vec::new();
+    for paragraph in record.split("\n\n") {
+        let case = Case::parse(paragraph);
+        folder.write("problem.toml", &case.problem);
+        let output = folder.command(case.arguments).output().unwrap();
+        let reply = format!("status {}\n{}", output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap());
+        if !reply.lines().eq(case.reply) {
+            changes.push(format!("{paragraph}\nNow: {reply}"));
+        }
+    }
+    assert!(changes.is_empty(), "{}", changes.join("\n"));
+}
