@@ -18,7 +18,20 @@ fn assert_example_is_kept(example: &str, arguments: &str) {
     let command = arguments.split(' ').next().unwrap();
     let name = format!("examples/{example}.{command}.json");
     let before = serde_json::from_str(&read_recorded(&name)).unwrap();
-    assert_kept(&timeless(before), &timeless(folder.json(arguments)), &name);
+    assert_kept(&portable(before), &portable(folder.json(arguments)), &name);
+}
+
+/// Without the times, and without the steps of solvers whose path another processor's rounding changes.
+fn portable(result: Value) -> Value {
+    let mut result = timeless(result);
+    let mut paths = vec!["/cg_steps", "/ensemble/mean_cg_steps"];
+    if result["search"]["method"] == "policy-gradient" {
+        paths.extend(["/search/rounds", "/search/policy_steps"]);
+    }
+    for path in paths {
+        result.pointer_mut(path).map(Value::take);
+    }
+    result
 }
 
 #[test]
