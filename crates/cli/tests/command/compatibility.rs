@@ -30,8 +30,10 @@ pub fn assert_kept(stored: &Value, now: &Value, path: &str) {
     }
 }
 
-/// `v1` is the first release's. The others hold the keys and the fields that have been added to the same versions.
-const STORED: [&str; 5] = ["v1", "v1-flow", "v1-transport", "v1-pest", "v1-runs"];
+/// `v1` is the first release's. The other `v1` folders hold the keys and the fields that have been added to the same
+/// versions. The `release2` folders were made by the second release, commit b7e0eb3.
+const STORED: [&str; 8] =
+    ["v1", "v1-flow", "v1-transport", "v1-pest", "v1-runs", "release2-pest", "release2-transient", "release2-ensemble"];
 
 fn stored(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
@@ -45,16 +47,7 @@ fn version_1_files_open_whole() {
 fn assert_runs_again(stored: &Path) {
     let folder = Folder::new();
     fs::create_dir_all(folder.path("out/cache")).unwrap();
-    for part in ["", "out", "out/cache"] {
-        for entry in fs::read_dir(stored.join(part))
-            .into_iter()
-            .flatten()
-            .map(Result::unwrap)
-            .filter(|entry| entry.path().is_file())
-        {
-            fs::copy(entry.path(), folder.path(part).join(entry.file_name())).unwrap();
-        }
-    }
+    folder.copy_files_of(stored, "");
     let entries = || fs::read_dir(folder.path("out/cache")).unwrap().count();
     let (before, entries_before): (Value, _) =
         (serde_json::from_str(&folder.read("out/result.json")).unwrap(), entries());
@@ -74,6 +67,31 @@ fn assert_runs_again(stored: &Path) {
         timeless(result)
     });
     assert_kept(&before, &now, "");
+}
+
+#[test]
+fn the_second_releases_cache_serves_a_new_budget() {
+    let folder = Folder::new();
+    folder.copy_files_of(&stored("release2-transient"), "");
+    let stored_entries = entries(&folder);
+    let contents = || stored_entries.iter().map(|entry| fs::read(entry).unwrap()).collect::<Vec<_>>();
+    let before = contents();
+    let result = folder.json("run . --budget 1 --out out");
+    // Two samples of each of two scenarios.
+    assert_eq!(counts(&result), [4.0, 0.0]);
+    assert_eq!(entries(&folder).len(), stored_entries.len());
+    assert!(contents() == before, "an entry was computed again");
+}
+
+#[test]
+fn the_second_releases_export_is_still_its_control_files_study() {
+    let folder = Folder::new();
+    folder.copy_files_of(&stored("release2-pest"), "");
+    let exported = folder.json("run exported");
+    let direct = folder.json("run field.pst --budget 2");
+    for part in ["design", "worst_case", "forecasts"] {
+        assert_kept(&exported[part], &direct[part], part);
+    }
 }
 
 #[test]
