@@ -1,5 +1,3 @@
-use std::process::Stdio;
-
 use super::*;
 
 #[test]
@@ -49,14 +47,49 @@ fn damaged_entries_are_computed_again() {
     assert_eq!(timeless(first), timeless(second));
 }
 
+/// A problem whose cache gets two entries for each sample: its MAP point, and its linearisation.
+#[cfg(unix)]
+fn at_map_points(samples: usize) -> String {
+    small(&[("samples = 6", &format!("samples = {samples}\nlinearize = \"map\"\n[assess]\nfresh_samples = 0"))])
+}
+
+/// The file name of an entry that only the fourth sample has.
+#[cfg(unix)]
+fn entry_of_the_fourth_sample() -> std::ffi::OsString {
+    let folder = Folder::with(&at_map_points(3));
+    folder.succeed("run . --out out");
+    let earlier = entries(&folder);
+    folder.write("problem.toml", at_map_points(4));
+    folder.succeed("run . --out out");
+    let added = entries(&folder).into_iter().find(|entry| !earlier.contains(entry));
+    added.unwrap().file_name().unwrap().to_owned()
+}
+
+/// A named pipe stands in for an entry of the fourth sample, so the run waits there until it is killed.
 #[test]
+#[cfg(unix)]
 fn a_killed_run_resumes_to_the_same_result() {
-    let folder = Folder::with(&slow());
-    let mut running = folder.command("run . --out out --threads 1").stdout(Stdio::null()).spawn().unwrap();
-    wait_for_entries(&folder, &mut running);
+    let folder = Folder::with(&at_map_points(8));
+    fs::create_dir_all(folder.path("out/cache")).unwrap();
+    let pipe = folder.path("out/cache").join(entry_of_the_fourth_sample());
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+
+    let mut running = folder.command("run . --out out --threads 1").spawn().unwrap();
+    // The pipe opens only once the run is reading it.
+    let opening = std::thread::spawn({
+        let pipe = pipe.clone();
+        move || fs::File::options().write(true).open(pipe).unwrap()
+    });
+    while !opening.is_finished() && running.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
     running.kill().unwrap();
-    running.wait().unwrap();
+    assert_eq!(running.wait().unwrap().code(), None, "the run ended by itself");
+    fs::remove_file(pipe).unwrap();
+    assert_eq!(entries(&folder).len(), 6);
+    assert!(!folder.path("out/result.json").exists());
+
     let resumed = folder.json("run . --out out");
-    assert!(counts(&resumed)[0] >= 2.0);
+    assert_eq!(counts(&resumed), [3.0, 5.0]);
     assert_eq!(timeless(resumed), timeless(folder.json("run .")));
 }

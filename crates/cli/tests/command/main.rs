@@ -189,15 +189,3 @@ fn entries(folder: &Folder) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder.path("out/cache")).into_iter().flatten().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|extension| extension == "bin")).collect()
 }
-
-/// A problem that takes long enough to be interrupted.
-fn slow() -> String {
-    small(&[("[10, 10]", "[40, 40]"), ("samples = 6", "samples = 60\nlinearize = \"map\"")])
-}
-
-/// Until at least two samples and their points are in the cache.
-fn wait_for_entries(folder: &Folder, running: &mut std::process::Child) {
-    while entries(folder).len() < 7 && running.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
-    }
-}

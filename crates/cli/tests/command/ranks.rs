@@ -90,3 +90,15 @@ fn ranks_share_a_model_in_time() {
     ]);
     assert_eq!(timeless(run_on(&folder, 2, "--prove")), timeless(folder.json("run . --prove")));
 }
+
+/// A problem that takes long enough to be interrupted.
+fn slow() -> String {
+    small(&[("[10, 10]", "[40, 40]"), ("samples = 6", "samples = 60\nlinearize = \"map\"")])
+}
+
+/// Until at least two samples and their points are in the cache.
+fn wait_for_entries(folder: &Folder, running: &mut std::process::Child) {
+    while entries(folder).len() < 7 && running.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+}
