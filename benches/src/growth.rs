@@ -9,7 +9,8 @@ use fixtures::Result;
 use serde_json::Value;
 use wait4::Wait4;
 
-use crate::{smoothing_rows, time, write_npy};
+use crate::arrays::{smoothing_rows, write_npy};
+use crate::timing::time;
 
 const PAPER: &str = include_str!("../../crates/study/problems/paper/problem.toml");
 

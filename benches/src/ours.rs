@@ -6,7 +6,7 @@ use fixtures::{Paper, PaperGrams, Result, grid, paper_noise};
 use rayon::prelude::*;
 use roed::{Constraints, DesignSpace, Method, Objective, SearchOptions, Solution, WorstCaseOptions, unobserved};
 
-use crate::{fastest, on_threads, time};
+use crate::timing::{fastest, on_threads, time};
 
 pub(crate) const CELLS: usize = 64;
 pub(crate) const SAMPLES: usize = 32;

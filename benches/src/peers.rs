@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use bayes::Noise;
-use fixtures::{Paper, Result, grid, paper_noise, relative_error, shell};
-use serde_json::{Value, json};
+use fixtures::{Paper, Result, grid, paper_noise, relative_error};
+use serde_json::json;
 
-use crate::ours::{BUDGET, CELLS, SAMPLES};
-use crate::{Ours, plume, read_npy, selection, time, worth, write_npy};
+use crate::arrays::{read_npy, write_npy};
+use crate::comparison::Comparison;
+use crate::driver::{install, number, run};
+use crate::ours::{BUDGET, CELLS, Ours, SAMPLES};
+use crate::{plume, selection, worth};
 
 /// The interpreters that run the peers. One that is not given is installed in a virtual environment under `target`.
 #[derive(Debug, Clone, Default)]
@@ -17,70 +20,6 @@ pub struct Pythons {
     pub hippylib: Option<PathBuf>,
     /// With NumPy, SciPy and SCIP. pyEMU needs an older NumPy, and always gets an environment of its own.
     pub numpy: Option<PathBuf>,
-}
-
-fn in_peers(name: &str) -> PathBuf {
-    shell::workspace().join("benches/peers").join(name)
-}
-
-fn install(name: &str, base: &str, flags: &[&str], requirements: &str) -> Result<PathBuf> {
-    let home = shell::workspace().join("target/peers").join(name);
-    shell::run(Command::new(base).args(["-m", "venv"]).args(flags).arg(&home))?;
-    let python = home.join("bin/python");
-    shell::run(
-        Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement"]).arg(in_peers(requirements)),
-    )?;
-    Ok(python)
-}
-
-/// Runs a driver on the exchange directory, and gives its report.
-pub(crate) fn run(python: &Path, driver: &str, exchange: &Path, flags: &[&str]) -> Result<Value> {
-    eprintln!("running {driver}");
-    let mut command = Command::new(python);
-    if !["hippylib_peer.py", "fenics_peer.py"].contains(&driver) {
-        // These would hold a current NumPy to an older processor's kernels.
-        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
-    }
-    let report: Value = serde_json::from_str(&shell::run(command.arg(in_peers(driver)).arg(exchange).args(flags))?)?;
-    println!("{driver}: {}", report["versions"]);
-    Ok(report)
-}
-
-pub(crate) fn number(report: &Value, path: &str) -> Result<f64> {
-    report.pointer(path).and_then(Value::as_f64).ok_or_else(|| format!("the peer's report has no {path}").into())
-}
-
-/// Times and answers, ours beside the peers'.
-#[derive(Default)]
-pub(crate) struct Comparison {
-    races: Vec<String>,
-    agreements: Vec<(&'static str, f64, f64)>,
-}
-
-impl Comparison {
-    /// `source` says whether the gain comes from the method, the code or both.
-    pub fn race(&mut self, work: &str, source: &str, slower: f64, faster: f64) {
-        self.races.push(format!(
-            "| {work} | {source} | {} | {} | {:.0}× |",
-            time(slower),
-            time(faster),
-            slower / faster
-        ));
-    }
-
-    pub fn agree(&mut self, what: &'static str, error: f64, tolerance: f64) {
-        self.agreements.push((what, error, tolerance));
-    }
-
-    fn finish(self) -> Result<()> {
-        println!("\n| work | gain from | slower | faster | ratio |\n|---|---|---|---|---|\n{}", self.races.join("\n"));
-        println!("\n| ours against | relative difference | allowed |\n|---|---|---|");
-        for (what, error, tolerance) in &self.agreements {
-            println!("| {what} | {error:.1e} | {tolerance:.0e} |");
-        }
-        let disagreement = self.agreements.iter().find(|(_, error, tolerance)| error > tolerance || error.is_nan());
-        disagreement.map_or(Ok(()), |(what, ..)| Err(format!("we disagree with {what}").into()))
-    }
 }
 
 fn write_exchange(ours: &Ours, folder: &Path) -> Result<()> {

@@ -9,8 +9,10 @@ use fem::{Mesh, Space};
 use fixtures::{Result, relative_error, shell};
 use serde_json::json;
 
-use crate::peers::{Comparison, number, run};
-use crate::{fastest, on_threads, read_npy, write_npy};
+use crate::arrays::{read_npy, write_npy};
+use crate::comparison::Comparison;
+use crate::driver::{number, run};
+use crate::timing::{fastest, on_threads};
 
 const DIFFUSIVITY: f64 = 0.001;
 const STEP: f64 = 0.1;

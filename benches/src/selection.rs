@@ -7,8 +7,10 @@ use eig::{Criterion, Ensemble, GramUtility, Request, Sample, Sensors};
 use fixtures::{Result, relative_error};
 use roed::{Constraints, DesignSpace, Objective, ProofOptions, SearchOptions, unobserved};
 
-use crate::peers::{Comparison, number, run};
-use crate::{fastest, on_threads, smoothing_rows, write_npy};
+use crate::arrays::{smoothing_rows, write_npy};
+use crate::comparison::Comparison;
+use crate::driver::{number, run};
+use crate::timing::{fastest, on_threads};
 
 const READINGS: usize = 60;
 const PARAMETERS: usize = 30;

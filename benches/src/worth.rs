@@ -6,8 +6,10 @@ use bayes::{GaussianPrior, Interval, NoiseFamily};
 use eig::{Criterion, Ensemble, GramUtility, Request, Sample, Sensors};
 use fixtures::{Result, relative_error};
 
-use crate::peers::{Comparison, number, run};
-use crate::{fastest, on_threads, read_npy, smoothing_rows, write_npy};
+use crate::arrays::{read_npy, smoothing_rows, write_npy};
+use crate::comparison::Comparison;
+use crate::driver::{number, run};
+use crate::timing::{fastest, on_threads};
 
 const READINGS: usize = 704;
 const INSTALLED: usize = 12;

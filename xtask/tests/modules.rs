@@ -80,10 +80,12 @@ fn entangled(sources: &Crate) -> Vec<String> {
 #[test]
 fn no_modules_import_each_other_in_a_circle() {
     let mut circles = BTreeMap::new();
-    for folder in fs::read_dir(fixtures::shell::workspace().join("crates")).unwrap().map(Result::unwrap) {
+    let workspace = fixtures::shell::workspace();
+    let crates = fs::read_dir(workspace.join("crates")).unwrap().map(|entry| entry.unwrap().path());
+    for folder in crates.chain([workspace.join("benches")]) {
         let mut sources = Crate::new();
-        read(&folder.path().join("src"), &[], &mut sources);
-        circles.insert(folder.file_name(), entangled(&sources));
+        read(&folder.join("src"), &[], &mut sources);
+        circles.insert(folder, entangled(&sources));
     }
     assert!(circles.values().all(Vec::is_empty), "{circles:?}");
 }
