@@ -100,6 +100,11 @@ fn is_under(key: &str, parent: &str) -> bool {
     key == parent || key.starts_with(&format!("{parent}."))
 }
 
+/// The list of known keys and choices, which ends some messages, grows with each release.
+fn without_known_keys(line: &str) -> &str {
+    line.split_once(" Known here: ").map_or(line, |(message, _)| message)
+}
+
 #[test]
 fn refusals_and_warnings_are_the_recorded_ones() {
     let folder = Folder::with_inputs("");
@@ -111,7 +116,7 @@ fn refusals_and_warnings_are_the_recorded_ones() {
         folder.write("problem.toml", &case.problem);
         let output = folder.command(case.arguments).output().unwrap();
         let reply = format!("status {}\n{}", output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap());
-        if !reply.lines().eq(case.reply) {
+        if !reply.lines().map(without_known_keys).eq(case.reply.into_iter().map(without_known_keys)) {
             changes.push(format!("{paragraph}\nNow: {reply}"));
         }
     }
