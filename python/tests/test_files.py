@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -91,20 +90,6 @@ def test_a_mesh_may_be_two_arrays():
     meshes = [{"file": (np.array(vertices), np.array(cells))}, {"size": [1, 1], "cells": [4, 4]}]
     ours, built_in = (roed.evaluate(keys | {"mesh": mesh}, "s0").worst_case.utility for mesh in meshes)
     assert ours == pytest.approx(built_in, rel=1e-12)
-
-
-def like_pyemus(values, rows, columns):
-    values = np.array(values, dtype=float)
-    is_diagonal = values.shape[1] == 1
-    dense = np.diag(values[:, 0]) if is_diagonal else values
-    return SimpleNamespace(x=values, as_2d=dense, isdiagonal=is_diagonal, row_names=rows, col_names=columns)
-
-
-@pytest.mark.parametrize("variances", [[[1], [16]], [[1, 0], [0, 16]]])
-def test_pyemus_matrices_go_in_as_they_are(variances):
-    jacobian = like_pyemus([[1, 0], [0, 3]], ["h1", "h2"], ["a", "b"])
-    result = roed.run(linear(jacobian, prior={"covariance": like_pyemus(variances, ["b", "a"], ["b", "a"])}))
-    assert (result.design, result.worst_case.utility) == (["h1"], pytest.approx(0.5 * np.log(17)))
 
 
 def test_labels_count_wherever_they_are_given():

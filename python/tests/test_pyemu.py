@@ -1,0 +1,83 @@
+"""pyEMU's own objects go in as they are, and the answers agree with its analysis."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import roed
+
+pyemu = pytest.importorskip("pyemu", reason="needs the environment of .ci/requirements-pyemu.txt")
+
+PARAMETERS = ["a", "b"]
+
+
+def jacobian():
+    return pyemu.Jco(x=np.array([[1.0, 0.0], [0.0, 3.0]]), row_names=["h1", "h2"], col_names=PARAMETERS)
+
+
+def diagonal(variances):
+    return pyemu.Cov(x=np.array([list(variances.values())]).T, names=list(variances), isdiagonal=True)
+
+
+def dense(variances):
+    return pyemu.Cov(x=np.diag(list(variances.values())), names=list(variances))
+
+
+def problem(**tables):
+    model = {"kind": "sensitivities", "jacobians": [jacobian()]}
+    return {"model": model, "prior": {"std": 1.0}, "noise": {"std": 1.0}, "sensors": {"budget": 1}} | tables
+
+
+@pytest.mark.parametrize("key", ["covariance", "file"])
+@pytest.mark.parametrize("covariance", [diagonal, dense])
+def test_a_prior_is_matched_by_name(key, covariance):
+    result = roed.run(problem(prior={key: covariance({"b": 1.0, "a": 16.0})}))
+    assert result.design == ["h1"]
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(17))
+
+
+@pytest.mark.parametrize("covariance", [diagonal, dense])
+def test_a_noise_covariance_is_matched_by_name(covariance):
+    result = roed.run(problem(noise={"covariance": covariance({"h2": 36.0, "h1": 0.25})}))
+    assert result.design == ["h1"]
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(5))
+
+
+def test_a_forecast_agrees_with_schurs_complement():
+    rows = np.array([[1.0, 0.2], [0.4, -2.0], [0.7, 0.9]])
+    sensitivities = pyemu.Jco(x=rows, row_names=["h1", "h2", "flow"], col_names=PARAMETERS)
+    prior = pyemu.Cov(x=np.array([[2.0, 0.6], [0.6, 1.0]]), names=["b", "a"])
+    noise = diagonal({"h1": 0.04, "h2": 0.25})
+    keys = {
+        "model": {"kind": "sensitivities", "jacobians": [sensitivities]},
+        "prior": {"covariance": prior},
+        "noise": {"covariance": noise},
+    }
+    ours = roed.evaluate(keys, ["h1", "h2"], forecasts="flow").forecasts["flow"]
+    theirs = pyemu.Schur(jco=sensitivities, parcov=prior, obscov=noise, forecasts=["flow"], verbose=False)
+    assert ours.prior_std**2 == pytest.approx(theirs.prior_forecast["flow"], rel=1e-10)
+    assert ours.posterior_std**2 == pytest.approx(theirs.posterior_forecast["flow"], rel=1e-10)
+
+
+@pytest.mark.parametrize(("writer", "name"), [("to_binary", "j.jcb"), ("to_coo", "j.jcb"), ("to_ascii", "j.mat")])
+def test_the_files_that_it_writes_give_what_its_matrices_do(writer, name):
+    getattr(jacobian(), writer)(name)
+    diagonal({"b": 1.0, "a": 16.0}).to_uncfile("prior.unc", covmat_file=None)
+    result = roed.run(problem(model={"kind": "sensitivities", "jacobians": [name]}, prior={"file": "prior.unc"}))
+    assert result.design == ["h1"]
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(17))
+
+
+def test_an_ensemble_gives_what_its_frame_does():
+    runs = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 2)) * [1.0, 3.0], columns=["h1", "h2"])
+    control = pyemu.Pst.from_par_obs_names(PARAMETERS, list(runs.columns))
+    ensemble = pyemu.ObservationEnsemble(pst=control, df=runs)
+    result = roed.run({"model": {"kind": "ensemble", "file": ensemble}}, budget=1, std=1.0)
+    assert result.design == ["h2"]
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(1 + runs["h2"].var()))
+
+
+def test_a_control_object_is_refused_with_the_cure():
+    control = pyemu.Pst.from_par_obs_names(PARAMETERS, ["h1", "h2"])
+    with pytest.raises(ValueError, match="cannot be a Pst; give the path of its file"):
+        roed.run(problem(prior={"covariance": control}))
