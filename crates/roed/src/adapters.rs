@@ -4,6 +4,7 @@ use eig::{GramUtility, MatrixFree};
 
 use crate::{Plane, Relaxation, Utility, UtilityError};
 
+/// The methods of [`Utility`] that read the same for both of `roed-eig`'s utilities.
 macro_rules! shared_methods {
     () => {
         fn candidate_count(&self) -> usize {
@@ -33,7 +34,8 @@ macro_rules! shared_methods {
 
         fn parameters_of(&self, design: &[usize]) -> Vec<usize> {
             // A design that is not valid fails as soon as it is evaluated.
-            self.noise().parameters_of(&self.sensors().readings(design).unwrap_or_default())
+            let readings = self.sensors().readings(design).unwrap_or_default();
+            self.noise().parameters_of(&readings)
         }
 
         fn adverse_guess(&self) -> Vec<f64> {
@@ -47,7 +49,11 @@ impl Utility for MatrixFree<'_> {
 
     fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
         // Truncated by random probes, a value need not fall as the noise grows.
-        self.is_truncated() || self.noise().narrow(&self.sensors().readings(design).unwrap_or_default(), region)
+        if self.is_truncated() {
+            return true;
+        }
+        let readings = self.sensors().readings(design).unwrap_or_default();
+        self.noise().narrow(&readings, region)
     }
 }
 
@@ -59,11 +65,13 @@ impl Utility for GramUtility<'_> {
     }
 
     fn less_one(&self) -> Option<Box<dyn Utility + Send + '_>> {
-        Some(Box::new(Self::less_one(self)?))
+        let less_one = Self::less_one(self)?;
+        Some(Box::new(less_one))
     }
 
     fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
-        self.noise().narrow(&self.sensors().readings(design).unwrap_or_default(), region)
+        let readings = self.sensors().readings(design).unwrap_or_default();
+        self.noise().narrow(&readings, region)
     }
 
     fn plane(
@@ -73,8 +81,8 @@ impl Utility for GramUtility<'_> {
         region: &[(f64, f64)],
         corner: &mut [f64],
     ) -> Result<Option<Plane>, UtilityError> {
-        Ok(Self::plane(self, design, theta, region, corner)?
-            .map(|plane| Plane::new(plane.value, plane.bound, plane.work)))
+        let plane = Self::plane(self, design, theta, region, corner)?;
+        Ok(plane.map(|plane| Plane::new(plane.value, plane.bound, plane.work)))
     }
 
     fn relax(
@@ -83,7 +91,10 @@ impl Utility for GramUtility<'_> {
         pool: &[usize],
         count: usize,
     ) -> Result<Option<Box<dyn Relaxation + '_>>, UtilityError> {
-        Ok(Self::relax(self, base, pool, count)?.map(|relaxation| Box::new(relaxation) as _))
+        match Self::relax(self, base, pool, count)? {
+            Some(relaxation) => Ok(Some(Box::new(relaxation))),
+            None => Ok(None),
+        }
     }
 
     fn extension_work(&self, size: usize) -> Option<f64> {

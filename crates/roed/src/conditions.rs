@@ -1,96 +1,118 @@
+//! The finite set of conditions on which a search compares designs.
+
+use crate::design::{Addition, with_sensor};
 use crate::scenario::Condition;
 use crate::{Error, Objective};
 
-/// A finite set of conditions. A design's least value over them, its *score*, bounds its worst case from above.
+/// A finite set of conditions. A design's least score over them bounds its worst case from above.
 pub(crate) struct Conditions<'a> {
     pub objective: &'a Objective<'a>,
+    /// The conditions, oldest first. None is ever removed, so an index stays valid.
     pub list: Vec<Condition>,
 }
 
-/// A design with its score.
+/// A design with its least score over the conditions tried so far.
 #[derive(Debug, Clone)]
-pub(crate) struct Scored {
-    /// Rising.
+pub(crate) struct ScoredDesign {
+    /// The sensors that are on, in rising order.
     pub design: Vec<usize>,
     pub score: f64,
-    /// The condition that gives the score.
-    pub binding: usize,
-    /// How many conditions have been tried.
-    known: usize,
+    /// The index of the condition that gives the score.
+    pub worst_condition: usize,
+    /// The number of conditions that have been tried, from the start of the list.
+    conditions_tried: usize,
 }
 
-impl Scored {
-    pub fn new(mut design: Vec<usize>) -> Self {
+impl ScoredDesign {
+    /// A design on which no condition has been tried yet.
+    pub fn untried(mut design: Vec<usize>) -> Self {
         design.sort_unstable();
-        Self { design, score: f64::INFINITY, binding: 0, known: 0 }
+        Self { design, score: f64::INFINITY, worst_condition: 0, conditions_tried: 0 }
     }
 
-    /// The first of those with the highest score.
+    /// The design with the highest score, or the first such design if several tie.
     pub fn best<'a>(designs: impl IntoIterator<Item = &'a Self>) -> Option<&'a Self> {
         designs.into_iter().min_by(|a, b| b.score.total_cmp(&a.score))
+    }
+
+    /// Whether one of `others` has the same sensors as this design.
+    pub fn is_among(&self, others: &[Self]) -> bool {
+        others.iter().any(|other| other.design == self.design)
     }
 }
 
 impl<'a> Conditions<'a> {
-    /// Each scenario at its adverse guess.
+    /// The set that holds each scenario at its adverse guess.
     pub fn new(objective: &'a Objective<'a>) -> Self {
-        let guesses = objective
-            .scenarios
-            .iter()
-            .enumerate()
-            .map(|(scenario, data)| Condition { scenario, theta: data.adverse_guess.to_vec() });
-        Self { objective, list: guesses.collect() }
+        let mut list = Vec::with_capacity(objective.scenarios.len());
+        for (index, scenario) in objective.scenarios.iter().enumerate() {
+            list.push(Condition { scenario: index, theta: scenario.adverse_guess.to_vec() });
+        }
+        Self { objective, list }
     }
 
-    pub fn score(&self, design: Vec<usize>) -> Result<Scored, Error> {
-        self.update(Scored::new(design))
+    /// Scores `design` on every condition.
+    pub fn score(&self, design: Vec<usize>) -> Result<ScoredDesign, Error> {
+        self.update(ScoredDesign::untried(design))
     }
 
-    /// Tries the conditions added since it was last scored.
-    pub fn update(&self, mut scored: Scored) -> Result<Scored, Error> {
-        for (index, condition) in self.list.iter().enumerate().skip(scored.known) {
-            let value = self.objective.score(&scored.design, condition)?;
-            if value < scored.score {
-                (scored.score, scored.binding) = (value, index);
+    /// Tries a design on the conditions that were added since it was last scored.
+    pub fn update(&self, mut scored: ScoredDesign) -> Result<ScoredDesign, Error> {
+        for (index, condition) in self.list.iter().enumerate().skip(scored.conditions_tried) {
+            let score = self.objective.score(&scored.design, condition)?;
+            if score < scored.score {
+                scored.score = score;
+                scored.worst_condition = index;
             }
         }
-        Ok(Scored { known: self.list.len(), ..scored })
+        scored.conditions_tried = self.list.len();
+        Ok(scored)
     }
 
     /// The sensors of `pool` that give `base` a score above `floor`, with those scores.
     ///
-    /// Condition `first` should be one that rules out many; the newest follow, since the oldest were the wildest guesses.
+    /// The condition with the index `first` is tried first, so it should be one that rules out many sensors.
     pub fn additions(
         &self,
         base: &[usize],
         mut pool: Vec<usize>,
         floor: f64,
         first: usize,
-    ) -> Result<Vec<(usize, f64)>, Error> {
-        let mut scores = vec![f64::INFINITY; pool.len()];
-        for index in [first].into_iter().chain((0..self.list.len()).rev().filter(|&index| index != first)) {
+    ) -> Result<Vec<Addition>, Error> {
+        // The newest conditions come next, since the oldest were the wildest guesses.
+        let others = (0..self.list.len()).rev().filter(|&index| index != first);
+        let mut least_scores = vec![f64::INFINITY; pool.len()];
+        for index in std::iter::once(first).chain(others) {
             if pool.is_empty() {
                 break;
             }
+            let scores = self.objective.extensions(base, &pool, &self.list[index])?;
             let mut kept = 0;
-            for (at, value) in self.objective.extensions(base, &pool, &self.list[index])?.into_iter().enumerate() {
-                (pool[kept], scores[kept]) = (pool[at], scores[at].min(value));
-                kept += usize::from(value > floor);
+            for (at, score) in scores.into_iter().enumerate() {
+                if score > floor {
+                    pool[kept] = pool[at];
+                    least_scores[kept] = least_scores[at].min(score);
+                    kept += 1;
+                }
             }
             pool.truncate(kept);
+            least_scores.truncate(kept);
         }
-        Ok(pool.into_iter().zip(scores).collect())
+        Ok(Addition::list(pool, least_scores))
     }
 
-    /// `base` with the best of those.
+    /// The design made of `base` and the best of its [`additions`](Self::additions), or `None` if it has none.
     pub fn best_addition(
         &self,
         base: &[usize],
         pool: Vec<usize>,
         floor: f64,
         first: usize,
-    ) -> Result<Option<Scored>, Error> {
-        let best = self.additions(base, pool, floor, first)?.into_iter().min_by(|a, b| b.1.total_cmp(&a.1));
-        best.map(|(sensor, _)| self.score([base, &[sensor]].concat())).transpose()
+    ) -> Result<Option<ScoredDesign>, Error> {
+        let additions = self.additions(base, pool, floor, first)?;
+        let Some(best) = additions.into_iter().min_by(|a, b| b.score.total_cmp(&a.score)) else {
+            return Ok(None);
+        };
+        Ok(Some(self.score(with_sensor(base, best.sensor))?))
     }
 }

@@ -1,3 +1,5 @@
+//! The rules that a design must keep, as the caller states them.
+
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -5,40 +7,45 @@ use std::ops::RangeInclusive;
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constraints {
+    /// The allowed numbers of new sensors.
     pub(crate) budget: RangeInclusive<usize>,
     pub(crate) installed: Vec<usize>,
     pub(crate) excluded: Vec<usize>,
+    // The two pairs stay tuples, since that is how serialised constraints hold them.
+    /// Each candidate's cost, and the limit on their total.
     pub(crate) costs: Option<(Vec<f64>, f64)>,
+    /// Each candidate's position, and the least distance between sensors.
     pub(crate) spacing: Option<(Vec<Vec<f64>>, f64)>,
 }
 
 impl Constraints {
-    /// Exactly this many new sensors.
+    /// Requires exactly this many new sensors.
     pub fn budget(sensors: usize) -> Self {
         Self::budget_range(sensors..=sensors)
     }
 
-    /// Any number of new sensors in this range. Its upper end may exceed the number of candidates.
+    /// Allows any number of new sensors in this range. Its upper end may exceed the number of candidates.
     pub fn budget_range(budget: RangeInclusive<usize>) -> Self {
         Self { budget, installed: Vec::new(), excluded: Vec::new(), costs: None, spacing: None }
     }
 
-    /// Sensors that are always on. They count against neither the budget nor the cost.
+    /// Sets the sensors that are always on. They count against neither the budget nor the cost.
     pub fn with_installed(self, installed: Vec<usize>) -> Self {
         Self { installed, ..self }
     }
 
-    /// Sensors that are never on.
+    /// Sets the sensors that are never on.
     pub fn with_excluded(self, excluded: Vec<usize>) -> Self {
         Self { excluded, ..self }
     }
 
-    /// A cost for each candidate, and the most that the new sensors may cost together.
+    /// Sets a cost for each candidate, and the most that the new sensors may cost together, in the same unit.
     pub fn with_costs(self, costs: Vec<f64>, limit: f64) -> Self {
         Self { costs: Some((costs, limit)), ..self }
     }
 
-    /// A position for each candidate, and the least distance from a new sensor to any other, new or installed.
+    /// Sets a position for each candidate, and the least distance from a new sensor to any other, new or installed.
+    /// The distance is Euclidean, in the unit of the positions.
     pub fn with_spacing(self, positions: Vec<Vec<f64>>, distance: f64) -> Self {
         Self { spacing: Some((positions, distance)), ..self }
     }
@@ -57,7 +64,7 @@ pub enum Constraint {
     Excluded,
     /// The limit on the total cost.
     Cost,
-    /// The least distance.
+    /// The least distance between sensors.
     Spacing,
 }
 

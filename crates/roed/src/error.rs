@@ -1,3 +1,5 @@
+//! The crate's error, and the checks of input that several modules share.
+
 use crate::{Constraint, UtilityError};
 
 /// What can go wrong in stating or solving a design problem.
@@ -5,7 +7,7 @@ use crate::{Constraint, UtilityError};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Error {
-    /// `source()` gives the utility's own error.
+    /// A utility could not be evaluated. `source()` gives the utility's own error.
     #[error("{0}")]
     Utility(#[source] UtilityError),
     #[error("the utility or its gradient is not finite for the design {design:?}")]
@@ -50,27 +52,16 @@ pub enum Error {
     Policy(#[from] cbern::Error),
 }
 
+/// Fails unless the list that `what` names has the expected length.
 pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
 }
 
+/// Fails unless the number that `what` names is finite and at least 0.
 pub(crate) fn check_not_negative(what: &'static str, value: f64) -> Result<(), Error> {
     if (0.0..f64::INFINITY).contains(&value) {
         Ok(())
     } else {
         Err(Error::Value { what, value, requirement: "zero or a positive number" })
-    }
-}
-
-/// The sensors in rising order, provided that they exist and differ.
-pub(crate) fn sorted_sensors(sensors: &[usize], count: usize) -> Result<Vec<usize>, Error> {
-    let mut sorted = sensors.to_vec();
-    sorted.sort_unstable();
-    if let Some(&sensor) = sorted.last().filter(|&&last| last >= count) {
-        return Err(Error::UnknownSensor { sensor, count });
-    }
-    match sorted.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(Error::RepeatedSensor { sensor: pair[0] }),
-        None => Ok(sorted),
     }
 }

@@ -11,7 +11,10 @@
 //! ```
 //! use roed::{Constraints, DesignSpace, Objective, ProofOptions, SearchOptions, Utility, UtilityError, unobserved};
 //!
-//! struct Tilted([(f64, f64); 4]);
+//! struct Tilted {
+//!     worths: [f64; 4],
+//!     tilts: [f64; 4],
+//! }
 //!
 //! impl Utility for Tilted {
 //!     fn candidate_count(&self) -> usize {
@@ -21,16 +24,18 @@
 //!         &[(-1.0, 1.0)]
 //!     }
 //!     fn value_and_gradient(&self, design: &[usize], theta: &[f64], gradient: &mut [f64]) -> Result<f64, UtilityError> {
-//!         gradient[0] = design.iter().map(|&sensor| self.0[sensor].1).sum();
-//!         Ok(design.iter().map(|&sensor| self.0[sensor].0).sum::<f64>() + gradient[0] * theta[0])
+//!         gradient[0] = design.iter().map(|&sensor| self.tilts[sensor]).sum();
+//!         let worth: f64 = design.iter().map(|&sensor| self.worths[sensor]).sum();
+//!         Ok(worth + gradient[0] * theta[0])
 //!     }
 //! }
 //!
-//! let utility = Tilted([(3.0, 2.0), (2.9, 2.0), (2.5, -2.0), (1.0, -1.0)]);
+//! let utility = Tilted { worths: [3.0, 2.9, 2.5, 1.0], tilts: [2.0, 2.0, -2.0, -1.0] };
 //! let objective = Objective::new(&utility)?;
 //! let space = DesignSpace::new(4, &Constraints::budget(2))?;
 //! let found = roed::search(&objective, &space, &SearchOptions::default(), &mut unobserved)?;
-//! assert_eq!((&found.design[..], found.worst_case.value), (&[0, 2][..], 5.5));
+//! assert_eq!(found.design, [0, 2]);
+//! assert_eq!(found.worst_case.value, 5.5);
 //!
 //! let proof = roed::prove(&objective, &space, &found.design, &ProofOptions::default(), &mut unobserved)?;
 //! assert!(proof.proven && proof.design == found.design);
@@ -46,13 +51,13 @@ mod assess;
 mod check;
 mod conditions;
 mod constraints;
+mod design;
 mod error;
 mod objective;
 mod observer;
 mod parallel;
 mod proof;
 mod relax;
-mod rivals;
 mod scenario;
 mod search;
 mod space;
@@ -61,7 +66,7 @@ mod utility;
 mod worst_case;
 
 pub use assess::{
-    Baseline, SensorWorth, Substitute, nominal_baseline, random_baselines, random_designs, sensor_worth,
+    Baseline, SensorWorth, Substitute, nominal_baseline, random_baselines, random_designs, rivals, sensor_worth,
     sensor_worth_of,
 };
 pub use cbern;
@@ -74,7 +79,6 @@ pub use objective::Objective;
 pub use observer::{Event, Observer, unobserved};
 pub use proof::{Proof, ProofOptions, ProofStop, prove, prove_in_team};
 pub use relax::{Gap, GapOptions, gap};
-pub use rivals::rivals;
 pub use search::{Method, PolicyOptions, PolicyStep, Round, SearchOptions, SearchStop, Solution, search};
 pub use space::DesignSpace;
 pub use team::{Alone, CheckedTeam, Team};

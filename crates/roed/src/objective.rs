@@ -1,16 +1,32 @@
+//! What a search maximises, and the scores and tolerances by which it compares designs.
+
 use std::fmt;
 
+use crate::design::{Addition, with_sensor};
 use crate::error::check_length;
 use crate::parallel::map_in_parallel;
 use crate::scenario::{Condition, Scenario};
-use crate::{Error, Utility, WorstCase};
+use crate::{DesignSpace, Error, Utility, WorstCase};
 
-/// What is maximised: the least value over one or more *scenarios*, each a utility, and over each one's `Θ`.
+/// A large pool is scored in parallel parts of at least this many sensors, but for the last part.
+const SMALLEST_PART: usize = 256;
+
+/// The most parts into which a pool is cut. It never depends on the number of threads.
+const MOST_PARTS: usize = 4;
+
+/// The function that a search maximises: a design's least value over one or more *scenarios*, each a utility, and over
+/// each one's `Θ`.
 ///
 /// Scenarios hold what is uncertain beyond `θ`, such as other priors or boundary values.
 #[derive(Clone)]
 pub struct Objective<'a> {
     pub(crate) scenarios: Vec<Scenario<'a>>,
+}
+
+/// A score, with a bound on its rounding error.
+pub(crate) struct RoundedScore {
+    pub score: f64,
+    pub error: f64,
 }
 
 impl fmt::Debug for Objective<'_> {
@@ -23,14 +39,16 @@ impl fmt::Debug for Objective<'_> {
 }
 
 impl<'a> Objective<'a> {
-    /// With one scenario.
+    /// Makes an objective whose only scenario is `utility`.
     pub fn new(utility: &'a dyn Utility) -> Result<Self, Error> {
         Self::over(&[utility])
     }
 
-    /// With one scenario for each utility, all on the same candidates.
+    /// Makes an objective with one scenario for each utility. They must all have the same candidates.
     pub fn over(utilities: &[&'a dyn Utility]) -> Result<Self, Error> {
-        check_length("the list of scenarios", utilities.len().max(1), utilities.len())?;
+        if utilities.is_empty() {
+            return Err(Error::Length { what: "the list of scenarios", expected: 1, found: 0 });
+        }
         let mut scenarios = Vec::new();
         for &utility in utilities {
             check_length("a scenario's list of candidates", utilities[0].candidate_count(), utility.candidate_count())?;
@@ -38,7 +56,9 @@ impl<'a> Objective<'a> {
         }
         // Scores must share their origin. If one scenario stays far from 1, so does the least of them.
         if scenarios.iter().any(|scenario| scenario.less_one.is_none()) {
-            scenarios.iter_mut().for_each(|scenario| scenario.less_one = None);
+            for scenario in &mut scenarios {
+                scenario.less_one = None;
+            }
         }
         Ok(Self { scenarios })
     }
@@ -50,8 +70,8 @@ impl<'a> Objective<'a> {
         self.relative_to_scores(best.iter().map(|best| best - origin).collect())
     }
 
-    /// As [`relative_to`](Self::relative_to), from each scenario's worst case in an objective of its own. This keeps the
-    /// digits of a design that removes nearly all of a variance.
+    /// Measures each scenario as a fraction of `best`, the worst case of its best design in an objective of its own.
+    /// Unlike [`relative_to`](Self::relative_to), this keeps the digits of a design that removes nearly all of a variance.
     pub fn relative_to_worst_cases(self, best: &[WorstCase]) -> Result<Self, Error> {
         let origin = self.origin();
         self.relative_to_scores(best.iter().map(|best| best.score_from(origin)).collect())
@@ -72,11 +92,13 @@ impl<'a> Objective<'a> {
     /// Makes all work on this objective end with [`Error::Interrupted`] once `interrupt` returns true. It is asked before
     /// each evaluation, from any thread, so it should be as cheap as reading a flag.
     pub fn with_interrupt(mut self, interrupt: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        self.scenarios.iter_mut().for_each(|scenario| scenario.interrupt = Some(interrupt));
+        for scenario in &mut self.scenarios {
+            scenario.interrupt = Some(interrupt);
+        }
         self
     }
 
-    /// The first scenario alone, with `θ` known to be the middle of `Θ`: what a design that is not robust is best for.
+    /// The objective of a design that is not robust: the first scenario alone, with `θ` known to be the middle of `Θ`.
     pub fn at_mid_range(&self) -> Self {
         let mut scenario = self.scenarios[0].clone();
         scenario.adverse_guess = scenario.bounds.iter().map(|(min, max)| (min + max) / 2.0).collect();
@@ -89,22 +111,27 @@ impl<'a> Objective<'a> {
         self.scenarios[0].candidate_count()
     }
 
+    /// Fails unless `space` has as many candidates as this objective.
+    pub(crate) fn check_same_candidates(&self, space: &DesignSpace) -> Result<(), Error> {
+        check_length("the design space's list of candidates", self.candidate_count(), space.candidate_count())
+    }
+
     /// Whether one worst case of this objective is above another, by more than a tie or their rounding.
     pub fn prefers(&self, one: &WorstCase, other: &WorstCase) -> bool {
         one.score - one.rounding_error > other.score + other.rounding_error + self.tolerance(other.score)
     }
 
-    /// What a value exceeds its score by.
+    /// The constant by which each of this objective's values exceeds its score.
     pub(crate) fn origin(&self) -> f64 {
         self.scenarios[0].origin()
     }
 
-    /// Scores closer than this count as equal.
+    /// The distance from `score` within which another score counts as equal to it.
     pub(crate) fn tolerance(&self, score: f64) -> f64 {
         self.share_of_stake(1e-9, score)
     }
 
-    /// A bound certifies a score, and rounding leaves it its six digits, within this.
+    /// The error that leaves `score` six digits. A lower bound this close certifies it.
     pub(crate) fn allowance(&self, score: f64) -> f64 {
         self.share_of_stake(1e-6, score)
     }
@@ -113,53 +140,79 @@ impl<'a> Objective<'a> {
         share * self.stake(score) + 1e-14 * score.abs()
     }
 
-    /// What differences from this score are judged beside.
+    /// The size beside which differences from `score` are judged: the least [stake](Scenario::stake) of any scenario.
     pub(crate) fn stake(&self, score: f64) -> f64 {
         self.scenarios.iter().map(|scenario| scenario.stake(score)).fold(f64::INFINITY, f64::min)
     }
 
-    /// The part of a worst case's value that its design gains.
+    /// The part of a worst case's value that its design gains, which leaves out the utility's [offset](Utility::offset).
     pub fn gain(&self, worst: &WorstCase) -> f64 {
         let scenario = &self.scenarios[worst.case];
         worst.score - (scenario.offset() - scenario.shift) / scenario.unit
     }
 
+    /// The score of `design` at one condition.
     pub(crate) fn score(&self, design: &[usize], condition: &Condition) -> Result<f64, Error> {
         let scenario = &self.scenarios[condition.scenario];
-        scenario.score(design, scenario.utility()?.value(design, &condition.theta).map_err(Error::Utility)?)
+        let value = scenario.utility()?.value(design, &condition.theta).map_err(Error::Utility)?;
+        scenario.score(design, value)
     }
 
-    /// The score, and a bound on its rounding error.
+    /// The score of `design` at one condition, with a rounding error within `accuracy` if that can be had.
     pub(crate) fn score_within(
         &self,
         design: &[usize],
         condition: &Condition,
         accuracy: f64,
-    ) -> Result<(f64, f64), Error> {
+    ) -> Result<RoundedScore, Error> {
         let scenario = &self.scenarios[condition.scenario];
-        let found = scenario.utility()?.value_within(design, &condition.theta, accuracy * scenario.unit);
-        let (utility, error) = found.map_err(Error::Utility)?;
-        Ok((scenario.score(design, utility)?, (error / scenario.unit).min(f64::MAX)))
+        let utility = scenario.utility()?;
+        let (value, error) =
+            utility.value_within(design, &condition.theta, accuracy * scenario.unit).map_err(Error::Utility)?;
+        let score = scenario.score(design, value)?;
+        Ok(RoundedScore { score, error: (error / scenario.unit).min(f64::MAX) })
     }
 
+    /// Each sensor of `pool` with the score that it gives `base` at one condition, the best first.
+    pub(crate) fn ranked_additions(
+        &self,
+        base: &[usize],
+        pool: Vec<usize>,
+        condition: &Condition,
+    ) -> Result<Vec<Addition>, Error> {
+        let scores = self.extensions(base, &pool, condition)?;
+        let mut additions = Addition::list(pool, scores);
+        Addition::sort_best_first(&mut additions);
+        Ok(additions)
+    }
+
+    /// The score at one condition of `base` with each sensor of `pool` in turn.
     pub(crate) fn extensions(&self, base: &[usize], pool: &[usize], condition: &Condition) -> Result<Vec<f64>, Error> {
-        // A large problem has too few starts to keep the threads busy. The parts never depend on their number.
-        const SMALLEST_PART: usize = 256;
-        const MOST_PARTS: usize = 4;
         if pool.len() < 2 * SMALLEST_PART {
-            return self.extend_part(base, pool, condition);
+            return self.extensions_on_one_thread(base, pool, condition);
         }
-        let parts: Vec<&[usize]> = pool.chunks(pool.len().div_ceil(MOST_PARTS).max(SMALLEST_PART)).collect();
-        Ok(map_in_parallel(&parts, |part| self.extend_part(base, part, condition))?.concat())
+        // A large problem has too few starts to keep the threads busy.
+        let part_size = pool.len().div_ceil(MOST_PARTS).max(SMALLEST_PART);
+        let parts: Vec<&[usize]> = pool.chunks(part_size).collect();
+        let scores = map_in_parallel(&parts, |part| self.extensions_on_one_thread(base, part, condition))?;
+        Ok(scores.concat())
     }
 
-    fn extend_part(&self, base: &[usize], pool: &[usize], condition: &Condition) -> Result<Vec<f64>, Error> {
+    fn extensions_on_one_thread(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        condition: &Condition,
+    ) -> Result<Vec<f64>, Error> {
         let scenario = &self.scenarios[condition.scenario];
         let mut values = vec![0.0; pool.len()];
         scenario.utility()?.extensions(base, pool, &condition.theta, &mut values).map_err(Error::Utility)?;
         for (value, &sensor) in values.iter_mut().zip(pool) {
-            *value =
-                scenario.score(base, *value).map_err(|_| Error::NotFinite { design: [base, &[sensor]].concat() })?;
+            // The longer design is built only for the error, which saves an allocation for each sensor.
+            let Ok(score) = scenario.score(base, *value) else {
+                return Err(Error::NotFinite { design: with_sensor(base, sensor) });
+            };
+            *value = score;
         }
         Ok(values)
     }

@@ -1,3 +1,5 @@
+//! How a caller follows, and stops, a search or a proof.
+
 use std::ops::ControlFlow;
 
 use crate::Round;
@@ -12,16 +14,17 @@ pub enum Event {
     /// A proof has covered more designs.
     #[non_exhaustive]
     Proof {
-        /// How many so far.
+        /// The number of designs covered so far.
         covered: f64,
-        /// How many there are.
+        /// The number of designs that the proof must cover.
         designs: f64,
-        /// The whole proof's time at the rate so far.
+        /// The seconds that the whole proof would take at the rate so far.
         estimated_seconds: f64,
     },
 }
 
-/// Hears each [`Event`] on the calling thread. On `Break`, the work ends with the best that it has.
+/// A function that hears each [`Event`] on the calling thread. If it returns `Break`, the work ends with the best design
+/// so far.
 pub type Observer<'a> = &'a mut dyn FnMut(Event) -> ControlFlow<()>;
 
 /// The observer that does nothing: pass `&mut unobserved`.

@@ -5,44 +5,80 @@ use std::sync::Arc;
 use crate::error::check_length;
 use crate::{Error, Utility};
 
-/// The objective works with *scores*, `(U − shift) / unit`. Its values are those plus a constant.
+/// One of an objective's utilities, with the scale on which it is compared with the others.
+///
+/// Searches work with *scores*, `(U − shift) / unit`. The values that a caller sees are scores plus the
+/// [origin](Self::origin).
 #[derive(Clone)]
 pub(crate) struct Scenario<'a> {
+    /// The utility that the caller gave. `U` is its value, unless `less_one` is present.
     given: &'a dyn Utility,
-    /// If present, `U` is this one's value.
+    /// The given utility [less 1](Utility::less_one). If it is present, `U` is its value.
     pub less_one: Option<Arc<dyn Utility + Send + 'a>>,
+    /// The caller's test of whether all work should stop.
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+    /// The least and greatest value of each entry of `θ`.
     pub bounds: Arc<[(f64, f64)]>,
+    /// A `θ` within the bounds that is bad for most designs.
     pub adverse_guess: Arc<[f64]>,
+    /// The `U` whose score is 0.
     pub shift: f64,
+    /// The rise in `U` that adds 1 to a score.
     pub unit: f64,
 }
 
 /// One scenario at one `θ`.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Condition {
+    /// The scenario's index in its objective.
     pub scenario: usize,
     pub theta: Vec<f64>,
 }
 
+/// The point of the box `region` that is nearest to `theta`.
+pub(crate) fn nearest_in(region: &[(f64, f64)], theta: &[f64]) -> Vec<f64> {
+    theta.iter().zip(region).map(|(entry, &(min, max))| entry.max(min).min(max)).collect()
+}
+
 impl<'a> Scenario<'a> {
+    /// Checks a utility's bounds and adverse guess, and makes it a scenario whose scores are `U` itself.
     pub fn new(given: &'a dyn Utility) -> Result<Self, Error> {
-        let (bounds, guess) = (given.bounds(), given.adverse_guess());
-        if let Some(&(min, max)) = bounds.iter().find(|(min, max)| !(0.0..f64::INFINITY).contains(&(max - min))) {
-            return Err(Error::Range { what: "an entry of theta", min, max });
+        let bounds = given.bounds();
+        let guess = given.adverse_guess();
+        for &(min, max) in bounds {
+            if !(0.0..f64::INFINITY).contains(&(max - min)) {
+                return Err(Error::Range { what: "an entry of theta", min, max });
+            }
         }
         check_length("the adverse guess", bounds.len(), guess.len())?;
-        let adverse_guess = guess.iter().zip(bounds).map(|(guess, &(min, max))| guess.max(min).min(max)).collect();
-        let less_one = given.less_one().map(Arc::from);
-        Ok(Self { given, less_one, interrupt: None, bounds: bounds.into(), adverse_guess, shift: 0.0, unit: 1.0 })
+        Ok(Self {
+            given,
+            less_one: given.less_one().map(Arc::from),
+            interrupt: None,
+            bounds: bounds.into(),
+            adverse_guess: nearest_in(bounds, &guess).into(),
+            shift: 0.0,
+            unit: 1.0,
+        })
     }
 
-    /// The utility, unless the work has been interrupted.
-    pub fn utility(&self) -> Result<&dyn Utility, Error> {
-        if self.interrupt.is_some_and(|interrupt| interrupt()) {
+    /// Fails if the caller has asked for all work to stop.
+    pub fn check_interrupt(&self) -> Result<(), Error> {
+        if let Some(interrupt) = self.interrupt
+            && interrupt()
+        {
             return Err(Error::Interrupted);
         }
-        Ok(self.less_one.as_deref().map_or(self.given, |utility| utility))
+        Ok(())
+    }
+
+    /// The utility whose value is `U`, unless the work has been interrupted.
+    pub fn utility(&self) -> Result<&dyn Utility, Error> {
+        self.check_interrupt()?;
+        match &self.less_one {
+            Some(less_one) => Ok(less_one.as_ref()),
+            None => Ok(self.given),
+        }
     }
 
     /// Whether `θ` ranges over all of the utility's own bounds. Only then do its bounds on worst cases hold here.
@@ -54,9 +90,9 @@ impl<'a> Scenario<'a> {
         self.given.candidate_count()
     }
 
-    /// What the given utility exceeds `U` by.
+    /// The amount by which the given utility exceeds `U`: 1 or 0.
     pub fn origin(&self) -> f64 {
-        f64::from(self.less_one.is_some())
+        if self.less_one.is_some() { 1.0 } else { 0.0 }
     }
 
     /// The part of `U` that no design changes.
@@ -64,6 +100,7 @@ impl<'a> Scenario<'a> {
         self.given.offset() - self.origin()
     }
 
+    /// The score at which `U` is `utility`. If that is not finite, the error names `design`.
     pub fn score(&self, design: &[usize], utility: f64) -> Result<f64, Error> {
         if utility.is_finite() {
             Ok((utility - self.shift) / self.unit)
@@ -72,15 +109,17 @@ impl<'a> Scenario<'a> {
         }
     }
 
-    /// The inverse of [`score`](Self::score).
+    /// The `U` that has this score.
     pub fn utility_at(&self, score: f64) -> f64 {
         score * self.unit + self.shift
     }
 
-    /// What differences are judged beside: the design's gain or, if that is less, what it leaves.
+    /// The size, as a score, beside which differences from `score` are judged. It is the design's gain or, if that is
+    /// less, what the design leaves to be gained.
     pub fn stake(&self, score: f64) -> f64 {
         let utility = self.utility_at(score);
         let gain = (utility - self.offset()).abs();
-        (if self.less_one.is_some() { gain.min(utility.abs()) } else { gain }) / self.unit
+        let stake = if self.less_one.is_some() { gain.min(utility.abs()) } else { gain };
+        stake / self.unit
     }
 }

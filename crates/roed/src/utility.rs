@@ -1,3 +1,5 @@
+//! The traits through which a search learns what a design is worth.
+
 /// Why a utility could not be evaluated. It ends the search that asked.
 pub type UtilityError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -5,16 +7,16 @@ pub type UtilityError = Box<dyn std::error::Error + Send + Sync>;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Plane {
-    /// The value at `θ`.
+    /// The utility's value at the `θ` where the plane touches it.
     pub value: f64,
-    /// No value in the box is lower.
+    /// A lower bound on the utility's values in the box.
     pub bound: f64,
-    /// About how many nanoseconds it took. It must be a count, not a clock's reading, so that results repeat.
+    /// About how many nanoseconds the plane took. It must come from a count, not a clock, so that results repeat.
     pub work: f64,
 }
 
 impl Plane {
-    /// With those fields.
+    /// Makes a plane from the value where it touches, its lower bound on the box, and its work in nanoseconds.
     pub fn new(value: f64, bound: f64, work: f64) -> Self {
         Self { value, bound, work }
     }
@@ -22,15 +24,16 @@ impl Plane {
 
 /// A utility as a concave function of each candidate's *share*, from 0 to 1. It bounds many designs at once.
 pub trait Relaxation: Sync {
-    /// Writes to `slopes` the slope in each share. Gives the value at `shares`, and a constant that no design's worst case
-    /// exceeds by more than the slopes of its sensors.
+    /// Writes to `slopes` the slope in each share. Returns the value at `shares`, and then a constant. No design's worst
+    /// case may exceed that constant plus the slopes of the design's sensors.
     fn plane(&self, shares: &[f64], slopes: &mut [f64]) -> Result<(f64, f64), UtilityError>;
 
-    /// About how many nanoseconds that takes. It must be a count, not a clock's reading, so that results repeat.
+    /// About how many nanoseconds a [`plane`](Self::plane) at `shares` takes. It must come from a count, not a clock, so
+    /// that results repeat.
     fn work(&self, shares: &[f64]) -> f64;
 
-    /// The same for each design in a [screen](Utility::screen). A proof bounds only where that is the cheaper. By default a
-    /// design costs as much as a plane.
+    /// About how many nanoseconds a [screen](Utility::screen) takes for each design. A proof takes planes only where they
+    /// are cheaper than a screen. By default a design costs as much as a plane.
     fn screen_work(&self) -> Option<f64> {
         None
     }
@@ -47,10 +50,10 @@ pub trait Utility: Sync {
     /// The least and greatest value of each entry of `θ`.
     fn bounds(&self) -> &[(f64, f64)];
 
-    /// The value, with its derivative in every entry of `theta` written to `gradient`.
+    /// Returns the value of `design` at `theta`, and writes its derivative in every entry of `theta` to `gradient`.
     fn value_and_gradient(&self, design: &[usize], theta: &[f64], gradient: &mut [f64]) -> Result<f64, UtilityError>;
 
-    /// The value alone.
+    /// The value of `design` at `theta`, without its gradient.
     fn value(&self, design: &[usize], theta: &[f64]) -> Result<f64, UtilityError> {
         self.value_and_gradient(design, theta, &mut vec![0.0; theta.len()])
     }
@@ -72,21 +75,21 @@ pub trait Utility: Sync {
         self.bounds().iter().map(|(min, max)| (min + max) / 2.0).collect()
     }
 
-    /// The value and a bound on its rounding error, which should be within `accuracy` if that can be had. A proof rules
-    /// a design out only by their sum. By default values count as exact.
+    /// Returns the value of `design` at `theta`, and then a bound on its rounding error, which should be within `accuracy`
+    /// if that can be had. A proof rules a design out only by their sum. By default values count as exact.
     fn value_within(&self, design: &[usize], theta: &[f64], accuracy: f64) -> Result<(f64, f64), UtilityError> {
         let _ = accuracy;
         Ok((self.value(design, theta)?, 0.0))
     }
 
-    /// For a utility that approaches 1 from below, one whose values and offset are 1 less, computed so that they keep
-    /// their digits near 0. Ties are then judged on what a design leaves.
+    /// If this utility approaches 1 from below, returns a utility whose values and offset are 1 less, computed so that
+    /// they keep their digits near 0. Ties are then judged on what a design leaves to be gained.
     fn less_one(&self) -> Option<Box<dyn Utility + Send + '_>> {
         None
     }
 
     /// Cuts from `region`, a box within `Θ`, values of `θ` that are no worse for `design` than some value that no call
-    /// would cut. False if nothing is left. If all of `Θ` shrinks to a point, that is the certified worst case.
+    /// would cut. Returns false if nothing is left. If all of `Θ` shrinks to a point, that is the certified worst case.
     fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
         let _ = (design, region);
         true
@@ -105,7 +108,8 @@ pub trait Utility: Sync {
         Ok(None)
     }
 
-    /// The relaxation for `base` with up to `count` sensors of `pool`. With one, a design has a [gap](crate::gap()).
+    /// The relaxation of the designs made of `base` and up to `count` sensors of `pool`, if this utility has one. A
+    /// [gap](crate::gap()) needs it.
     fn relax(
         &self,
         base: &[usize],
@@ -116,14 +120,14 @@ pub trait Utility: Sync {
         Ok(None)
     }
 
-    /// About the nanoseconds that trying one more sensor takes, in designs of this size, if that is far more than usual.
+    /// About how many nanoseconds it takes to try one more sensor in a design of this size, if that is far more than usual.
     /// The exchange search then takes fewer random starts.
     fn extension_work(&self, size: usize) -> Option<f64> {
         let _ = size;
         None
     }
 
-    /// Writes the value of `base` with each one of `pool` to `values`.
+    /// Writes the value of `base` with each sensor of `pool` in turn to `values`.
     fn extensions(
         &self,
         base: &[usize],
@@ -155,7 +159,10 @@ pub trait Utility: Sync {
             }
             return Ok(());
         }
-        for (at, &first) in pool.iter().enumerate().take((pool.len() + 1).saturating_sub(count)) {
+        // The first sensor of a choice must leave `count − 1` after it in the pool.
+        let first_places = (pool.len() + 1).saturating_sub(count);
+        for at in 0..first_places {
+            let first = pool[at];
             let longer = [base, &[first]].concat();
             self.screen(&longer, &pool[at + 1..], count - 1, theta, floor, &mut |rest| {
                 visit(&[&[first], rest].concat())
@@ -164,7 +171,8 @@ pub trait Utility: Sync {
         Ok(())
     }
 
-    /// As [`screen`](Self::screen), but it may also skip a choice whose value at some other `θ` is at most `floor`.
+    /// Calls `visit` as [`screen`](Self::screen) does, but may also skip a choice whose value at some other `θ` is at most
+    /// `floor`.
     fn screen_worst_cases(
         &self,
         base: &[usize],

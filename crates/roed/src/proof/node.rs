@@ -1,9 +1,10 @@
 //! One step of branch and bound: a branch is ruled out, narrowed, or split in two.
 
 use super::branches::{Branch, binomial};
-use crate::relax::{Ascent, Selection};
+use crate::relax::{Ascent, DesignFamily, Selection};
 use crate::{DesignSpace, Error, Objective};
 
+/// The most planes that are taken on one branch.
 pub(super) const MOST_PLANES: usize = 12;
 
 /// Where no bound can rule a branch out, planes are taken until they could take only this share off its excess.
@@ -13,27 +14,28 @@ const SETTLED: f64 = 0.5;
 #[derive(Clone)]
 pub(super) struct Node {
     pub branch: Branch,
-    /// For each of the pool, where the relaxation starts.
+    /// The share of each sensor of the pool, from which the branch's ascent starts.
     pub shares: Vec<f64>,
-    /// None of its designs has a higher score.
+    /// An upper bound on the score of every design in the branch.
     pub bound: f64,
 }
 
-/// What is left of a node.
+/// What is left of a node after some work on it.
 #[derive(Default)]
 pub(super) struct Remains {
+    /// The nodes that hold the designs still to be covered.
     pub nodes: Vec<Node>,
-    /// How many designs were infeasible, or no better than the floor.
+    /// The number of designs that were infeasible, or no better than the floor.
     pub dropped: f64,
+    /// The nanoseconds spent on planes, by a count.
     pub work: f64,
 }
 
 impl Node {
     /// Drops designs whose score is at most `floor`, and splits the rest.
     pub fn expand(self, objective: &Objective<'_>, space: &DesignSpace, floor: f64) -> Result<Remains, Error> {
-        let Branch { base, count, .. } = &self.branch;
-        let (pool, designs) = (self.branch.pool(), self.branch.designs());
-        let Some(mut ascent) = Ascent::new(objective, space, [base, pool], *count, &self.shares, floor)? else {
+        let family = DesignFamily { base: &self.branch.base, pool: self.branch.pool(), count: self.branch.count };
+        let Some(mut ascent) = Ascent::new(objective, space, family, &self.shares, floor)? else {
             return Ok(self.split(space));
         };
         for _ in 0..MOST_PLANES {
@@ -43,70 +45,137 @@ impl Node {
                 break;
             }
         }
-        let relaxed = Self { shares: ascent.shares().to_vec(), bound: self.bound.min(ascent.bound), ..self };
-        let narrowed = match &ascent.selection {
-            _ if relaxed.bound <= floor => None,
-            Some(selection) => relaxed.narrowed(space, selection, ascent.bound - floor),
-            None => Some(relaxed),
+        let designs = self.branch.designs();
+        let Some(node) = self.bounded_by(&ascent, space, floor) else {
+            return Ok(Remains { nodes: Vec::new(), dropped: designs, work: ascent.work });
         };
-        let dropped = designs - narrowed.as_ref().map_or(0.0, |node| node.branch.designs());
-        let remains = narrowed.map_or_else(Remains::default, |node| node.split(space));
-        Ok(Remains { dropped: dropped + remains.dropped, work: ascent.work, ..remains })
+        let ruled_out = designs - node.branch.designs();
+        let halves = node.split(space);
+        Ok(Remains { nodes: halves.nodes, dropped: ruled_out + halves.dropped, work: ascent.work })
     }
 
-    /// Without each sensor whose presence, and with each whose absence, takes `excess` off the plane behind `selection`.
+    /// The part of this node that `ascent` leaves a chance of a score above `floor`, or `None` if there is none.
+    fn bounded_by(self, ascent: &Ascent<'_>, space: &DesignSpace, floor: f64) -> Option<Self> {
+        let bound = self.bound.min(ascent.bound);
+        if bound <= floor {
+            return None;
+        }
+        let node = Self { branch: self.branch, shares: ascent.shares().to_vec(), bound };
+        match &ascent.selection {
+            Some(selection) => node.narrowed(space, selection, ascent.bound - floor),
+            None => Some(node),
+        }
+    }
+
+    /// Leaves out each sensor whose presence would take `excess` off the plane behind `selection`, and puts in each one
+    /// whose absence would. Returns `None` if no design can do both.
     fn narrowed(self, space: &DesignSpace, selection: &Selection, excess: f64) -> Option<Self> {
-        let (profits, [least_in, most_out]) = (&selection.profits, selection.margins);
-        let needed = self.branch.pool().iter().zip(profits).filter(|(_, profit)| **profit - most_out >= excess);
-        let needed: Vec<usize> = needed.map(|(&sensor, _)| sensor).collect();
-        let mut node = self.keeping(|place| least_in - profits[place] < excess);
-        for sensor in needed {
+        let mut node = self.keeping(|place| selection.least_chosen - selection.profits[place] < excess);
+        for (&sensor, profit) in self.branch.pool().iter().zip(&selection.profits) {
+            let is_needed = profit - selection.best_left_out >= excess;
+            if !is_needed {
+                continue;
+            }
+            if node.branch.count == 0 {
+                return None;
+            }
             let place = node.branch.pool().iter().position(|&other| other == sensor)?;
-            node = (node.branch.count > 0).then(|| node.with(space, place))?;
+            node = node.choosing(space, place);
         }
         Some(node)
     }
 
-    /// On the sensor with the largest share, whose absence lowers the bound most.
+    /// Splits the designs into those with and without the sensor of the largest share, whose absence lowers the bound most.
     fn split(self, space: &DesignSpace) -> Remains {
-        let (pool, count) = (self.branch.pool().len(), self.branch.count);
-        let place = (0..pool).rev().max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));
-        let Some(place) = place.filter(|_| count > 0) else {
+        let pool_size = self.branch.pool().len();
+        let count = self.branch.count;
+        if pool_size == 0 || count == 0 {
             return Remains { nodes: vec![self], ..Remains::default() };
-        };
-        let with = self.with(space, place);
-        let dropped = binomial(pool - 1, count - 1) - with.branch.designs();
-        Remains { nodes: vec![with, self.keeping(|other| other != place)], dropped, work: 0.0 }
+        }
+        let place = self.place_of_largest_share();
+        let with = self.choosing(space, place);
+        let without = self.keeping(|other| other != place);
+        let infeasible = binomial(pool_size - 1, count - 1) - with.branch.designs();
+        Remains { nodes: vec![with, without], dropped: infeasible, work: 0.0 }
     }
 
+    /// The place in the pool of the sensor with the largest share, or of the first such sensor if several tie.
+    fn place_of_largest_share(&self) -> usize {
+        let mut largest = 0;
+        for (place, share) in self.shares.iter().enumerate() {
+            if share.total_cmp(&self.shares[largest]).is_gt() {
+                largest = place;
+            }
+        }
+        largest
+    }
+
+    /// This node with only those places of its pool for which `is_kept` holds.
     fn keeping(&self, is_kept: impl Fn(usize) -> bool) -> Self {
-        let places = || (0..self.shares.len()).filter(|&place| is_kept(place));
-        let pool = places().map(|place| self.branch.pool()[place]).collect();
+        let places = (0..self.shares.len()).filter(|&place| is_kept(place));
+        let pool = places.clone().map(|place| self.branch.pool()[place]).collect();
+        let shares = places.map(|place| self.shares[place]).collect();
         let branch = Branch::new(self.branch.base.clone(), pool, self.branch.count);
-        Self { branch, shares: places().map(|place| self.shares[place]).collect(), bound: self.bound }
+        Self { branch, shares, bound: self.bound }
     }
 
-    fn with(&self, space: &DesignSpace, place: usize) -> Self {
-        let branch = self.branch.with(space, place);
-        // The new pool keeps the order of the old.
-        let mut old = self.branch.pool().iter().zip(&self.shares);
-        let shares =
-            branch.pool().iter().filter_map(|sensor| old.find(|(other, _)| *other == sensor).map(|(_, share)| *share));
-        Self { shares: shares.collect(), branch, bound: self.bound }
+    /// The node of the feasible designs that hold the pool's sensor at `place`.
+    fn choosing(&self, space: &DesignSpace, place: usize) -> Self {
+        let branch = self.branch.choosing(space, place);
+        let new_pool = branch.pool();
+        let mut shares = Vec::with_capacity(new_pool.len());
+        // The new pool keeps the order of the old, so one pass finds every share.
+        for (sensor, &share) in self.branch.pool().iter().zip(&self.shares) {
+            if new_pool.get(shares.len()) == Some(sensor) {
+                shares.push(share);
+            }
+        }
+        Self { branch, shares, bound: self.bound }
     }
 
-    pub fn encode(&self, message: &mut Vec<u64>) {
-        let (Branch { base, count, .. }, pool) = (&self.branch, self.branch.pool());
-        message.extend([self.bound.to_bits(), *count as u64, base.len() as u64, pool.len() as u64]);
+    /// Appends this node to a message for the team.
+    fn encode(&self, message: &mut Vec<u64>) {
+        let base = &self.branch.base;
+        let pool = self.branch.pool();
+        message.push(self.bound.to_bits());
+        message.push(self.branch.count as u64);
+        message.push(base.len() as u64);
+        message.push(pool.len() as u64);
         message.extend(base.iter().chain(pool).map(|&sensor| sensor as u64));
         message.extend(self.shares.iter().map(|share| share.to_bits()));
     }
 
-    pub fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
-        let (bound, count) = (f64::from_bits(words.next()?), words.next()? as usize);
-        let lengths = [words.next()? as usize, words.next()? as usize];
-        let [base, pool] = lengths.map(|length| words.take(length).map(|sensor| sensor as usize).collect::<Vec<_>>());
+    /// Reads one node from a message, or returns `None` if the message has ended.
+    fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
+        let bound = f64::from_bits(words.next()?);
+        let count = words.next()? as usize;
+        let base_size = words.next()? as usize;
+        let pool_size = words.next()? as usize;
+        let base = words.take(base_size).map(|sensor| sensor as usize).collect();
+        let pool: Vec<usize> = words.take(pool_size).map(|sensor| sensor as usize).collect();
         let shares = words.take(pool.len()).map(f64::from_bits).collect();
         Some(Self { branch: Branch::new(base, pool.into(), count), shares, bound })
+    }
+}
+
+impl Remains {
+    /// These remains as a message for the team, which leaves out the work.
+    pub fn encode(&self) -> Vec<u64> {
+        let mut message = vec![self.dropped.to_bits(), self.nodes.len() as u64];
+        for node in &self.nodes {
+            node.encode(&mut message);
+        }
+        message
+    }
+
+    /// Reads the remains of one node from a message, or returns `None` if the message is cut short.
+    pub fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
+        let dropped = f64::from_bits(words.next()?);
+        let count = words.next()?;
+        let mut nodes = Vec::new();
+        for _ in 0..count {
+            nodes.push(Node::decode(words)?);
+        }
+        Some(Self { nodes, dropped, work: 0.0 })
     }
 }

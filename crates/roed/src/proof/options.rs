@@ -7,11 +7,13 @@ use crate::WorstCaseOptions;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ProofOptions {
-    /// Default five minutes. An enumeration whose first two seconds point to three times as long ends there. Branch and bound
-    /// goes on, since its pace says little, and it narrows the gap.
+    /// The longest that the proof may run. The default is five minutes.
+    ///
+    /// An enumeration whose first two seconds point to three times as long ends there. Branch and bound goes on, since its
+    /// pace says little, and it narrows the gap.
     pub time_limit: Duration,
-    /// For the worst case of each design that may become the incumbent. Put the given design's own worst `θ` in its
-    /// `also_from`, if that is known.
+    /// The settings of the search for the worst case of each design that may be the best. Put the given design's own worst
+    /// `θ` in their `also_from`, if that is known.
     pub worst_case: WorstCaseOptions,
     /// Branches with more designs than this are bounded by the utilities' [relaxations](crate::Utility::relax), and the
     /// others enumerated. By default counts of the work decide, and all are enumerated if the relaxation is over a quarter

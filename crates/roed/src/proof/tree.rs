@@ -5,76 +5,69 @@
 use std::collections::BTreeMap;
 
 use super::branches::{Branch, Branches};
+use super::deadline::Deadline;
 use super::incumbent::Incumbent;
-use super::node::{MOST_PLANES, Node, Remains};
+use super::node::{Node, Remains};
 use crate::parallel::map_in_parallel;
-use crate::relax::{Ascent, shares_of};
+use crate::relax::shares_of;
 use crate::{CheckedTeam, DesignSpace, Error, Objective, Team};
 
 const NODES_IN_A_BATCH: usize = 64;
 
-/// In nanoseconds, for each node of a batch and those that come of it.
+/// The nanoseconds allowed for each node of a batch, together with the nodes that come of it.
 const WORK_ON_A_NODE: f64 = 1e7;
 
-/// A branch is screened once that costs no more than this many planes.
-const PLANES_FOR_A_LEAF: f64 = 30.0;
+/// The fewest nanoseconds that expanding a node counts for.
+const LEAST_WORK: f64 = 1e4;
 
-/// Shares of the incumbent's gain by which the relaxation exceeds it. Past the first, a bound rules out only small branches, so
-/// leaves grow steeply; past the second, too few to pay.
-const TIGHT: f64 = 0.02;
-const LOOSEST: f64 = 0.25;
-
-/// Every node holds its pool, and may be sent to other members.
-const LARGEST_POOL: usize = 10_000;
-
-/// Past this many numbers in the open nodes, the lowest go first, since they soon end.
+/// Once the open nodes hold more numbers than this, those with the lowest bounds go first, since they soon end.
 const MOST_NUMBERS: usize = 1 << 24;
 
+/// The branches that are still too large to screen. A *leaf* is a branch that is small enough.
 pub(super) struct Tree<'a> {
     objective: &'a Objective<'a>,
     space: &'a DesignSpace,
-    /// The most designs in a branch that is screened.
+    /// The most designs in a leaf.
     leaf_size: f64,
-    /// By bound, and then by age.
-    open: BTreeMap<(i64, usize), Node>,
-    opened: usize,
-    numbers: usize,
-    /// Of the leaves last handed over.
+    /// The nodes that wait to be expanded.
+    open: BTreeMap<Priority, Node>,
+    /// The number of nodes that have ever been open.
+    nodes_opened: usize,
+    /// The number of sensors and shares that the open nodes hold, as a measure of their memory.
+    numbers_held: usize,
+    /// The highest bound of the leaves that were last handed over for screening.
     leaves_bound: f64,
 }
 
-/// An integer that orders as `value` does.
-fn rank_of(value: f64) -> i64 {
-    let bits = value.to_bits() as i64;
-    if bits < 0 { bits ^ i64::MAX } else { bits }
+/// The order of the open nodes: by their bounds, and then by when they were opened.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    /// The node's bound, as an [`ordered_integer`].
+    bound: i64,
+    serial_number: usize,
 }
 
-/// The size of branch that is as quick to screen as to bound. Infinite where there is no bound, or it is too loose.
-pub(super) fn natural_leaf_size(incumbent: &Incumbent<'_>, space: &DesignSpace, designs: f64) -> Result<f64, Error> {
-    let (objective, score) = (incumbent.objective, incumbent.worst.score);
-    let ascent = Ascent::on_whole_space(objective, space, &incumbent.design, score)?;
-    let Some(mut ascent) = ascent.filter(|ascent| ascent.shares().len() <= LARGEST_POOL) else {
-        return Ok(f64::INFINITY);
-    };
-    let least = PLANES_FOR_A_LEAF * ascent.next_work() / ascent.screen_work();
-    let looseness = |ascent: &Ascent<'_>| (ascent.score() - score).max(0.0) / objective.gain(&incumbent.worst);
-    for _ in 0..MOST_PLANES {
-        if designs <= least || !ascent.advance()? || looseness(&ascent) > LOOSEST {
-            break;
-        }
-    }
-    let pays = looseness(&ascent) <= LOOSEST && ascent.bound.is_finite();
-    Ok(if pays { least * (1.0 + (looseness(&ascent) / TIGHT).powi(4)) } else { f64::INFINITY })
+/// An integer that orders as `value` does.
+fn ordered_integer(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 impl<'a> Tree<'a> {
     /// Takes over those of `branches` that have more than `leaf_size` designs.
     pub fn new(incumbent: &Incumbent<'a>, space: &'a DesignSpace, branches: &mut Branches<'_>, leaf_size: f64) -> Self {
-        let (objective, leaves_bound) = (incumbent.objective, f64::NEG_INFINITY);
-        let mut tree = Self { objective, space, leaf_size, open: BTreeMap::new(), opened: 0, numbers: 0, leaves_bound };
-        for branch in branches.take() {
+        let mut tree = Self {
+            objective: incumbent.objective,
+            space,
+            leaf_size,
+            open: BTreeMap::new(),
+            nodes_opened: 0,
+            numbers_held: 0,
+            leaves_bound: f64::NEG_INFINITY,
+        };
+        for branch in branches.take_all() {
             let shares = shares_of(&incumbent.design, branch.pool());
-            tree.file(Node { branch, shares, bound: f64::INFINITY }, branches);
+            tree.open_or_hand_over(Node { branch, shares, bound: f64::INFINITY }, branches);
         }
         tree
     }
@@ -85,86 +78,93 @@ impl<'a> Tree<'a> {
 
     /// Whether any branch was ever large enough to bound.
     pub fn is_in_use(&self) -> bool {
-        self.opened > 0
+        self.nodes_opened > 0
     }
 
-    /// No design that is still to be covered has a higher score.
+    /// An upper bound on the score of every design that is still to be covered.
     pub fn bound(&self) -> f64 {
-        self.open.last_key_value().map_or(self.leaves_bound, |(_, node)| node.bound.max(self.leaves_bound))
+        match self.open.last_key_value() {
+            Some((_, highest)) => highest.bound.max(self.leaves_bound),
+            None => self.leaves_bound,
+        }
     }
 
     fn is_leaf(&self, branch: &Branch) -> bool {
         branch.count <= 1 || branch.designs() <= self.leaf_size.max(1.0)
     }
 
-    fn file(&mut self, node: Node, branches: &mut Branches<'_>) {
+    /// Keeps `node` for more bounding or, if it is a leaf, hands it to `branches` for screening.
+    fn open_or_hand_over(&mut self, node: Node, branches: &mut Branches<'_>) {
         if self.is_leaf(&node.branch) {
             self.leaves_bound = self.leaves_bound.max(node.bound);
-            return branches.put_back(node.branch);
+            branches.put_back(node.branch);
+        } else {
+            self.nodes_opened += 1;
+            self.numbers_held += 2 * node.shares.len();
+            let priority = Priority { bound: ordered_integer(node.bound), serial_number: self.nodes_opened };
+            self.open.insert(priority, node);
         }
-        self.opened += 1;
-        self.numbers += 2 * node.shares.len();
-        self.open.insert((rank_of(node.bound), self.opened), node);
     }
 
-    /// Works on one batch of nodes, and hands their leaves to `branches`, which must be empty.
+    /// Works on one batch of nodes, and hands their leaves to `branches`, which must be empty. Designs whose score is at
+    /// most `floor` are dropped.
     pub fn advance(
         &mut self,
         floor: f64,
         branches: &mut Branches<'_>,
         team: &CheckedTeam<'_>,
-        is_out_of_time: &(dyn Fn() -> bool + Sync),
+        deadline: Deadline,
     ) -> Result<(), Error> {
-        let batch: Vec<Node> = std::iter::from_fn(|| self.pop()).take(NODES_IN_A_BATCH).collect();
-        let (count, members) = (batch.len(), team.size());
+        let batch = self.next_batch();
+        let batch_size = batch.len();
+        let members = team.size();
         let mine: Vec<Node> = batch.into_iter().skip(team.rank()).step_by(members).collect();
-        let reports = map_in_parallel(&mine, |node| Ok(encode(&self.dive(node.clone(), floor, is_out_of_time)?)))?;
+        let reports = map_in_parallel(&mine, |node| self.report_on(node, floor, deadline))?;
         let messages = team.all_gather(&reports.concat()).map_err(Error::Team)?;
+
         let mut unread: Vec<_> = messages.into_iter().map(Vec::into_iter).collect();
         self.leaves_bound = f64::NEG_INFINITY;
-        for index in 0..count {
+        for index in 0..batch_size {
             // A report that is cut short loses designs, and the count of those covered then voids the proof.
-            let remains = decode(&mut unread[index % members]).unwrap_or_default();
+            let remains = Remains::decode(&mut unread[index % members]).unwrap_or_default();
             branches.dropped += remains.dropped;
-            remains.nodes.into_iter().for_each(|node| self.file(node, branches));
+            for node in remains.nodes {
+                self.open_or_hand_over(node, branches);
+            }
         }
         Ok(())
     }
 
-    /// The highest bound first, which narrows the gap soonest.
-    fn pop(&mut self) -> Option<Node> {
-        let (_, node) = if self.numbers > MOST_NUMBERS { self.open.pop_first()? } else { self.open.pop_last()? };
-        self.numbers -= 2 * node.shares.len();
-        Some(node)
+    /// Takes out the nodes to work on next. The highest bounds go first, which narrows the gap soonest.
+    fn next_batch(&mut self) -> Vec<Node> {
+        let mut batch = Vec::new();
+        while batch.len() < NODES_IN_A_BATCH {
+            let next = if self.numbers_held > MOST_NUMBERS { self.open.pop_first() } else { self.open.pop_last() };
+            let Some((_, node)) = next else {
+                break;
+            };
+            self.numbers_held -= 2 * node.shares.len();
+            batch.push(node);
+        }
+        batch
     }
 
-    /// Depth first, until its share of work is done.
-    fn dive(&self, node: Node, floor: f64, is_out_of_time: &dyn Fn() -> bool) -> Result<Remains, Error> {
-        let (mut stack, mut all) = (vec![node], Remains::default());
+    /// Expands `root` depth first until its share of the work is done, and returns what remains as a message for the team.
+    fn report_on(&self, root: &Node, floor: f64, deadline: Deadline) -> Result<Vec<u64>, Error> {
+        let mut stack = vec![root.clone()];
+        let mut all = Remains::default();
         while let Some(node) = stack.pop() {
-            let Branch { base, count, .. } = &node.branch;
-            if node.bound <= floor || !self.space.may_hold(base, node.branch.pool(), *count) {
+            if node.bound <= floor || !node.branch.may_be_feasible(self.space) {
                 all.dropped += node.branch.designs();
-            } else if self.is_leaf(&node.branch) || all.work >= WORK_ON_A_NODE || is_out_of_time() {
+            } else if self.is_leaf(&node.branch) || all.work >= WORK_ON_A_NODE || deadline.has_passed() {
                 all.nodes.push(node);
             } else {
                 let remains = node.expand(self.objective, self.space, floor)?;
                 all.dropped += remains.dropped;
-                all.work += remains.work.max(1e4);
+                all.work += remains.work.max(LEAST_WORK);
                 stack.extend(remains.nodes);
             }
         }
-        Ok(all)
+        Ok(all.encode())
     }
-}
-
-fn encode(remains: &Remains) -> Vec<u64> {
-    let mut message = vec![remains.dropped.to_bits(), remains.nodes.len() as u64];
-    remains.nodes.iter().for_each(|node| node.encode(&mut message));
-    message
-}
-
-fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Remains> {
-    let (dropped, count) = (f64::from_bits(words.next()?), words.next()?);
-    Some(Remains { nodes: (0..count).map(|_| Node::decode(words)).collect::<Option<_>>()?, dropped, work: 0.0 })
 }

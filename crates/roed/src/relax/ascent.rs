@@ -1,177 +1,161 @@
 //! Projected gradient ascent on the relaxed objective. Every plane on the way gives a true bound.
 
-use super::polytope::{Polytope, Selection};
-use crate::{DesignSpace, Error, Objective, Relaxation};
+use super::mixture::{DesignFamily, Mixture, Tangent};
+use super::polytope::{CostLimit, Polytope, Selection};
+use crate::{DesignSpace, Error, Objective};
 
-/// Scenarios are mixed by a soft minimum, of this width beside what is at stake.
-const SOFTNESS: f64 = 2e-3;
+/// The nanoseconds that the ascent itself takes for each share, in one step.
+const WORK_FOR_A_SHARE: f64 = 100.0;
 
-/// A plane of the objective's scores.
-struct Tangent {
+/// Shares that the ascent has tried, and the plane there.
+struct Iterate {
     shares: Vec<f64>,
-    score: f64,
-    slopes: Vec<f64>,
-    constant: f64,
+    tangent: Tangent,
 }
 
+/// The state of an ascent over the shares of a pool's sensors.
 pub(crate) struct Ascent<'a> {
-    objective: &'a Objective<'a>,
-    /// With the place of each one's scenario.
-    relaxations: Vec<(usize, Box<dyn Relaxation + 'a>)>,
+    mixture: Mixture<'a>,
     polytope: Polytope,
-    softness: f64,
-    /// The highest point so far, and the step to try from it.
-    current: Option<Tangent>,
+    /// The iterate with the highest relaxed score so far.
+    highest: Option<Iterate>,
+    /// The multiple of the slopes that leads from `highest` towards `trial`.
     step: f64,
     /// The shares to try next.
     trial: Vec<f64>,
-    /// The lowest bound so far, and the selection behind it.
+    /// The lowest upper bound so far on the score of any design.
     pub bound: f64,
+    /// The selection of sensors that gave `bound`.
     pub selection: Option<Selection>,
+    /// The nanoseconds spent so far, by a count.
     pub work: f64,
 }
 
-/// 1 for each sensor of `pool` that is in `design`, and 0 for the others.
+/// The share of each sensor of `pool`: 1 if it is in `design`, and 0 if not.
 pub(crate) fn shares_of(design: &[usize], pool: &[usize]) -> Vec<f64> {
     pool.iter().map(|sensor| f64::from(design.contains(sensor))).collect()
 }
 
+/// The shares that the count of `family` and the cost limit of `space` allow.
+fn polytope_of(space: &DesignSpace, family: DesignFamily<'_>) -> Polytope {
+    let limit = space.money_left(family.base);
+    let cost_limit = if limit.is_finite() {
+        let costs = family.pool.iter().map(|&sensor| space.cost(sensor)).collect();
+        Some(CostLimit { costs, limit })
+    } else {
+        None
+    };
+    Polytope { count: family.count, cost_limit }
+}
+
 impl<'a> Ascent<'a> {
-    /// On `base` with up to `count` of `pool`, from `shares`. `near` is a score of the size that matters. `None` if no
-    /// scenario has a relaxation.
+    /// Prepares an ascent on `family` from `shares`, or returns `None` if no scenario has a relaxation. `typical_score`
+    /// is a score of the size that matters.
     pub fn new(
         objective: &'a Objective<'a>,
         space: &DesignSpace,
-        [base, pool]: [&[usize]; 2],
-        count: usize,
+        family: DesignFamily<'_>,
         shares: &[f64],
-        near: f64,
+        typical_score: f64,
     ) -> Result<Option<Self>, Error> {
-        let mut relaxations = Vec::new();
-        for (index, scenario) in
-            objective.scenarios.iter().enumerate().filter(|(_, scenario)| scenario.has_whole_range())
-        {
-            relaxations.extend(
-                scenario
-                    .utility()?
-                    .relax(base, pool, count)
-                    .map_err(Error::Utility)?
-                    .map(|relaxation| (index, relaxation)),
-            );
-        }
-        let money = space.money_left(base);
-        let polytope = Polytope {
-            count,
-            costs: money.is_finite().then(|| (pool.iter().map(|&sensor| space.cost(sensor)).collect(), money)),
+        let Some(mixture) = Mixture::new(objective, family, typical_score)? else {
+            return Ok(None);
         };
-        let softness = (SOFTNESS * objective.stake(near)).max(f64::MIN_POSITIVE);
+        let polytope = polytope_of(space, family);
         let trial = polytope.project(shares);
-        let ascent = Self {
-            objective,
-            relaxations,
+        Ok(Some(Self {
+            mixture,
             polytope,
-            softness,
-            current: None,
+            highest: None,
             step: 0.0,
             trial,
             bound: f64::INFINITY,
             selection: None,
             work: 0.0,
-        };
-        Ok(Some(ascent).filter(|ascent| !ascent.relaxations.is_empty()))
+        }))
     }
 
-    /// On all of `space`, from `design`, whose score is `near`.
+    /// Prepares an ascent on all of `space` from `design`, which has this `score`. Returns `None` if no scenario has a
+    /// relaxation.
     pub fn on_whole_space(
         objective: &'a Objective<'a>,
         space: &DesignSpace,
         design: &[usize],
-        near: f64,
+        score: f64,
     ) -> Result<Option<Self>, Error> {
-        let (base, pool) = (space.installed(), space.admissible(space.installed()));
-        let count = space.sizes().end() - base.len();
-        Self::new(objective, space, [base, &pool], count, &shares_of(design, &pool), near)
+        let base = space.installed();
+        let pool = space.admissible(base);
+        let family = DesignFamily { base, pool: &pool, count: space.greatest_size() - base.len() };
+        Self::new(objective, space, family, &shares_of(design, &pool), score)
     }
 
     /// The highest relaxed score so far. No bound will come below it.
     pub fn score(&self) -> f64 {
-        self.current.as_ref().map_or(f64::NEG_INFINITY, |current| current.score)
+        match &self.highest {
+            Some(highest) => highest.tangent.score,
+            None => f64::NEG_INFINITY,
+        }
     }
 
-    /// Where that is.
+    /// The shares with the highest relaxed score so far, or the starting shares if none has been tried.
     pub fn shares(&self) -> &[f64] {
-        self.current.as_ref().map_or(&self.trial, |current| &current.shares)
+        match &self.highest {
+            Some(highest) => &highest.shares,
+            None => &self.trial,
+        }
     }
 
+    /// About how many nanoseconds the next call of [`advance`](Self::advance) takes.
     pub fn next_work(&self) -> f64 {
-        self.relaxations.iter().map(|(_, relaxation)| relaxation.work(&self.trial)).sum::<f64>()
-            + 100.0 * self.trial.len() as f64
+        self.mixture.work(&self.trial) + WORK_FOR_A_SHARE * self.trial.len() as f64
     }
 
+    /// About how many nanoseconds a screen takes for each design.
     pub fn screen_work(&self) -> f64 {
-        self.relaxations[0].1.screen_work().unwrap_or_else(|| self.next_work())
+        self.mixture.screen_work().unwrap_or_else(|| self.next_work())
     }
 
-    /// Takes one more plane. False if there is no use in another.
+    /// Takes one more plane, and returns whether another could be of use.
     pub fn advance(&mut self) -> Result<bool, Error> {
         self.work += self.next_work();
-        let Some(next) = self.tangent()? else { return Ok(false) };
-        let selection = self.polytope.select(&next.slopes);
-        if next.constant + selection.bound < self.bound {
-            self.bound = next.constant + selection.bound;
+        let Some(tangent) = self.mixture.tangent(&self.trial)? else {
+            return Ok(false);
+        };
+        let selection = self.polytope.select(&tangent.slopes);
+        let bound = tangent.constant + selection.bound;
+        if bound < self.bound {
+            self.bound = bound;
             self.selection = Some(selection);
         }
-        self.step = self.step_after(&next);
-        if next.score >= self.score() {
-            self.current = Some(next);
+
+        let latest = Iterate { shares: self.trial.clone(), tangent };
+        self.step = self.step_after(&latest);
+        if latest.tangent.score >= self.score() {
+            self.highest = Some(latest);
         }
-        let current = self.current.as_ref().expect("the first point is the highest");
+        let Iterate { shares, tangent } = self.highest.as_ref().expect("the first point is the highest");
         let ahead: Vec<f64> =
-            current.shares.iter().zip(&current.slopes).map(|(share, slope)| share + self.step * slope).collect();
+            shares.iter().zip(&tangent.slopes).map(|(share, slope)| share + self.step * slope).collect();
         self.trial = self.polytope.project(&ahead);
-        Ok(self.trial.iter().zip(&current.shares).any(|(a, b)| (a - b).abs() > 1e-9))
+        let has_moved = self.trial.iter().zip(shares).any(|(next, last)| (next - last).abs() > 1e-9);
+        Ok(has_moved)
     }
 
-    /// Barzilai and Borwein's: one over the curvature along the last step.
-    fn step_after(&self, next: &Tangent) -> f64 {
-        let steepest = next.slopes.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let Some(current) = &self.current else { return 0.25 / steepest };
-        let moves = || next.shares.iter().zip(&current.shares).map(|(after, before)| after - before);
-        let bend: f64 = moves()
-            .zip(next.slopes.iter().zip(&current.slopes))
-            .map(|(by, (after, before))| by * (before - after))
-            .sum();
-        let step = moves().map(|by| by * by).sum::<f64>() / bend.max(f64::MIN_POSITIVE);
-        step.min(self.step * if next.score >= current.score { 8.0 } else { 0.5 })
-    }
-
-    /// Any mixture of the scenarios' planes lies above the least of them. `None` if rounding has swamped them all.
-    fn tangent(&self) -> Result<Option<Tangent>, Error> {
-        let mut planes = Vec::new();
-        for (index, relaxation) in &self.relaxations {
-            let scenario = &self.objective.scenarios[*index];
-            scenario.utility()?;
-            let mut slopes = vec![0.0; self.trial.len()];
-            let (value, constant) = relaxation.plane(&self.trial, &mut slopes).map_err(Error::Utility)?;
-            slopes.iter_mut().for_each(|slope| *slope /= scenario.unit);
-            if (value + constant + slopes.iter().sum::<f64>()).is_finite() {
-                planes.push((scenario.score(&[], value)?, scenario.score(&[], constant)?, slopes));
-            }
-        }
-        let Some(least) = planes.iter().map(|plane| plane.0).reduce(f64::min) else { return Ok(None) };
-        let weight = |score: f64| ((least - score) / self.softness).exp();
-        let total: f64 = planes.iter().map(|plane| weight(plane.0)).sum();
-        let mut mixed = Tangent {
-            shares: self.trial.clone(),
-            score: least - self.softness * total.ln(),
-            slopes: vec![0.0; self.trial.len()],
-            constant: 0.0,
+    /// The next step by Barzilai and Borwein's rule: one over the curvature on the way to `latest`.
+    fn step_after(&self, latest: &Iterate) -> f64 {
+        let Some(highest) = &self.highest else {
+            let steepest = latest.tangent.slopes.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            return 0.25 / steepest;
         };
-        for (score, constant, slopes) in planes {
-            let share = weight(score) / total;
-            mixed.constant += share * constant;
-            mixed.slopes.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += share * slope);
+        let mut squared_length = 0.0;
+        let mut bend = 0.0_f64;
+        for at in 0..latest.shares.len() {
+            let moved = latest.shares[at] - highest.shares[at];
+            squared_length += moved * moved;
+            bend += moved * (highest.tangent.slopes[at] - latest.tangent.slopes[at]);
         }
-        Ok(Some(mixed))
+        let step = squared_length / bend.max(f64::MIN_POSITIVE);
+        let most_growth = if latest.tangent.score >= highest.tangent.score { 8.0 } else { 0.5 };
+        step.min(self.step * most_growth)
     }
 }

@@ -1,10 +1,12 @@
+//! How much better than a given design any other can be.
+
 use super::ascent::Ascent;
-use crate::error::check_length;
 use crate::{DesignSpace, Error, Objective, WorstCase};
 
+/// The most planes that are taken for one gap.
 const MOST_PLANES: usize = 300;
 
-/// It ends once more planes could take no more than this share off the gap.
+/// The ascent ends once more planes could take no more than this share off the gap.
 const SETTLED: f64 = 0.05;
 
 /// Settings of [`gap`].
@@ -12,7 +14,8 @@ const SETTLED: f64 = 0.05;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct GapOptions {
-    /// The most work, in seconds of one core by a count of the arithmetic, so that it is the same on every machine. Default 1.
+    /// The most work on the bound, in seconds of one core. It goes by a count of the arithmetic, so that it is the same on
+    /// every machine. The default is 1.
     pub effort: f64,
 }
 
@@ -34,27 +37,34 @@ impl GapOptions {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Gap {
-    /// No feasible design's worst case exceeds it.
+    /// A value that no feasible design's worst case exceeds.
     pub upper_bound: f64,
-    /// How far that is above the given design's, as a share of that design's [gain](Objective::gain).
+    /// How far `upper_bound` is above the given design's worst case, as a share of that design's [gain](Objective::gain).
     pub relative: f64,
 }
 
 impl Gap {
-    /// From a bound on the scores. `None` if that says nothing.
-    pub(crate) fn new(objective: &Objective<'_>, worst: &WorstCase, bound: f64) -> Option<Self> {
-        // A utility that approaches 1 does not pass it.
-        let ceilings = objective.scenarios.iter().filter(|scenario| scenario.less_one.is_some());
-        let bound = ceilings.map(|scenario| -scenario.shift / scenario.unit).fold(bound, f64::min);
+    /// The gap between `worst` and an upper bound on every design's score, or `None` if that bound says nothing.
+    pub(crate) fn new(objective: &Objective<'_>, worst: &WorstCase, mut bound: f64) -> Option<Self> {
+        for scenario in &objective.scenarios {
+            // A utility that approaches 1 does not pass it.
+            if scenario.less_one.is_some() {
+                bound = bound.min(-scenario.shift / scenario.unit);
+            }
+        }
         let excess = (bound - worst.score).max(0.0);
         let relative = if excess == 0.0 { 0.0 } else { excess / objective.gain(worst) };
-        (0.0..f64::INFINITY).contains(&relative).then_some(Self { upper_bound: worst.value + excess, relative })
+        if !(0.0..f64::INFINITY).contains(&relative) {
+            return None;
+        }
+        Some(Self { upper_bound: worst.value + excess, relative })
     }
 }
 
 /// Bounds the worst case of every design in `space`, and compares that with `worst`, the worst case of `design`.
 ///
-/// `None` if no utility has a [relaxation](crate::Utility::relax), or one plane of it takes more than the effort allows.
+/// Returns `None` if no utility has a [relaxation](crate::Utility::relax), or one plane of it takes more than the effort
+/// allows.
 pub fn gap(
     objective: &Objective<'_>,
     space: &DesignSpace,
@@ -62,16 +72,22 @@ pub fn gap(
     worst: &WorstCase,
     options: &GapOptions,
 ) -> Result<Option<Gap>, Error> {
-    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
+    objective.check_same_candidates(space)?;
     let Some(mut ascent) = Ascent::on_whole_space(objective, space, design, worst.score)? else {
         return Ok(None);
     };
+    let most_nanoseconds = 1e9 * options.effort;
     for _ in 0..MOST_PLANES {
-        let is_settled =
-            ascent.bound - ascent.score() < SETTLED * (ascent.bound - worst.score) + objective.allowance(worst.score);
-        if is_settled || ascent.work + ascent.next_work() > 1e9 * options.effort || !ascent.advance()? {
+        let possible_fall = ascent.bound - ascent.score();
+        let is_settled = possible_fall < SETTLED * (ascent.bound - worst.score) + objective.allowance(worst.score);
+        if is_settled || ascent.work + ascent.next_work() > most_nanoseconds {
+            break;
+        }
+        let may_fall = ascent.advance()?;
+        if !may_fall {
             break;
         }
     }
-    Ok(Gap::new(objective, worst, ascent.bound).filter(|_| ascent.work > 0.0))
+    let has_taken_a_plane = ascent.work > 0.0;
+    if has_taken_a_plane { Ok(Gap::new(objective, worst, ascent.bound)) } else { Ok(None) }
 }

@@ -2,8 +2,10 @@
 
 mod ascent;
 mod gap;
+mod mixture;
 mod polytope;
 
 pub(crate) use ascent::{Ascent, shares_of};
 pub use gap::{Gap, GapOptions, gap};
+pub(crate) use mixture::DesignFamily;
 pub(crate) use polytope::Selection;

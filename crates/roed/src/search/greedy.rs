@@ -1,53 +1,97 @@
+//! The greedy search, which adds the best sensor in turn.
+
 use super::Proposer;
-use crate::conditions::{Conditions, Scored};
+use crate::conditions::{Conditions, ScoredDesign};
+use crate::design::{Addition, with_sensor};
 use crate::space::{BRIEF_EFFORT, Completion};
 use crate::{DesignSpace, Error};
 
-pub(super) struct Greedy<'a>(pub &'a DesignSpace);
+pub(super) struct Greedy<'a> {
+    pub space: &'a DesignSpace,
+}
+
+/// The measure by which the next sensor is chosen.
+#[derive(Clone, Copy)]
+enum Ranking {
+    Gain,
+    GainPerCost,
+}
 
 impl Proposer for Greedy<'_> {
-    /// Under a cost limit, either the gain or the gain for each unit of cost can mislead, so both are tried.
-    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<Scored, Error> {
-        let by_gain = build(self.0, conditions, false)?;
-        if self.0.money_left(&[]).is_infinite() {
+    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<ScoredDesign, Error> {
+        let by_gain = self.build(conditions, Ranking::Gain)?;
+        if self.space.money_left(&[]).is_infinite() {
             return Ok(by_gain);
         }
-        let by_value_for_money = build(self.0, conditions, true)?;
-        Ok(if by_value_for_money.score > by_gain.score { by_value_for_money } else { by_gain })
+        // Under a cost limit either ranking can mislead, so both are tried.
+        let by_gain_per_cost = self.build(conditions, Ranking::GainPerCost)?;
+        if by_gain_per_cost.score > by_gain.score { Ok(by_gain_per_cost) } else { Ok(by_gain) }
     }
 }
 
-fn build(space: &DesignSpace, conditions: &Conditions<'_>, per_cost: bool) -> Result<Scored, Error> {
-    let mut current = conditions.score(space.installed().to_vec())?;
-    // A feasible design that holds all that has been chosen, so that no choice leads to a dead end.
-    let mut completion = space.witness().to_vec();
-    while current.design.len() < *space.sizes().end() {
-        let needed = current.design.len() < *space.sizes().start();
-        let pool = space.admissible(&current.design);
-        let floor = if needed { f64::NEG_INFINITY } else { current.score };
-        let mut ranked = conditions.additions(&current.design, pool.clone(), floor, current.binding)?;
-        if per_cost {
-            ranked.iter_mut().for_each(|(sensor, score)| {
-                *score = (*score - current.score) / space.cost(*sensor).max(f64::MIN_POSITIVE)
-            });
-        }
-        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut longer = ranked.into_iter().map(|(sensor, _)| [&current.design[..], &[sensor]].concat());
-        let chosen = longer.find(|design| {
-            if !needed || completion.contains(&design[design.len() - 1]) {
-                return true;
-            }
-            let Completion::Found(whole) = space.complete(design, &space.still_admissible(design, &pool), BRIEF_EFFORT)
-            else {
-                return false;
+impl Greedy<'_> {
+    /// Adds sensors to the installed ones until the design has the least size, and then for as long as one helps and fits.
+    fn build(&self, conditions: &Conditions<'_>, ranking: Ranking) -> Result<ScoredDesign, Error> {
+        let mut current = conditions.score(self.space.installed().to_vec())?;
+        // A feasible design that holds all that has been chosen, so that no choice leads to a dead end.
+        let mut completion = self.space.feasible_design().to_vec();
+        while current.design.len() < self.space.greatest_size() {
+            let is_too_small = current.design.len() < self.space.least_size();
+            let floor = if is_too_small { f64::NEG_INFINITY } else { current.score };
+            let pool = self.space.admissible(&current.design);
+            let additions = conditions.additions(&current.design, pool.clone(), floor, current.worst_condition)?;
+            let ranked = self.rank(additions, ranking, current.score);
+            let chosen = if is_too_small {
+                self.first_that_can_be_completed(&current.design, &ranked, &pool, &mut completion)
+            } else {
+                ranked.first().map(|best| best.sensor)
             };
-            completion = whole;
-            true
-        });
-        match chosen {
-            Some(design) => current = conditions.score(design)?,
-            None => break,
+            let Some(sensor) = chosen else {
+                break;
+            };
+            current = conditions.score(with_sensor(&current.design, sensor))?;
         }
+        Ok(current)
     }
-    Ok(current)
+
+    /// Sorts the additions to a design whose score is `score_before`, the best first.
+    fn rank(&self, mut additions: Vec<Addition>, ranking: Ranking, score_before: f64) -> Vec<Addition> {
+        match ranking {
+            Ranking::Gain => {}
+            Ranking::GainPerCost => {
+                for addition in &mut additions {
+                    let cost = self.space.cost(addition.sensor).max(f64::MIN_POSITIVE);
+                    addition.score = (addition.score - score_before) / cost;
+                }
+            }
+        }
+        Addition::sort_best_first(&mut additions);
+        additions
+    }
+
+    /// The first sensor of `ranked` with which `design` can still reach the least size from `pool`. `completion` is a
+    /// feasible design that holds `design`, and is replaced if it lacks that sensor.
+    fn first_that_can_be_completed(
+        &self,
+        design: &[usize],
+        ranked: &[Addition],
+        pool: &[usize],
+        completion: &mut Vec<usize>,
+    ) -> Option<usize> {
+        for &Addition { sensor, .. } in ranked {
+            if completion.contains(&sensor) {
+                return Some(sensor);
+            }
+            let longer = with_sensor(design, sensor);
+            let rest_of_pool = self.space.still_admissible(&longer, pool);
+            match self.space.complete(&longer, &rest_of_pool, BRIEF_EFFORT) {
+                Completion::Found(whole) => {
+                    *completion = whole;
+                    return Some(sensor);
+                }
+                Completion::Impossible | Completion::GaveUp => {}
+            }
+        }
+        None
+    }
 }

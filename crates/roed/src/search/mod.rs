@@ -1,6 +1,7 @@
 //! The outer problem. Every method runs in the paper's loop: propose the best design on a finite set of conditions,
 //! find where that design does worse, add that condition, and repeat.
 
+mod climb;
 mod exchange;
 mod greedy;
 mod options;
@@ -11,12 +12,11 @@ mod solution;
 use exchange::Exchange;
 use greedy::Greedy;
 pub use options::{Method, PolicyOptions, SearchOptions};
-use policy::Policy;
-pub(crate) use rounds::{Proposer, grow};
+use policy::PolicyGradient;
+pub(crate) use rounds::{Proposer, run_rounds};
 pub use solution::{PolicyStep, Round, SearchStop, Solution};
 
 use crate::conditions::Conditions;
-use crate::error::check_length;
 use crate::{DesignSpace, Error, Objective, Observer};
 
 /// Looks for the feasible design with the best worst case.
@@ -26,26 +26,44 @@ pub fn search(
     options: &SearchOptions,
     observer: Observer<'_>,
 ) -> Result<Solution, Error> {
-    check_length("the design space's list of candidates", objective.candidate_count(), space.candidate_count())?;
-    let mut conditions = Conditions::new(objective);
-    let exchange = |from, observer: Observer<'_>| {
-        let mut exchange = Exchange::new(objective, space, options, from)?;
-        let solution = grow(&mut exchange, Conditions::new(objective), options, observer)?;
-        Ok(Solution { runners_up: exchange.optima_but(&solution.design), ..solution })
-    };
+    objective.check_same_candidates(space)?;
     let found = match options.method {
-        Method::Exchange => return exchange(None, observer),
-        Method::Greedy => grow(&mut Greedy(space), conditions, options, observer)?,
-        Method::PolicyGradient => {
-            let mut policy = Policy::new(space, options, &mut conditions)?;
-            let solution = grow(&mut policy, conditions, options, observer)?;
-            Solution { policy: policy.probabilities(), policy_steps: policy.steps, ..solution }
-        }
+        // The exchange search is the polish, so it needs none.
+        Method::Exchange => return by_exchange(objective, space, options, None, observer),
+        Method::Greedy => run_rounds(&mut Greedy { space }, Conditions::new(objective), options, observer)?,
+        Method::PolicyGradient => by_policy_gradient(objective, space, options, observer)?,
     };
     if !options.polish || found.stop == SearchStop::Observer {
         return Ok(found);
     }
-    let polished = exchange(Some(found.design), observer)?;
+    let polished = by_exchange(objective, space, options, Some(found.design), observer)?;
     let rounds = [found.rounds, polished.rounds].concat();
     Ok(Solution { rounds, policy: found.policy, policy_steps: found.policy_steps, ..polished })
+}
+
+/// Runs the exchange search, with `extra_start` as one more design to climb from.
+fn by_exchange(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    options: &SearchOptions,
+    extra_start: Option<Vec<usize>>,
+    observer: Observer<'_>,
+) -> Result<Solution, Error> {
+    let mut exchange = Exchange::new(objective, space, options, extra_start)?;
+    let solution = run_rounds(&mut exchange, Conditions::new(objective), options, observer)?;
+    Ok(Solution { runners_up: exchange.runners_up(&solution.design), ..solution })
+}
+
+/// Runs the policy-gradient search, from the adverse guesses and some random conditions.
+fn by_policy_gradient(
+    objective: &Objective<'_>,
+    space: &DesignSpace,
+    options: &SearchOptions,
+    observer: Observer<'_>,
+) -> Result<Solution, Error> {
+    let mut ascent = PolicyGradient::new(space, options)?;
+    let mut conditions = Conditions::new(objective);
+    conditions.list.extend(ascent.draw_conditions(objective));
+    let solution = run_rounds(&mut ascent, conditions, options, observer)?;
+    Ok(Solution { policy: ascent.probabilities(), policy_steps: ascent.steps, ..solution })
 }

@@ -5,13 +5,13 @@ use crate::WorstCaseOptions;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Method {
-    /// Swaps one sensor at a time, from the greedy design and from random ones, until no swap helps.
+    /// The search swaps one sensor at a time, from the greedy design and from random ones, until no swap helps.
     #[default]
     Exchange,
-    /// Adds the best sensor, one at a time.
+    /// The search adds the best sensor, one at a time.
     Greedy,
-    /// The paper's Algorithm 1: stochastic gradient ascent on a conditional Bernoulli law over designs. It takes
-    /// neither costs nor a least distance.
+    /// The search is stochastic gradient ascent on a conditional Bernoulli law over designs: Algorithm 1 of Chowdhary,
+    /// Attia and Alexanderian. It takes neither costs nor a least distance.
     PolicyGradient,
 }
 
@@ -20,20 +20,20 @@ pub enum Method {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct SearchOptions {
-    /// Default [`Method::Exchange`].
+    /// The way in which designs are proposed. The default is [`Method::Exchange`].
     pub method: Method,
-    /// Default 0.
+    /// The seed of the search's random draws. The default is 0.
     pub seed: u64,
-    /// Random starts of the exchange search. By default 32, and fewer, down to none, once candidates × sensors³ passes
-    /// 10⁷, or long records make each trial slow.
+    /// The number of random starts of the exchange search. The default is 32, and fewer, down to none, once
+    /// candidates × sensors³ passes 10⁷, or long records make each trial slow.
     pub starts: Option<usize>,
-    /// Whether the exchange search then goes on from the design of another method. Default false.
+    /// Whether the exchange search goes on from the design that another method found. The default is false.
     pub polish: bool,
-    /// The most rounds, each of which adds at most one condition. Default 200.
+    /// The most rounds that the search takes. Each adds at most one `θ` to compare designs at. The default is 200.
     pub max_rounds: usize,
-    /// For the returned design's worst case.
+    /// The settings of the search for the returned design's worst case.
     pub worst_case: WorstCaseOptions,
-    /// For [`Method::PolicyGradient`].
+    /// The settings that only [`Method::PolicyGradient`] reads.
     pub policy: PolicyOptions,
 }
 
@@ -93,15 +93,15 @@ impl SearchOptions {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct PolicyOptions {
-    /// The most that one step changes a probability. Default 0.25.
+    /// The most that one step changes a probability. The default is 0.25.
     pub learning_rate: f64,
-    /// Designs drawn at each step. Default 64.
+    /// The number of designs drawn at each step. The default is 64.
     pub designs_per_step: usize,
-    /// Steps before the next condition is sought. Default 5.
+    /// The number of steps before the next worse `θ` is sought. The default is 5.
     pub steps_per_round: usize,
-    /// Steps in all. Default 200.
+    /// The most steps in the whole search. The default is 200.
     pub max_steps: usize,
-    /// Points drawn uniformly from `Θ` to start the set of conditions. Default 64.
+    /// The number of values of `θ`, drawn uniformly from `Θ`, at which designs are first compared. The default is 64.
     pub initial_scenarios: usize,
 }
 

@@ -8,70 +8,45 @@ use rand::distr::Distribution;
 use rand_chacha::ChaCha8Rng;
 
 use super::{PolicyOptions, PolicyStep, Proposer, SearchOptions};
-use crate::conditions::{Conditions, Scored};
+use crate::conditions::{Conditions, ScoredDesign};
 use crate::parallel::{Purpose, map_in_parallel, stream};
 use crate::scenario::Condition;
-use crate::{DesignSpace, Error};
+use crate::{DesignSpace, Error, Objective};
 
-/// The paper's tolerance on the projected gradient.
+/// The policy is stationary once a step moves it no further than this. It is the paper's tolerance.
 const STATIONARY: f64 = 1e-12;
 
+/// No probability comes nearer than this to 0 or 1.
 const NEAREST_TO_AN_END: f64 = 1e-12;
 
-pub(super) struct Policy<'a> {
+/// A random design, as whether each open candidate is on.
+type Draw = Vec<bool>;
+
+/// The state of a policy-gradient search.
+pub(super) struct PolicyGradient<'a> {
     space: &'a DesignSpace,
     options: &'a PolicyOptions,
     rng: ChaCha8Rng,
-    /// For each open candidate.
+    /// The probability of each open candidate.
     policy: Vec<f64>,
-    cache: HashMap<Vec<bool>, Scored>,
+    /// Every design drawn so far, with its score when it was last drawn.
+    cache: HashMap<Draw, ScoredDesign>,
+    /// The number of rounds that have ended.
     round: usize,
     pub steps: Vec<PolicyStep>,
 }
 
-impl<'a> Policy<'a> {
-    /// Also adds the initial random conditions.
-    pub fn new(
-        space: &'a DesignSpace,
-        options: &'a SearchOptions,
-        conditions: &mut Conditions<'_>,
-    ) -> Result<Self, Error> {
+impl<'a> PolicyGradient<'a> {
+    /// Checks that the method suits the constraints and the options, and starts every probability at ½.
+    pub fn new(space: &'a DesignSpace, options: &'a SearchOptions) -> Result<Self, Error> {
         if let Some(constraint) = space.coupling() {
             return Err(Error::Unsupported { constraint });
         }
-        let PolicyOptions { learning_rate, designs_per_step, initial_scenarios, .. } = options.policy;
-        if !(learning_rate > 0.0 && learning_rate <= 1.0) {
-            return Err(Error::Value {
-                what: "the learning rate",
-                value: learning_rate,
-                requirement: "above 0 and at most 1",
-            });
-        }
-        if designs_per_step < 2 {
-            return Err(Error::Value {
-                what: "the number of designs for each step",
-                value: designs_per_step as f64,
-                requirement: "at least 2",
-            });
-        }
-        let mut rng = stream(options.seed, Purpose::Policy, 0);
-        for (scenario, data) in conditions
-            .objective
-            .scenarios
-            .iter()
-            .enumerate()
-            .filter(|(_, scenario)| scenario.bounds.iter().any(|(min, max)| min < max))
-        {
-            let draw = |_| Condition {
-                scenario,
-                theta: data.bounds.iter().map(|&(min, max)| rng.random_range(min..=max)).collect(),
-            };
-            conditions.list.extend((0..initial_scenarios).map(draw));
-        }
+        check_options(&options.policy)?;
         Ok(Self {
             space,
             options: &options.policy,
-            rng,
+            rng: stream(options.seed, Purpose::Policy, 0),
             policy: vec![0.5; space.open().len()],
             cache: HashMap::new(),
             round: 0,
@@ -79,100 +54,175 @@ impl<'a> Policy<'a> {
         })
     }
 
-    /// For every candidate.
+    /// Draws the first conditions uniformly from `Θ`, in each scenario whose `θ` is uncertain.
+    pub fn draw_conditions(&mut self, objective: &Objective<'_>) -> Vec<Condition> {
+        let mut conditions = Vec::new();
+        for (index, scenario) in objective.scenarios.iter().enumerate() {
+            let is_uncertain = scenario.bounds.iter().any(|(min, max)| min < max);
+            if !is_uncertain {
+                continue;
+            }
+            for _ in 0..self.options.initial_scenarios {
+                let theta = scenario.bounds.iter().map(|&(min, max)| self.rng.random_range(min..=max)).collect();
+                conditions.push(Condition { scenario: index, theta });
+            }
+        }
+        conditions
+    }
+
+    /// The probability of every candidate. It is 1 for an installed sensor, and 0 for an excluded one.
     pub fn probabilities(&self) -> Vec<f64> {
         let mut all = vec![0.0; self.space.candidate_count()];
-        self.space.installed().iter().for_each(|&sensor| all[sensor] = 1.0);
-        self.space.open().iter().zip(&self.policy).for_each(|(&sensor, &probability)| all[sensor] = probability);
+        for &sensor in self.space.installed() {
+            all[sensor] = 1.0;
+        }
+        for (&sensor, &probability) in self.space.open().iter().zip(&self.policy) {
+            all[sensor] = probability;
+        }
         all
     }
 
+    /// The law of a draw under the present policy, given that its size is within the budget.
     fn law(&self) -> Result<ConditionalBernoulli, cbern::Error> {
-        let (sizes, installed) = (self.space.sizes(), self.space.installed().len());
-        ConditionalBernoulli::with_sizes(&self.policy, sizes.start() - installed..=sizes.end() - installed)
+        let installed = self.space.installed().len();
+        let fewest = self.space.least_size() - installed;
+        let most = self.space.greatest_size() - installed;
+        ConditionalBernoulli::with_sizes(&self.policy, fewest..=most)
     }
 
-    /// Draws designs, and brings their cached scores up to date.
-    fn draw(&mut self, law: &ConditionalBernoulli, conditions: &Conditions<'_>) -> Result<Vec<Vec<bool>>, Error> {
-        let draws: Vec<Vec<bool>> = law.sample_iter(&mut self.rng).take(self.options.designs_per_step).collect();
-        let mut distinct: Vec<&Vec<bool>> = draws.iter().collect();
+    /// Draws one step's designs, and brings their cached scores up to date.
+    fn draw_designs(&mut self, law: &ConditionalBernoulli, conditions: &Conditions<'_>) -> Result<Vec<Draw>, Error> {
+        let draws: Vec<Draw> = law.sample_iter(&mut self.rng).take(self.options.designs_per_step).collect();
+        let mut distinct: Vec<&Draw> = draws.iter().collect();
         distinct.sort_unstable();
         distinct.dedup();
-        let scored = map_in_parallel(&distinct, |&draw| {
-            let chosen = self.space.open().iter().zip(draw).filter(|(_, on)| **on).map(|(sensor, _)| sensor);
-            let fresh = || Scored::new(chosen.chain(self.space.installed()).copied().collect());
-            conditions.update(self.cache.get(draw).cloned().unwrap_or_else(fresh))
-        })?;
+        let scored = map_in_parallel(&distinct, |draw| self.score(draw, conditions))?;
         self.cache.extend(distinct.into_iter().cloned().zip(scored));
         Ok(draws)
     }
 
+    /// Scores a draw, trying only the conditions that its entry in the cache has not met.
+    fn score(&self, draw: &[bool], conditions: &Conditions<'_>) -> Result<ScoredDesign, Error> {
+        if let Some(cached) = self.cache.get(draw) {
+            return conditions.update(cached.clone());
+        }
+        let mut design = Vec::new();
+        for (&sensor, &is_on) in self.space.open().iter().zip(draw) {
+            if is_on {
+                design.push(sensor);
+            }
+        }
+        design.extend(self.space.installed());
+        conditions.score(design)
+    }
+
+    /// Takes one step of the ascent, and records it.
     fn step(&mut self, conditions: &Conditions<'_>) -> Result<(), Error> {
         let law = self.law()?;
-        let draws = self.draw(&law, conditions)?;
-        let values: Vec<f64> = draws.iter().map(|draw| self.cache[draw].score).collect();
-        let scores = draws.iter().map(|draw| law.score(draw)).collect::<Result<Vec<_>, _>>()?;
-        let (min, max) = values
-            .iter()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(min, max), &value| (min.min(value), max.max(value)));
+        let draws = self.draw_designs(&law, conditions)?;
+        let scores: Vec<f64> = draws.iter().map(|draw| self.cache[draw].score).collect();
+        // A law's "score" is the statistician's: the gradient of the log of a draw's probability.
+        let log_gradients = draws.iter().map(|draw| law.score(draw)).collect::<Result<Vec<_>, _>>()?;
+        let min = scores.iter().copied().fold(f64::INFINITY, f64::min);
+        let max = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let mean = scores.iter().sum::<f64>() / scores.len() as f64;
         let mut update = 0.0;
         if max > min {
-            let next = self.project(&gradient(&values, &scores));
-            update = next.iter().zip(&self.policy).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            let next = self.policy_after(&estimate_gradient(&scores, &log_gradients));
+            update = distance(&next, &self.policy);
             self.policy = next;
         }
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
-        let [min, mean, max] = [min, mean, max].map(|score| score + conditions.objective.origin());
-        self.steps.push(PolicyStep { round: self.round, min, mean, max, update });
+        let origin = conditions.objective.origin();
+        self.steps.push(PolicyStep {
+            round: self.round,
+            min: min + origin,
+            mean: mean + origin,
+            max: max + origin,
+            update,
+        });
         Ok(())
     }
 
-    /// The paper's projector. The step is scaled to the learning rate, so that the utility's units do not matter, and
-    /// each probability goes at most half way to 0 or 1: there it would stay for good, on the word of one noisy step.
-    fn project(&self, gradient: &[f64]) -> Vec<f64> {
-        let largest = gradient.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
-        let moved = |(p, entry): (&f64, &f64)| {
-            let step = (self.options.learning_rate * (entry / largest)).clamp(-p / 2.0, (1.0 - p) / 2.0);
-            (p + step).clamp(NEAREST_TO_AN_END, 1.0 - NEAREST_TO_AN_END)
-        };
-        self.policy.iter().zip(gradient).map(moved).collect()
+    /// The policy after a step along `gradient`, by the paper's projector.
+    ///
+    /// The step is scaled to the learning rate, so that the utility's units do not matter. Each probability goes at most
+    /// half way to 0 or 1: there it would stay for good, on the word of one noisy step.
+    fn policy_after(&self, gradient: &[f64]) -> Vec<f64> {
+        let steepest = gradient.iter().map(|slope| slope.abs()).fold(f64::MIN_POSITIVE, f64::max);
+        let mut next = Vec::with_capacity(self.policy.len());
+        for (probability, slope) in self.policy.iter().zip(gradient) {
+            let full_step = self.options.learning_rate * (slope / steepest);
+            let step = full_step.clamp(-probability / 2.0, (1.0 - probability) / 2.0);
+            next.push((probability + step).clamp(NEAREST_TO_AN_END, 1.0 - NEAREST_TO_AN_END));
+        }
+        next
     }
 
+    fn has_steps_left(&self) -> bool {
+        self.steps.len() < self.options.max_steps
+    }
+
+    /// Whether the policy is not yet known to be stationary.
     fn is_moving(&self) -> bool {
-        self.steps.len() < self.options.max_steps && self.steps.last().is_none_or(|step| step.update > STATIONARY)
+        self.steps.last().is_none_or(|step| step.update > STATIONARY)
     }
 }
 
-/// `mean_k (U_k − b) ∇ log P(ξ_k)`, with the baseline of least variance, `b = E[U ‖∇ log P‖²] / E[‖∇ log P‖²]`.
-fn gradient(values: &[f64], scores: &[Vec<f64>]) -> Vec<f64> {
-    let weights: Vec<f64> = scores.iter().map(|score| score.iter().map(|entry| entry * entry).sum()).collect();
-    let baseline =
-        values.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>() / weights.iter().sum::<f64>();
-    let mut gradient = vec![0.0; scores[0].len()];
-    for (value, score) in values.iter().zip(scores) {
-        gradient
-            .iter_mut()
-            .zip(score)
-            .for_each(|(sum, entry)| *sum += (value - baseline) * entry / values.len() as f64);
+fn check_options(options: &PolicyOptions) -> Result<(), Error> {
+    let rate = options.learning_rate;
+    if !(rate > 0.0 && rate <= 1.0) {
+        return Err(Error::Value { what: "the learning rate", value: rate, requirement: "above 0 and at most 1" });
+    }
+    if options.designs_per_step < 2 {
+        return Err(Error::Value {
+            what: "the number of designs for each step",
+            value: options.designs_per_step as f64,
+            requirement: "at least 2",
+        });
+    }
+    Ok(())
+}
+
+/// The Euclidean distance between two policies.
+fn distance(one: &[f64], other: &[f64]) -> f64 {
+    let squared: f64 = one.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum();
+    squared.sqrt()
+}
+
+/// Estimates the gradient of the expected score from each draw's score `U_k` and its `∇ log P(ξ_k)`.
+///
+/// The estimate is `mean_k (U_k − b) ∇ log P(ξ_k)`, with the baseline of least variance,
+/// `b = E[U ‖∇ log P‖²] / E[‖∇ log P‖²]`.
+fn estimate_gradient(scores: &[f64], log_gradients: &[Vec<f64>]) -> Vec<f64> {
+    let weights: Vec<f64> = log_gradients.iter().map(|slopes| slopes.iter().map(|slope| slope * slope).sum()).collect();
+    let weighted_scores: f64 = scores.iter().zip(&weights).map(|(score, weight)| score * weight).sum();
+    let baseline = weighted_scores / weights.iter().sum::<f64>();
+    let mut gradient = vec![0.0; log_gradients[0].len()];
+    for (score, log_gradient) in scores.iter().zip(log_gradients) {
+        for (sum, slope) in gradient.iter_mut().zip(log_gradient) {
+            *sum += (score - baseline) * slope / scores.len() as f64;
+        }
     }
     gradient
 }
 
-impl Proposer for Policy<'_> {
-    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<Scored, Error> {
+impl Proposer for PolicyGradient<'_> {
+    fn propose(&mut self, conditions: &Conditions<'_>) -> Result<ScoredDesign, Error> {
         for taken in 0..self.options.steps_per_round {
             // A new condition may set a stationary policy moving again, so each round tries one step.
-            if self.is_moving() || (taken == 0 && self.steps.len() < self.options.max_steps) {
+            if self.has_steps_left() && (taken == 0 || self.is_moving()) {
                 self.step(conditions)?;
             }
         }
         self.round += 1;
-        let draws = self.draw(&self.law()?, conditions)?;
-        Ok(Scored::best(draws.iter().map(|draw| &self.cache[draw])).expect("designs were drawn").clone())
+        let law = self.law()?;
+        let draws = self.draw_designs(&law, conditions)?;
+        let best = ScoredDesign::best(draws.iter().map(|draw| &self.cache[draw])).expect("designs were drawn");
+        Ok(best.clone())
     }
 
     fn try_harder(&mut self) -> bool {
-        self.options.steps_per_round > 0 && self.is_moving()
+        self.options.steps_per_round > 0 && self.has_steps_left() && self.is_moving()
     }
 }
 
@@ -180,25 +230,29 @@ impl Proposer for Policy<'_> {
 mod tests {
     use super::*;
 
+    fn score(draw: &[bool]) -> f64 {
+        let total: f64 = draw.iter().zip([1.0, -2.0, 0.5, 3.0]).map(|(&on, worth)| f64::from(on) * worth).sum();
+        9.0 + total.powi(2)
+    }
+
+    /// The exact mean score of a pair of sensors, once `shift` is added to entry `at` of the policy.
+    fn expected_score(mut policy: [f64; 4], at: usize, shift: f64) -> f64 {
+        policy[at] += shift;
+        let law = ConditionalBernoulli::new(&policy, 2).unwrap();
+        let outcomes = (0..16).map(|mask| [0, 1, 2, 3].map(|bit| (mask >> bit) & 1 == 1));
+        outcomes.map(|draw| law.pmf(&draw).unwrap() * score(&draw)).sum()
+    }
+
     #[test]
     fn the_estimate_tends_to_the_gradient_of_the_expected_value() {
-        let value = |draw: &[bool]| {
-            9.0 + draw.iter().zip([1.0, -2.0, 0.5, 3.0]).map(|(&on, worth)| f64::from(on) * worth).sum::<f64>().powi(2)
-        };
-        let expected = |policy: &[f64]| {
-            let law = ConditionalBernoulli::new(policy, 2).unwrap();
-            let outcomes = (0..16).map(|mask| [0, 1, 2, 3].map(|bit| mask >> bit & 1 == 1));
-            outcomes.map(|draw| law.pmf(&draw).unwrap() * value(&draw)).sum::<f64>()
-        };
         let policy = [0.3, 0.5, 0.6, 0.8];
         let law = ConditionalBernoulli::new(&policy, 2).unwrap();
-        let draws: Vec<Vec<bool>> = (&law).sample_iter(stream(1, Purpose::Policy, 0)).take(200_000).collect();
-        let (values, scores): (Vec<_>, Vec<_>) =
-            draws.iter().map(|draw| (value(draw), law.score(draw).unwrap())).unzip();
-        for (at, estimate) in gradient(&values, &scores).into_iter().enumerate() {
-            let shifted =
-                |step| expected(&std::array::from_fn::<_, 4, _>(|i| policy[i] + if i == at { step } else { 0.0 }));
-            approx::assert_relative_eq!(estimate, (shifted(1e-6) - shifted(-1e-6)) / 2e-6, epsilon = 0.15);
+        let draws: Vec<Draw> = (&law).sample_iter(stream(1, Purpose::Policy, 0)).take(200_000).collect();
+        let scores: Vec<f64> = draws.iter().map(|draw| score(draw)).collect();
+        let log_gradients: Vec<Vec<f64>> = draws.iter().map(|draw| law.score(draw).unwrap()).collect();
+        for (at, estimate) in estimate_gradient(&scores, &log_gradients).into_iter().enumerate() {
+            let difference = (expected_score(policy, at, 1e-6) - expected_score(policy, at, -1e-6)) / 2e-6;
+            approx::assert_relative_eq!(estimate, difference, epsilon = 0.15);
         }
     }
 }

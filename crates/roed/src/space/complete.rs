@@ -6,83 +6,111 @@ use rand::seq::SliceRandom;
 
 use crate::DesignSpace;
 
-/// For searches that have a feasible design to fall back on.
+/// The effort spent on a completion by a search that has a feasible design to fall back on.
 pub(crate) const BRIEF_EFFORT: usize = 1_000_000;
 
+/// What came of trying to bring a design to the least size.
 pub(crate) enum Completion {
+    /// This feasible design holds the given one.
     Found(Vec<usize>),
+    /// No feasible design holds the given one.
     Impossible,
+    /// The effort ran out before either was known.
     GaveUp,
 }
 
+/// The sensors that could fill one place of a design, while backtracking.
+struct Level {
+    pool: Vec<usize>,
+    /// The number of sensors at the start of `pool` that have been tried.
+    tried: usize,
+}
+
 impl DesignSpace {
-    /// The first way, in the order of `pool`, to bring `design` to the least size. `pool` is admissible for it.
+    /// Finds the first way, in the order of `pool`, to bring `design` to the least size. `pool` must be admissible for it.
     /// `effort` limits the backtracking, in about as many distances as it computes.
     pub(crate) fn complete(&self, design: &[usize], pool: &[usize], mut effort: usize) -> Completion {
+        let least_size = self.least_size();
         let mut design = design.to_vec();
-        // For each sensor added: the pool from which it came, and where the untried part of that starts.
-        let mut pools = vec![(pool.to_vec(), 0)];
-        while design.len() < *self.sizes().start() {
-            let Some((pool, next)) = pools.last_mut() else {
+        let mut levels = vec![Level { pool: pool.to_vec(), tried: 0 }];
+        while design.len() < least_size {
+            let Some(level) = levels.last_mut() else {
                 return Completion::Impossible;
             };
-            if self.may_hold(&design, &pool[*next..], self.sizes().start() - design.len()) {
-                design.push(pool[*next]);
-                *next += 1;
-                let narrowed = self.still_admissible(&design, &pool[*next..]);
-                pools.push((narrowed, 0));
+            let untried = &level.pool[level.tried..];
+            if self.may_hold(&design, untried, least_size - design.len()) {
+                design.push(untried[0]);
+                level.tried += 1;
+                let pool = self.still_admissible(&design, &untried[1..]);
+                levels.push(Level { pool, tried: 0 });
                 continue;
             }
             // Under a cost limit alone the bound is exact, so a dead end is never more than one step deep.
             if self.has_spacing() {
-                let Some(left) = effort.checked_sub(pool.len() * self.sizes().start() + 50) else {
+                let spent = level.pool.len() * least_size + 50;
+                if spent > effort {
                     return Completion::GaveUp;
-                };
-                effort = left;
+                }
+                effort -= spent;
             }
-            pools.pop();
+            levels.pop();
             design.pop();
         }
         Completion::Found(design)
     }
 
-    /// False only if no `count` sensors of `pool` can join `design` together.
+    /// Whether `count` sensors of `pool` might join `design` together. A no is certain, and a yes is not.
     pub(crate) fn may_hold(&self, design: &[usize], pool: &[usize], count: usize) -> bool {
-        if count == 0 || count > pool.len() {
-            return count == 0;
+        if count == 0 {
+            return true;
+        }
+        if count > pool.len() {
+            return false;
         }
         let money = self.money_left(design);
-        if money.is_finite() {
-            let mut costs: Vec<f64> = pool.iter().map(|&sensor| self.cost(sensor)).collect();
-            costs.select_nth_unstable_by(count - 1, f64::total_cmp);
-            if costs[..count].iter().sum::<f64>() > money {
-                return false;
-            }
+        if money.is_finite() && self.cost_of_cheapest(pool, count) > money {
+            return false;
         }
-        // Sensors that are all too close to each other yield one at most.
-        let mut clusters: Vec<Vec<usize>> = Vec::new();
-        !self.has_spacing()
-            || pool.iter().any(|&sensor| {
-                match clusters.iter_mut().find(|cluster| cluster.iter().all(|&other| self.too_close(sensor, other))) {
-                    Some(cluster) => cluster.push(sensor),
-                    None => clusters.push(vec![sensor]),
-                }
-                clusters.len() >= count
-            })
+        !self.has_spacing() || self.has_clusters(pool, count)
     }
 
-    /// `kept` with random sensors added until no more fit; or some other feasible design, if it cannot be completed.
+    /// The total cost of the `count` cheapest sensors of `pool`.
+    fn cost_of_cheapest(&self, pool: &[usize], count: usize) -> f64 {
+        let mut costs: Vec<f64> = pool.iter().map(|&sensor| self.cost(sensor)).collect();
+        costs.select_nth_unstable_by(count - 1, f64::total_cmp);
+        costs[..count].iter().sum()
+    }
+
+    /// Whether `pool` falls into at least `count` clusters, each of sensors that are all too close to each other. A design
+    /// can take only one sensor from each.
+    fn has_clusters(&self, pool: &[usize], count: usize) -> bool {
+        let mut clusters: Vec<Vec<usize>> = Vec::new();
+        for &sensor in pool {
+            let home = clusters.iter_mut().find(|cluster| cluster.iter().all(|&other| self.too_close(sensor, other)));
+            match home {
+                Some(cluster) => cluster.push(sensor),
+                None => clusters.push(vec![sensor]),
+            }
+            if clusters.len() >= count {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Adds random sensors to `kept` until no more fit. If `kept` cannot be completed, another feasible design takes its
+    /// place.
     pub(crate) fn random_completion(&self, kept: &[usize], rng: &mut impl Rng) -> Vec<usize> {
         let mut pool = self.admissible(kept);
         pool.shuffle(rng);
         let mut design = match self.complete(kept, &pool, BRIEF_EFFORT) {
             Completion::Found(design) => design,
-            _ => self.witness().to_vec(),
+            Completion::Impossible | Completion::GaveUp => self.feasible_design().to_vec(),
         };
-        if design.len() < *self.sizes().end() {
+        if design.len() < self.greatest_size() {
             pool = self.admissible(&design);
             pool.shuffle(rng);
-            while design.len() < *self.sizes().end() && !pool.is_empty() {
+            while design.len() < self.greatest_size() && !pool.is_empty() {
                 design.push(pool[0]);
                 pool = self.still_admissible(&design, &pool);
             }

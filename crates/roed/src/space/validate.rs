@@ -2,14 +2,19 @@
 
 use super::complete::Completion;
 use super::rules::{DesignSpace, SLACK};
-use crate::error::{check_length, check_not_negative, sorted_sensors};
+use crate::design::sorted_sensors;
+use crate::error::{check_length, check_not_negative};
 use crate::{Constraints, Error};
 
+/// The effort spent on finding a first feasible design, in about as many distances as are computed.
+const FULL_EFFORT: usize = 500_000_000;
+
 impl DesignSpace {
-    /// Checks the constraints, and says why if no design keeps them.
+    /// Makes the space of designs on this many candidates that keep `constraints`. If there is none, the error says why.
     pub fn new(candidates: usize, constraints: &Constraints) -> Result<Self, Error> {
         let mut rules = constraints.clone();
-        let (least, most) = (*rules.budget.start(), *rules.budget.end());
+        let least = *rules.budget.start();
+        let most = *rules.budget.end();
         if least > most {
             return Err(Error::Range { what: "the budget", min: least as f64, max: most as f64 });
         }
@@ -19,29 +24,33 @@ impl DesignSpace {
             return Err(Error::BudgetTooLarge { budget: least, available: open.len() });
         }
         rules.installed.sort_unstable();
-        let mut most = most.min(open.len());
+        let mut most_new_sensors = most.min(open.len());
         if let Some((costs, limit)) = &mut rules.costs {
             check_costs(candidates, costs, *limit)?;
-            rules.installed.iter().for_each(|&sensor| costs[sensor] = 0.0);
-            most = most.min(most_affordable(open.iter().map(|&sensor| costs[sensor]).collect(), *limit, least)?);
+            for &sensor in &rules.installed {
+                costs[sensor] = 0.0;
+            }
+            let open_costs = open.iter().map(|&sensor| costs[sensor]).collect();
+            most_new_sensors = most_new_sensors.min(most_affordable(open_costs, *limit, least)?);
         }
         if let Some((positions, distance)) = &rules.spacing {
             check_spacing(candidates, positions, *distance)?;
         }
-        let mut space = Self { candidates, rules, open, most, witness: Vec::new() };
-        space.witness = space.find_witness()?;
-        Ok(space)
+        // The search for a first design needs the space's rules, and reads nothing else.
+        let space = Self { candidates, rules, open, most_new_sensors, feasible_design: Vec::new() };
+        let feasible_design = space.find_feasible_design()?;
+        Ok(Self { feasible_design, ..space })
     }
 
-    fn find_witness(&self) -> Result<Vec<usize>, Error> {
-        let (installed, budget) = (&self.rules.installed, *self.rules.budget.start());
-        let mut pool = self.admissible(installed);
+    fn find_feasible_design(&self) -> Result<Vec<usize>, Error> {
+        let mut pool = self.admissible(self.installed());
         // Sweeping across the map packs sensors tightly.
         if let Some((positions, _)) = &self.rules.spacing {
             pool.sort_by(|&a, &b| positions[a].partial_cmp(&positions[b]).expect("coordinates are finite"));
         }
-        let distance = self.rules.spacing.as_ref().map_or(0.0, |spacing| spacing.1);
-        match self.complete(installed, &pool, 500_000_000) {
+        let budget = *self.rules.budget.start();
+        let distance = self.least_distance();
+        match self.complete(self.installed(), &pool, FULL_EFFORT) {
             Completion::Found(design) => Ok(design),
             Completion::Impossible => {
                 Err(Error::TooCrowded { budget, distance, within_cost: self.rules.costs.is_some() })
@@ -53,21 +62,28 @@ impl DesignSpace {
 
 fn check_costs(candidates: usize, costs: &[f64], limit: f64) -> Result<(), Error> {
     check_length("the list of costs", candidates, costs.len())?;
-    costs.iter().try_for_each(|&cost| check_not_negative("a sensor's cost", cost))?;
+    for &cost in costs {
+        check_not_negative("a sensor's cost", cost)?;
+    }
     check_not_negative("the cost limit", limit)
 }
 
-/// How many of the cheapest stay within the limit. It must be at least `least`.
+/// The number of sensors that `limit` pays for, the cheapest first. It is an error if that is below `least`.
 fn most_affordable(mut costs: Vec<f64>, limit: f64, least: usize) -> Result<usize, Error> {
     costs.sort_by(f64::total_cmp);
-    let totals = costs.iter().scan(0.0, |total, cost| {
-        *total += cost;
-        Some(*total)
-    });
-    match totals.take_while(|&total| total <= limit * (1.0 + SLACK)).count() {
-        most if most < least => Err(Error::TooCostly { budget: least, cheapest: costs[..least].iter().sum(), limit }),
-        most => Ok(most),
+    let mut total = 0.0;
+    let mut affordable = 0;
+    for cost in &costs {
+        total += cost;
+        if total > limit * (1.0 + SLACK) {
+            break;
+        }
+        affordable += 1;
     }
+    if affordable < least {
+        return Err(Error::TooCostly { budget: least, cheapest: costs[..least].iter().sum(), limit });
+    }
+    Ok(affordable)
 }
 
 fn check_spacing(candidates: usize, positions: &[Vec<f64>], distance: f64) -> Result<(), Error> {
@@ -75,7 +91,9 @@ fn check_spacing(candidates: usize, positions: &[Vec<f64>], distance: f64) -> Re
     check_not_negative("the least distance", distance)?;
     for position in positions {
         check_length("a position", positions[0].len(), position.len())?;
-        position.iter().try_for_each(|coordinate| check_not_negative("the size of a coordinate", coordinate.abs()))?;
+        for coordinate in position {
+            check_not_negative("the size of a coordinate", coordinate.abs())?;
+        }
     }
     Ok(())
 }

@@ -1,17 +1,18 @@
 //! The inner problem: a design's least value over `Θ`.
 
-mod cell;
 mod certify;
 mod descent;
 mod found;
 mod local;
 mod minimum;
+mod open_box;
 mod options;
-mod slice;
+mod starts;
+mod subproblem;
 mod unit_box;
 
 pub use found::WorstCase;
 pub use minimum::worst_case;
-pub(crate) use minimum::{near, quick, thorough, unless_below};
+pub(crate) use minimum::{near, quick, thorough, thorough_unless_below};
 pub use options::WorstCaseOptions;
-pub(crate) use slice::Slice;
+pub(crate) use subproblem::{Evaluation, Subproblem};

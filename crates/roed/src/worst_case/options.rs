@@ -3,15 +3,16 @@
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct WorstCaseOptions {
-    /// Random starting points for each scenario, besides the utility's adverse guess. Half as many values of each
-    /// entry are then tried from the best end. Default 16.
+    /// The number of random starting points for each scenario, besides the utility's adverse guess. From the best end,
+    /// each entry of `θ` is then scanned across its range in half as many steps. The default is 16.
     pub starts: usize,
-    /// Their seed. Default 0.
+    /// The seed of the random starting points. The default is 0.
     pub seed: u64,
-    /// More starting points, such as worst cases found before. Each serves every scenario whose `θ` has its length.
+    /// More values of `θ` to start from, such as worst cases found before. Each serves every scenario whose `θ` has its
+    /// length.
     pub also_from: Vec<Vec<f64>>,
     /// The most work on a lower bound, in boxes of `Θ` for a design like the paper's; a costlier design gets fewer. If the
-    /// bound stays open, up to as much again goes to more descents. Default 5,000, about half a second.
+    /// bound stays open, up to as much again goes to more descents. The default is 5,000, about half a second.
     pub boxes: usize,
 }
 
