@@ -16,7 +16,7 @@ pub enum Criterion {
     Forecast,
 }
 
-/// `log(1 + λ) − λ/(1 + λ)`, whose terms cancel to `λ²/2` for a weak signal.
+/// Returns `log(1 + λ) − λ/(1 + λ)`. For a weak signal the two terms cancel to `λ²/2`, so a series is used there.
 pub(crate) fn fixed_map_term(lambda: f64) -> f64 {
     let share = lambda / (1.0 + lambda);
     if share > 0.01 {

@@ -37,21 +37,28 @@ pub enum Error {
     Stopped,
 }
 
+/// Checks that the list called `what` has the expected number of entries.
 pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
 }
 
+/// Checks that the count called `what` is at least 1.
 pub(crate) fn check_count(what: &'static str, count: usize) -> Result<(), Error> {
     if count > 0 { Ok(()) } else { Err(Error::Zero { what }) }
 }
 
+/// Checks that the list called `what` holds no infinity and no NaN.
 pub(crate) fn check_finite(what: &'static str, values: &[f64]) -> Result<(), Error> {
-    values.iter().find(|value| !value.is_finite()).map_or(Ok(()), |&value| Err(Error::NotFinite { what, value }))
+    match values.iter().find(|value| !value.is_finite()) {
+        Some(&value) => Err(Error::NotFinite { what, value }),
+        None => Ok(()),
+    }
 }
 
+/// Checks that each of `readings` is one of the `count` that exist.
 pub(crate) fn check_readings(readings: &[usize], count: usize) -> Result<(), Error> {
-    readings
-        .iter()
-        .find(|&&reading| reading >= count)
-        .map_or(Ok(()), |&reading| Err(bayes::Error::Reading { reading, count }.into()))
+    match readings.iter().find(|&&reading| reading >= count) {
+        Some(&reading) => Err(bayes::Error::Reading { reading, count }.into()),
+        None => Ok(()),
+    }
 }

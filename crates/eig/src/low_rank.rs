@@ -37,14 +37,22 @@ impl fmt::Debug for LowRankEig<'_> {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct LowRankEstimate {
-    /// In nats.
+    /// The expected information gain, in nats.
     pub gain: Estimate,
-    /// How many MAP points missed their tolerance.
+    /// The number of MAP points that missed their tolerance.
     pub unconverged: usize,
 }
 
+/// What the data of one prior draw give.
+struct SampleGain {
+    /// The information gain, in nats.
+    gain: f64,
+    /// Whether the MAP point met its tolerance.
+    converged: bool,
+}
+
 impl<'a> LowRankEig<'a> {
-    /// Uses the same prior draws as a [`Sampler`](crate::Sampler) with this seed.
+    /// Solves the model at `samples` prior draws, which are those of a [`Sampler`](crate::Sampler) with this seed.
     pub fn new(model: &'a dyn Model, prior: &'a dyn Prior, samples: usize, seed: u64) -> Result<Self, Error> {
         check_count("the number of samples", samples)?;
         let truths = for_each_sample(0..samples, |index| Truth::draw(model, prior, seed, index as u64))?;
@@ -56,29 +64,25 @@ impl<'a> LowRankEig<'a> {
         Self { map_options, ..self }
     }
 
-    /// Sets the rank and the oversampling.
+    /// Sets the eigensolver's rank and oversampling.
     pub fn with_eigen_options(self, eigen_options: EigenOptions) -> Self {
         Self { eigen_options, ..self }
     }
 
-    /// The mean of `½ Σ [log(1 + λ) − λ/(1 + λ)] + ½ ‖m − m_pr‖²` for the readings and the covariance of `noise`.
+    /// Estimates the mean of `½ Σ [log(1 + λ) − λ/(1 + λ)] + ½ ‖m − m_pr‖²` for the readings and the covariance of `noise`.
     pub fn estimate(&self, noise: &NoiseFactor) -> Result<LowRankEstimate, Error> {
-        let samples = for_each_sample(0..self.truths.len(), |sample| {
-            let map =
-                bayes::find_map(self.model, self.prior, &self.truths[sample].data(noise.clone())?, &self.map_options)?;
-            let pairs = hessian_eigenpairs(
-                &*self.model.linearize(&map.point)?,
-                self.prior,
-                noise,
-                &self.eigen_options,
-                sample,
-            )?;
-            Ok((map.prior_term + pairs.values.into_iter().map(fixed_map_term).sum::<f64>() / 2.0, map.converged))
-        })?;
-        let (gains, converged): (Vec<f64>, Vec<bool>) = samples.into_iter().unzip();
-        Ok(LowRankEstimate {
-            gain: Estimate::of(&gains),
-            unconverged: converged.iter().filter(|&&converged| !converged).count(),
-        })
+        let samples = for_each_sample(0..self.truths.len(), |sample| self.sample_gain(sample, noise))?;
+        let gains: Vec<f64> = samples.iter().map(|sample| sample.gain).collect();
+        let unconverged = samples.iter().filter(|sample| !sample.converged).count();
+        Ok(LowRankEstimate { gain: Estimate::of(&gains), unconverged })
+    }
+
+    fn sample_gain(&self, sample: usize, noise: &NoiseFactor) -> Result<SampleGain, Error> {
+        let data = self.truths[sample].data(noise.clone())?;
+        let map = bayes::find_map(self.model, self.prior, &data, &self.map_options)?;
+        let linearization = self.model.linearize(&map.point)?;
+        let pairs = hessian_eigenpairs(&*linearization, self.prior, noise, &self.eigen_options, sample)?;
+        let gain = map.prior_term + pairs.values.into_iter().map(fixed_map_term).sum::<f64>() / 2.0;
+        Ok(SampleGain { gain, converged: map.converged })
     }
 }

@@ -6,25 +6,25 @@ use rayon::prelude::*;
 
 use crate::Error;
 
-/// Every sample's result in order, or the error of the first that failed, whichever thread met one first.
+/// Runs `work` on each sample in parallel, and returns the results in order.
+///
+/// If several samples fail, the error is that of the lowest, so that it does not depend on the threads.
 pub(crate) fn for_each_sample<T: Send>(
     samples: Range<usize>,
     work: impl Fn(usize) -> Result<T, Error> + Sync,
 ) -> Result<Vec<T>, Error> {
+    let run = |sample| work(sample).map_err(|error| name_sample(sample, error));
     if samples.len() == 1 {
-        return Ok(vec![work(samples.start).map_err(|error| named(samples.start, error))?]);
+        return Ok(vec![run(samples.start)?]);
     }
-    let results =
-        samples.into_par_iter().with_max_len(1).map(|sample| work(sample).map_err(|error| named(sample, error)));
-    results.collect::<Vec<_>>().into_iter().collect()
+    let results: Vec<Result<T, Error>> = samples.into_par_iter().with_max_len(1).map(run).collect();
+    results.into_iter().collect()
 }
 
-/// Programs match on `Unsolvable`, so the sample goes into its reason, and not into a variant around it.
-fn named(sample: usize, error: Error) -> Error {
-    match error {
-        Error::Bayes(bayes::Error::Unsolvable { reason }) => {
-            bayes::Error::unsolvable(format_args!("sample {sample}: {reason}")).into()
-        }
-        other => other,
+/// Adds the sample's number to the reason of an `Unsolvable` error. Programs match on that variant, so none may wrap it.
+fn name_sample(sample: usize, error: Error) -> Error {
+    if let Error::Bayes(bayes::Error::Unsolvable { reason }) = error {
+        return bayes::Error::unsolvable(format_args!("sample {sample}: {reason}")).into();
     }
+    error
 }

@@ -9,25 +9,26 @@ pub struct Request {
 }
 
 impl Request {
-    /// The sample's reading `r` is the model's reading `readings[r]`. This serves the information criteria.
+    /// Requests a sample whose reading `r` is the model's reading `readings[r]`. It serves the information criteria.
     pub fn new(readings: impl IntoIterator<Item = usize>) -> Self {
         Self { readings: readings.into_iter().collect(), forecasts: Vec::new(), variance: false, roots: None }
     }
 
-    /// Also serves [`Criterion::Forecast`](crate::Criterion::Forecast), for these of the model's readings.
+    /// Makes the sample serve [`Criterion::Forecast`](crate::Criterion::Forecast) too. The forecasts are these of the
+    /// model's readings.
     pub fn with_forecasts(self, forecasts: impl IntoIterator<Item = usize>) -> Self {
         Self { forecasts: forecasts.into_iter().collect(), ..self }
     }
 
-    /// Also serves [`Criterion::Variance`](crate::Criterion::Variance), at twice the memory.
+    /// Sets whether the sample serves [`Criterion::Variance`](crate::Criterion::Variance) too, at twice the memory.
     pub fn with_variance(self, variance: bool) -> Self {
         Self { variance, ..self }
     }
 
-    /// Whether a sample also keeps a square root of its Gram matrix. With one, values keep their digits down to noise of
-    /// 1e-8 of the signal. Without, they lose them from about 1e-4, and say so in their rounding error.
+    /// Sets whether a sample also keeps a square root of its Gram matrix. With one, values keep their digits down to noise
+    /// of 1e-8 of the signal. Without, they lose them from about 1e-4, and say so in their rounding error.
     ///
-    /// It takes up to three times the memory. By default a Jacobian has one, and a model has one up to 512 readings.
+    /// A root takes up to three times the memory. By default a Jacobian has one, and a model has one up to 512 readings.
     pub fn with_roots(self, roots: bool) -> Self {
         Self { roots: Some(roots), ..self }
     }

@@ -1,5 +1,7 @@
 //! Designs from runs of a simulator that has no derivatives.
 
+use std::ops::Range;
+
 use bayes::dense::{Update, columns, dot, product};
 use bayes::{GaussianPrior, NoiseFactor};
 
@@ -9,9 +11,11 @@ use crate::{Error, Request, Sample};
 /// A model's readings and forecasts at draws from the prior. Their sample covariance stands in for `J C Jᵀ`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Runs {
+    /// The number of runs.
     count: usize,
+    /// The number of readings.
     readings: usize,
-    /// For each reading and then each forecast, its value in every run.
+    /// A row for each reading and then for each forecast, with its value in every run.
     rows: Vec<f64>,
 }
 
@@ -27,7 +31,7 @@ pub struct HeldOutRun {
 }
 
 impl Runs {
-    /// `rows` has the values in `count` runs of each of the `readings` in turn, and then of each forecast.
+    /// Takes `count` runs. `rows` has the values in every run of each of the `readings` in turn, and then of each forecast.
     pub fn new(count: usize, readings: usize, rows: Vec<f64>) -> Result<Self, Error> {
         check_length("the list of runs", count.max(2), count)?;
         check_length("the runs", (rows.len() / count).max(readings) * count, rows.len())?;
@@ -35,7 +39,7 @@ impl Runs {
         Ok(Self { count, readings, rows })
     }
 
-    /// How many runs there are.
+    /// Returns the number of runs.
     pub fn count(&self) -> usize {
         self.count
     }
@@ -44,15 +48,19 @@ impl Runs {
         &self.rows[row * self.count..][..self.count]
     }
 
-    fn forecasts(&self) -> std::ops::Range<usize> {
-        self.readings..self.rows.len() / self.count
+    fn row_count(&self) -> usize {
+        self.rows.len() / self.count
     }
 
-    /// The given rows of `other`, less their means here, times `scale`.
+    fn forecast_rows(&self) -> Range<usize> {
+        self.readings..self.row_count()
+    }
+
+    /// Returns the given rows of `other`, less their means in these runs, times `scale`.
     fn deviations(&self, other: &Self, rows: impl IntoIterator<Item = usize>, scale: f64) -> Vec<f64> {
         let mut deviations = Vec::new();
         for row in rows {
-            // From the first run on, a constant row has exactly no deviation.
+            // Measuring from the first run gives a constant row exactly no deviation.
             let first = self.row(row)[0];
             let mean = self.row(row).iter().map(|value| value - first).sum::<f64>() / self.count as f64;
             deviations.extend(other.row(row).iter().map(|value| (value - first - mean) * scale));
@@ -60,58 +68,65 @@ impl Runs {
         deviations
     }
 
-    /// The given rows of a square root of the sample covariance.
+    /// Returns the given rows of a square root of the sample covariance.
     fn root(&self, rows: impl IntoIterator<Item = usize>) -> Vec<f64> {
         self.deviations(self, rows, ((self.count - 1) as f64).sqrt().recip())
     }
 
-    /// For the information gain and for the forecasts.
+    /// Makes a sample from the runs. It serves the information gain and the forecast criterion.
     pub fn sample(&self) -> Result<Sample, Error> {
         let unit = GaussianPrior::from_std(vec![0.0; self.count], vec![1.0; self.count])?;
-        let request = Request::new(0..self.readings).with_forecasts(self.forecasts());
-        Sample::from_jacobian(self.root(0..self.forecasts().end), &unit, &request)
+        let request = Request::new(0..self.readings).with_forecasts(self.forecast_rows());
+        Sample::from_jacobian(self.root(0..self.row_count()), &unit, &request)
     }
 
-    /// The runs for which `is_held_out` is false, and the others. At least two must be left.
+    /// Returns the runs for which `is_held_out` is false, and then the others. At least two must be kept.
     pub fn split(&self, is_held_out: impl Fn(usize) -> bool) -> Result<(Self, Self), Error> {
-        let part = |held: bool| {
-            let runs: Vec<usize> = (0..self.count).filter(|&run| is_held_out(run) == held).collect();
-            let rows = self.rows.chunks_exact(self.count).flat_map(|row| runs.iter().map(|&run| row[run])).collect();
-            Self { count: runs.len(), readings: self.readings, rows }
-        };
-        let (kept, held_out) = (part(false), part(true));
+        let kept = self.select(|run| !is_held_out(run));
+        let held_out = self.select(is_held_out);
         check_length("the list of runs that are kept", kept.count.max(2), kept.count)?;
         check_length("the list of runs that are held out", held_out.count.max(1), held_out.count)?;
         Ok((kept, held_out))
     }
 
-    /// Fits these runs on the readings of `noise`, and tries that on each of `others`.
+    /// Copies the runs for which `is_wanted` is true.
+    fn select(&self, is_wanted: impl Fn(usize) -> bool) -> Self {
+        let runs: Vec<usize> = (0..self.count).filter(|&run| is_wanted(run)).collect();
+        let rows = self.rows.chunks_exact(self.count).flat_map(|row| runs.iter().map(|&run| row[run])).collect();
+        Self { count: runs.len(), readings: self.readings, rows }
+    }
+
+    /// Fits these runs on the readings of `noise`, and tries that fit on each of `others`.
     pub fn score(&self, others: &Self, noise: &NoiseFactor) -> Result<Vec<HeldOutRun>, Error> {
         check_readings(noise.readings(), self.readings)?;
-        check_length("the other runs", self.forecasts().end * others.count, others.rows.len())?;
-        let readings = || noise.readings().iter().copied();
-        let (mut root, mut data) = (self.root(readings()), self.deviations(others, readings(), 1.0));
+        check_length("the other runs", self.row_count() * others.count, others.rows.len())?;
+        let mut root = self.root(noise.readings().iter().copied());
+        let mut data = self.deviations(others, noise.readings().iter().copied(), 1.0);
         noise.whiten_rows(&mut root, self.count)?;
         noise.whiten_rows(&mut data, others.count)?;
 
         let update = Update::new(root.clone(), self.count);
-        let mut targets = self.root(self.forecasts());
+        let mut targets = self.root(self.forecast_rows());
         update.apply(&mut root);
         update.apply(&mut targets);
-        let (gains, data) = (columns(&root, self.count), columns(&data, others.count));
+        let gains = columns(&root, self.count);
+        let data = columns(&data, others.count);
         let weights = product(gains.transpose(), columns(&targets, self.count));
-        let (estimates, explained) = (product(data, weights.as_ref()), product(gains, data.transpose()));
+        let estimates = product(data, weights.as_ref());
+        let explained = product(gains, data.transpose());
 
-        let truths = self.deviations(others, self.forecasts(), 1.0);
-        let score = |run: usize| {
+        let truths = self.deviations(others, self.forecast_rows(), 1.0);
+        let mut scores = Vec::with_capacity(others.count);
+        for run in 0..others.count {
             let surprise = data.row(run).squared_norm_l2() - explained.col(run).squared_norm_l2();
-            let error = |forecast: usize| {
-                let miss = truths[forecast * others.count + run] - estimates[(run, forecast)];
-                miss * miss + weights.col(forecast).squared_norm_l2()
-            };
             let information = update.information() + (surprise - dot(&root, &root)) / 2.0;
-            HeldOutRun { information, squared_errors: (0..self.forecasts().len()).map(error).collect() }
-        };
-        Ok((0..others.count).map(score).collect())
+            let mut squared_errors = Vec::new();
+            for forecast in 0..self.forecast_rows().len() {
+                let miss = truths[forecast * others.count + run] - estimates[(run, forecast)];
+                squared_errors.push(miss * miss + weights.col(forecast).squared_norm_l2());
+            }
+            scores.push(HeldOutRun { information, squared_errors });
+        }
+        Ok(scores)
     }
 }
