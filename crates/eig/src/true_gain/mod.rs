@@ -9,15 +9,15 @@ mod proposal;
 use std::ops::ControlFlow;
 
 use bayes::dense::dot;
-use bayes::{Data, MapOptions, Model, NoiseFactor, Prior};
-use proposal::{Proposal, log_sum};
+use bayes::{MapOptions, Model, NoiseFactor, Prior};
+use proposal::{Proposal, log_sum_exp};
 
 use crate::error::{check_count, check_length, check_readings};
 use crate::parallel::for_each_sample;
-use crate::truth::prior_draw;
+use crate::truth::{Truth, prior_draw};
 use crate::{Error, Estimate, MonteCarloProgress};
 
-/// Apart from those of an ensemble, and of Monte Carlo, with the same seed.
+/// The truths use the streams from this one on, apart from those of an ensemble and of Monte Carlo with the same seed.
 const STREAMS: u64 = 1 << 42;
 
 /// Settings of [`true_gain`]. It takes about `outer × inner × (corrections + 1)` solves, and `outer` MAP points.
@@ -25,13 +25,14 @@ const STREAMS: u64 = 1 << 42;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct TrueGainOptions {
-    /// Draws of the truth and its data. The standard error falls as its root. Default 256.
+    /// The number of draws of the truth and its data. The standard error falls as its root. The default is 256.
     pub outer: usize,
-    /// Draws that estimate each evidence. The bracket narrows with it. Default 16.
+    /// The number of draws that estimate each evidence. The bracket narrows with it. The default is 16.
     pub inner: usize,
-    /// Gauss-Newton steps that fit each of those to the data. Default 2.
+    /// The number of Gauss-Newton steps that fit each inner draw to the data. The default is 2.
     pub corrections: usize,
-    /// The same seed gives the same truths for any design, so that designs compare in pairs. Default 0.
+    /// The seed of all the draws. One seed gives the same truths for any design, so that designs compare in pairs. The
+    /// default is 0.
     pub seed: u64,
 }
 
@@ -68,11 +69,11 @@ impl TrueGainOptions {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct TrueGain {
-    /// The contrastive estimate.
+    /// The lower end, which is the contrastive estimate.
     pub lower: f64,
-    /// The nested estimate.
+    /// The upper end, which is the nested estimate.
     pub upper: f64,
-    /// Of either, whichever is larger. Absent with one outer draw.
+    /// The larger of the two ends' standard errors, or `None` with one outer draw.
     pub standard_error: Option<f64>,
 }
 
@@ -95,31 +96,46 @@ pub fn true_gain(
             return Err(Error::Stopped);
         }
     }
-    // Most of a term's scatter can be the size of its noise, whose mean is known.
-    let sizes: Vec<f64> = terms.iter().map(|term| term.noise_size).collect();
-    let [lower, upper] = [0, 1].map(|end| terms.iter().map(|term| term.ends[end]).collect::<Vec<_>>());
-    let mean = Estimate::of(&lower).value;
-    let slope = dot(&lower.iter().map(|term| term - mean).collect::<Vec<_>>(), &sizes)
-        / dot(&sizes, &sizes).max(f64::MIN_POSITIVE);
-    let [lower, upper] = [lower, upper]
-        .map(|terms| terms.iter().zip(&sizes).map(|(term, size)| term - slope * size).collect::<Vec<_>>());
-    let [low, high] = [&lower, &upper].map(|terms| Estimate::of(terms));
-    Ok(TrueGain {
+    Ok(bracket(&terms))
+}
+
+/// Averages the terms. Most of their scatter can be the size of their noise, whose mean is known, so that size serves as a
+/// control variate.
+fn bracket(terms: &[Term]) -> TrueGain {
+    let slope = slope_in_noise_size(terms);
+    let contrastive: Vec<f64> = terms.iter().map(|term| term.contrastive - slope * term.noise_size).collect();
+    let nested: Vec<f64> = terms.iter().map(|term| term.nested - slope * term.noise_size).collect();
+    let low = Estimate::of(&contrastive);
+    let high = Estimate::of(&nested);
+    TrueGain {
         lower: low.value.min(high.value),
         upper: high.value.max(low.value),
         standard_error: low.standard_error.zip(high.standard_error).map(|(a, b)| a.max(b)),
-    })
+    }
 }
 
-/// One truth and its data.
+/// Returns the least-squares slope of the contrastive terms against the size of their noise.
+fn slope_in_noise_size(terms: &[Term]) -> f64 {
+    let sizes: Vec<f64> = terms.iter().map(|term| term.noise_size).collect();
+    let gains: Vec<f64> = terms.iter().map(|term| term.contrastive).collect();
+    let mean = Estimate::of(&gains).value;
+    let deviations: Vec<f64> = gains.iter().map(|gain| gain - mean).collect();
+    dot(&deviations, &sizes) / dot(&sizes, &sizes).max(f64::MIN_POSITIVE)
+}
+
+/// Two estimates of `log p(y | m₀) − log p(y)`, for one truth `m₀` and its data `y`.
 #[derive(Default)]
 struct Term {
-    ends: [f64; 2],
+    /// The estimate with the truth among the draws, in nats. It is too low on average.
+    contrastive: f64,
+    /// The estimate without the truth among the draws, in nats. It is too high on average.
+    nested: f64,
     /// The squared size of the whitened noise, less its mean.
     noise_size: f64,
 }
 
 impl Term {
+    /// Draws truth `index` with its data, and estimates their evidence.
     fn new(
         model: &dyn Model,
         prior: &dyn Prior,
@@ -131,37 +147,36 @@ impl Term {
             return Ok(Self::default());
         }
         let mut rng = bayes::stream(options.seed, STREAMS + index as u64);
-        let truth = prior_draw(model, prior, &mut rng)?;
-        let readings = model.evaluate(&truth)?;
+        let parameter = prior_draw(model, prior, &mut rng)?;
+        let readings = model.evaluate(&parameter)?;
         check_length("the model's output", model.reading_count(), readings.len())?;
         // One draw for each of the model's readings, so that designs share the noise of the readings that they share.
         let normals = bayes::standard_normals(&mut rng, readings.len());
-        let mut values: Vec<f64> = noise.readings().iter().map(|&reading| normals[reading]).collect();
-        let size = dot(&values, &values);
-        noise.colour(&mut values)?;
-        values.iter_mut().zip(noise.readings()).for_each(|(value, &reading)| *value += readings[reading]);
-        let data = Data::new(noise.clone(), values)?;
+        let truth = Truth { readings, normals };
+        let whitened_noise = truth.normals_of(noise.readings());
+        let squared_noise = dot(&whitened_noise, &whitened_noise);
+        let data = truth.data(noise.clone())?;
 
         // Any point makes a valid proposal, so a rough MAP point will do.
-        let map = bayes::find_map(
-            model,
-            prior,
-            &data,
-            &MapOptions::default().with_tolerance(1e-2).with_max_newton_steps(12),
-        )?;
+        let rough = MapOptions::default().with_tolerance(1e-2).with_max_newton_steps(12);
+        let map = bayes::find_map(model, prior, &data, &rough)?;
         let proposal = Proposal::new(model, prior, &data, &map.point, options.corrections)?;
-        let mut log_weights = vec![proposal.log_weight_of(&truth)?];
+        let mut log_weights = vec![proposal.log_weight_of(&parameter)?];
         for _ in 0..options.inner {
             log_weights.push(proposal.draw_log_weight(&mut rng)?);
         }
-        let ends = [&log_weights[..], &log_weights[1..]].map(|log_weights| -size / 2.0 - log_mean(log_weights));
-        if !ends.iter().all(|end| end.is_finite()) {
+
+        let log_likelihood = -squared_noise / 2.0;
+        let contrastive = log_likelihood - log_mean_exp(&log_weights);
+        let nested = log_likelihood - log_mean_exp(&log_weights[1..]);
+        if !(contrastive.is_finite() && nested.is_finite()) {
             return Err(bayes::Error::unsolvable("no draw near its MAP point has a solution").into());
         }
-        Ok(Self { ends, noise_size: size - noise.readings().len() as f64 })
+        Ok(Self { contrastive, nested, noise_size: squared_noise - noise.readings().len() as f64 })
     }
 }
 
-fn log_mean(logs: &[f64]) -> f64 {
-    log_sum(logs) - (logs.len() as f64).ln()
+/// Returns the logarithm of the mean of some numbers, given their logarithms.
+fn log_mean_exp(logs: &[f64]) -> f64 {
+    log_sum_exp(logs) - (logs.len() as f64).ln()
 }
