@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 const MANTISSA_BITS: u32 = 52;
 const ONE: u64 = 1.0_f64.to_bits();
 
-/// `WIDTH` is 1, 8 or 32.
+/// One number from each of `WIDTH` samples, where `WIDTH` is 1, 8 or 32.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Lanes<const WIDTH: usize>(pub [f64; WIDTH]);
@@ -50,7 +50,7 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         self.zip(other, |a, b| if a < b { a } else { b })
     }
 
-    /// With zeros after the first `count` lanes.
+    /// Keeps the first `count` lanes, and sets the others to zero.
     #[inline(always)]
     pub fn first(self, count: usize) -> Self {
         let count = count as f64;
@@ -78,7 +78,7 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         lanes[0]
     }
 
-    /// The same lanes, passed through memory. The compiler vectorises backwards from stores; without one here, it
+    /// Returns the same lanes, passed through memory. The compiler vectorises backwards from stores; without one here, it
     /// would lay out everything that feeds a fold to suit the fold's last, narrow steps.
     #[inline(always)]
     fn pinned(self) -> Self {
@@ -99,15 +99,15 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         self.fold(|a, b| if a < b { a } else { b })
     }
 
-    /// `Σ log x` for `x ≥ 1`, by a single logarithm unless the product overflows.
+    /// Returns `Σ log x` for `x ≥ 1`, by a single logarithm unless the product overflows.
     #[inline(always)]
     pub fn sum_ln(self) -> f64 {
         let product = self.fold(|a, b| a * b);
         if product.is_finite() { product.ln() } else { self.0.iter().map(|x| x.ln()).sum() }
     }
 
-    /// An upper bound on `Σ log(scale · x)`, and `Σ numerator / x`, for `x` within 1e±70. Adding fractions as fractions
-    /// saves most of the divisions, and their common denominators are the products that the logarithms want.
+    /// Returns an upper bound on `Σ log(scale · x)`, and `Σ numerator / x`, for `x` within 1e±70. Adding fractions as
+    /// fractions saves most of the divisions, and their common denominators are the products that the logarithms want.
     #[inline(always)]
     pub fn logs_and_shares(self, scale: f64, numerators: Self) -> (f64, f64) {
         if WIDTH != 32 {
@@ -119,7 +119,7 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         ((product * scale.powi(4)).ln_upper_bound().sum(), (numerator / product).sum())
     }
 
-    /// Of 32 lanes.
+    /// Splits 32 lanes into four groups of eight.
     #[inline(always)]
     fn quarters(self) -> [Lanes<8>; 4] {
         let mut quarters = [Lanes::ZERO; 4];
@@ -129,7 +129,7 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         quarters
     }
 
-    /// At least `log x`, and at most 0.06 more: a float's bits are a piecewise linear `log₂` (Mitchell).
+    /// Returns at least `log x`, and at most 0.06 more: a float's bits are a piecewise linear `log₂` (Mitchell).
     #[inline(always)]
     fn ln_upper_bound(self) -> Self {
         const LARGEST_SHORTFALL: f64 = 0.0861;
@@ -142,7 +142,8 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         })
     }
 
-    /// `exp(x)` to about 1e-11 for `x ≤ 0`; anything below `e^−300` counts as that, whose square is still a normal number.
+    /// Returns `exp(x)` to about 1e-11 for `x ≤ 0`. Anything below `e^−300` counts as that, whose square is still a normal
+    /// number.
     #[inline(always)]
     pub fn exp(self) -> Self {
         // Adding this rounds to a whole number, and leaves that number in the low bits.
@@ -223,7 +224,7 @@ pub(crate) fn dispatch<K: Kernel>(width: usize, kernel: K) -> K::Output {
     }
 }
 
-/// The lane width for this many samples: the widest whose padding wastes little.
+/// Returns the lane width for this many samples: the widest whose padding wastes little.
 pub(crate) fn width_for(samples: usize) -> usize {
     match samples {
         0..=3 => 1,

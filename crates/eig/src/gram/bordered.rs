@@ -8,26 +8,28 @@ use super::terms::{Form, Terms};
 use crate::lanes::{Kernel, Lanes};
 use crate::store::{View, packed};
 
-/// The most numbers that are noted of the noise.
+/// The first group of samples notes at most this many numbers of the noise's factor for the other groups.
 const LONGEST_TAPE: usize = 1 << 22;
 
 /// How the amplification is found.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Amplification {
-    /// Bounded by `Σ S_ii (N⁻¹)_ii`, which needs no work on the samples. It is far too high for precise readings that differ.
+    /// The amplification is bounded by `Σ S_ii (N⁻¹)_ii`, which needs no work on the samples. That is far too high for
+    /// precise readings that differ.
     Bounded,
-    /// In each sample, at about the cost of the value.
+    /// The amplification is computed in each sample, at about the cost of the value.
     Measured,
 }
 
+/// What [`Extend`] finds beside the sums that it writes.
 pub(crate) struct Extended {
-    /// The sum for the base alone.
+    /// The criterion's sum over samples for the base alone.
     pub base: f64,
     /// The largest amplification of any of the designs.
     pub amplification: f64,
 }
 
-/// The sum over samples of the criterion for `base`, and for `base` with each of `pool`. NaN marks singular noise.
+/// The kernel that sums the criterion over samples for `base`, and for `base` with each of `pool`. NaN marks singular noise.
 pub(super) struct Extend<'a> {
     pub terms: Terms<'a>,
     pub theta: &'a [f64],
@@ -101,6 +103,8 @@ impl Kernel for Extend<'_> {
     }
 }
 
+/// The growing factorisations of `S` and `N` for one group of samples.
+///
 /// Triangles are packed by rows. The unit diagonals of `lower` and `noise_lower` hold reciprocal pivots instead.
 struct Bordered<'a, const WIDTH: usize> {
     terms: Terms<'a>,
@@ -108,18 +112,20 @@ struct Bordered<'a, const WIDTH: usize> {
     gram: View<'a, WIDTH>,
     target: View<'a, WIDTH>,
     lower: &'a mut [Lanes<WIDTH>],
-    /// `L⁻¹ L_N` for the fixed-MAP criterion, or `L⁻¹ H L⁻ᵀ` for a variance.
+    /// The matrix `L⁻¹ L_N` for the fixed-MAP criterion, or `L⁻¹ H L⁻ᵀ` for a variance.
     companion: &'a mut [Lanes<WIDTH>],
     column: &'a mut [Lanes<WIDTH>],
     noise_lower: &'a mut [f64],
     noise_pivots: &'a mut [f64],
     noise_column: &'a mut [f64],
     watch: Option<Amplification>,
-    /// `L⁻¹` and the diagonal of `S`, where the amplification is measured.
+    /// The matrix `L⁻¹`, where the amplification is measured.
     inverse: &'a mut [Lanes<WIDTH>],
+    /// The diagonal of `S`.
     diagonal: &'a mut [Lanes<WIDTH>],
-    /// `L_N⁻¹` and a bound on that diagonal, where it is bounded.
+    /// The matrix `L_N⁻¹`, where the amplification is bounded.
     noise_inverse: &'a mut [f64],
+    /// An upper bound on the diagonal of `S` in any sample.
     largest_diagonal: &'a mut [f64],
     amplification: f64,
     /// What is left of the room in which the first group of samples notes the noise's rows for the others.
@@ -196,7 +202,7 @@ impl<const WIDTH: usize> Bordered<'_, WIDTH> {
         pivot
     }
 
-    /// Row `j` of the noise's factor and its pivot, from `noted` or to it. False if the noise is singular.
+    /// Fills row `j` of `L_N` and its pivot, and copies them from `noted` or to it. Returns false if the noise is singular.
     #[inline(always)]
     fn noise_row(&mut self, j: usize, noted: Option<&mut [f64]>) -> bool {
         match noted {

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use crate::lanes::Lanes;
 
+/// One thread's working memory, which grows to the most that any kernel has asked for.
 #[derive(Default)]
 pub(super) struct Scratch {
     numbers: Vec<f64>,
@@ -22,7 +23,7 @@ pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
     result
 }
 
-/// Hands out slices, with whatever they last held.
+/// A stretch of working memory that hands out slices. They hold whatever they last held.
 pub(super) struct Arena<'a, T>(&'a mut [T]);
 
 impl<'a, T> Arena<'a, T> {
@@ -33,7 +34,7 @@ impl<'a, T> Arena<'a, T> {
 }
 
 impl Scratch {
-    /// Room for `lanes` aligned lanes and `scalars` numbers, and the list of readings.
+    /// Returns an arena of `lanes` aligned lanes, an arena of `scalars` numbers, and the list of readings.
     #[inline(always)]
     pub fn arenas<const WIDTH: usize>(
         &mut self,

@@ -3,41 +3,51 @@ use bayes::Noise;
 use crate::Sensors;
 use crate::store::Store;
 
+/// The formula of one sample's criterion, for a design with `k` readings.
 #[derive(Clone, Copy)]
 pub(crate) enum Form<'a> {
-    /// `½ [log det S − log det N]`
+    /// The criterion is `½ [log det S − log det N]`.
     InformationGain,
-    /// `½ [log det S − log det N + tr(S⁻¹ N) − k]`
+    /// The criterion is `½ [log det S − log det N + tr(S⁻¹ N) − k]`.
     FixedMap,
-    /// `tr(S⁻¹ H)`
+    /// The criterion is `tr(S⁻¹ H)`, and the store holds each sample's `H`.
     Variance(&'a Store),
 }
 
 /// What every kernel needs to know of a criterion.
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
+    /// Each sample's Gram matrix `G`.
     pub gram: &'a Store,
-    /// For each reading, at least its `G_ii` in any sample.
+    /// An upper bound on each reading's `G_ii` in any sample.
     pub signals: &'a [f64],
     pub form: Form<'a>,
     pub noise: &'a dyn Noise,
+    /// Whether the noise is independent from reading to reading.
     pub independent: bool,
     pub sensors: &'a Sensors,
 }
 
 impl<'a> Terms<'a> {
-    /// `H`. A form without one never reads it, so any store stands in.
+    /// Returns each sample's matrix `H`. A form without one never reads it, so any store stands in.
     #[inline(always)]
     pub fn target(&self) -> &'a Store {
-        if let Form::Variance(target) = self.form { target } else { self.gram }
+        match self.form {
+            Form::Variance(target) => target,
+            Form::InformationGain | Form::FixedMap => self.gram,
+        }
     }
 
+    /// Returns the criterion's factor on `log det S − log det N`.
     #[inline(always)]
     pub fn log_weight(&self) -> f64 {
-        if let Form::Variance(_) = self.form { 0.0 } else { 0.5 }
+        match self.form {
+            Form::Variance(_) => 0.0,
+            Form::InformationGain | Form::FixedMap => 0.5,
+        }
     }
 
-    /// What a reading adds to the sum over one group of samples, from the sums of `log(S_jj / N_jj)` and of
+    /// Returns what a reading adds to the sum over one group of samples, from the sums of `log(S_jj / N_jj)` and of
     /// `H_jj / S_jj` in the conditional matrices.
     #[inline(always)]
     pub fn gain<const WIDTH: usize>(&self, logs: f64, shares: f64) -> f64 {
@@ -48,6 +58,7 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// Replaces the contents of `readings` by those of `design`, sensor by sensor.
     #[inline(always)]
     pub fn list_readings(&self, design: &[usize], readings: &mut Vec<usize>) {
         readings.clear();

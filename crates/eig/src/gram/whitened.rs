@@ -16,13 +16,15 @@ use crate::criterion::fixed_map_term;
 use crate::lanes::{Kernel, Lanes};
 use crate::store::View;
 
+/// The result that the caller wants, with the callback that receives it.
 pub(super) enum Want<'a> {
-    /// Receives each sample's value, then zeros for the padding.
+    /// The callback receives each sample's value, and then zeros for the padding.
     Values(&'a mut dyn FnMut(f64)),
-    /// Receives the readings, and this multiple of `Rᵀ Ŵ R` summed over samples.
+    /// The callback receives the readings, and this multiple of `Rᵀ Ŵ R` summed over samples.
     Weights(&'a mut dyn FnMut(&[usize], &[f64]), f64),
 }
 
+/// The kernel that computes one design's values or noise weights in the whitened form.
 pub(super) struct Whitened<'a, 'b> {
     pub terms: Terms<'a>,
     pub theta: &'a [f64],
@@ -106,7 +108,7 @@ fn inverse_noise_root(
     Ok(())
 }
 
-/// `weights ← scale · Rᵀ weights R`, from its lower triangle.
+/// Replaces `weights`, of which only the lower triangle is read, by `scale · Rᵀ weights R`.
 fn unwhiten(size: usize, root: &[f64], scale: f64, weights: &mut [f64], spare: &mut [f64]) {
     spare.fill(0.0);
     for i in 0..size {
@@ -127,20 +129,21 @@ fn unwhiten(size: usize, root: &[f64], scale: f64, weights: &mut [f64], spare: &
     }
 }
 
-/// Square matrices by rows, for one group of samples.
+/// The working matrices for one group of samples. They are square, and stored by rows.
 struct Work<'a, const WIDTH: usize> {
     size: usize,
     root: &'a [f64],
-    /// `Ĝ`, then `L`, then `Ĥ`.
+    /// This matrix holds `Ĝ`, then `L`, and then `Ĥ`.
     first: &'a mut [Lanes<WIDTH>],
-    /// Partial products; at last `(I + Ĝ)⁻¹ Ĥ`.
+    /// This matrix holds partial products, and at last `(I + Ĝ)⁻¹ Ĥ`.
     second: &'a mut [Lanes<WIDTH>],
-    /// `L⁻¹` below its diagonal; for a variance, at last `(I + Ĝ)⁻¹`.
+    /// This matrix holds the entries of `L⁻¹` below its diagonal and, for a variance, at last `(I + Ĝ)⁻¹`.
     inverse: &'a mut [Lanes<WIDTH>],
-    /// `T`.
+    /// The matrix `T = I − (I + Ĝ)⁻¹`.
     shrinkage: &'a mut [Lanes<WIDTH>],
-    /// `E`, and `1 / (1 + E)`.
+    /// The entries of the diagonal matrix `E`.
     excess: &'a mut [Lanes<WIDTH>],
+    /// The entries of the diagonal matrix `(I + E)⁻¹`.
     reciprocals: &'a mut [Lanes<WIDTH>],
 }
 
@@ -163,7 +166,7 @@ fn combine<const WIDTH: usize>(weights: &[f64], terms: &[Lanes<WIDTH>]) -> Lanes
 }
 
 impl<const WIDTH: usize> Work<'_, WIDTH> {
-    /// `first ← R matrix Rᵀ`.
+    /// Writes `R matrix Rᵀ` to `first`.
     #[inline(always)]
     fn whiten(&mut self, matrix: View<'_, WIDTH>, readings: &[usize], independent: bool) {
         let size = self.size;
@@ -190,7 +193,7 @@ impl<const WIDTH: usize> Work<'_, WIDTH> {
         }
     }
 
-    /// From `Ĝ`, finds `L`, `E` and `L⁻¹`.
+    /// Finds `L`, `E` and `L⁻¹` from `Ĝ`.
     #[inline(always)]
     fn factor(&mut self) {
         let size = self.size;
@@ -209,7 +212,7 @@ impl<const WIDTH: usize> Work<'_, WIDTH> {
         }
     }
 
-    /// `T = I − L⁻ᵀ (I + E)⁻¹ L⁻¹`.
+    /// Computes `T = I − L⁻ᵀ (I + E)⁻¹ L⁻¹`.
     #[inline(always)]
     fn shrink(&mut self) {
         let size = self.size;
@@ -226,7 +229,7 @@ impl<const WIDTH: usize> Work<'_, WIDTH> {
         }
     }
 
-    /// From `Ĥ`, finds `(I + Ĝ)⁻¹` and its product with `Ĥ`.
+    /// Finds `(I + Ĝ)⁻¹` and its product with `Ĥ`, which `first` must hold.
     #[inline(always)]
     fn weigh_target(&mut self) {
         let size = self.size;

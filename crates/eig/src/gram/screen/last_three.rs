@@ -14,21 +14,25 @@ use crate::gram::terms::{Form, Terms};
 use crate::lanes::Lanes;
 use crate::store::packed;
 
+/// The working memory for the last three choices of a screen: a pivot, and then a pair.
 pub(super) struct LastThree<'a, const WIDTH: usize> {
     terms: Terms<'a>,
-    /// For each group of samples.
+    /// The pivot in each group of samples.
     pivots: Vec<Pivot<WIDTH>>,
     size: usize,
-    /// For each group of samples and each reading, `S_jj` and `H_jj` once the pivot is chosen.
+    /// The entries `S_jj` and `H_jj` once the pivot is chosen, for each group of samples and each reading.
     diagonals: &'a mut [[Lanes<WIDTH>; 2]],
-    /// For each reading once the pivot is chosen: `1 / N_jj`, and upper bounds on what it would add.
+    /// Each reading's `1 / N_jj` once the pivot is chosen.
     noise_reciprocal: &'a mut [f64],
+    /// An upper bound on what each reading would add to the criterion once the pivot is chosen.
     gain: &'a mut [f64],
+    /// An upper bound on the information that each reading would add once the pivot is chosen.
     information: &'a mut [f64],
-    /// Negative where a pair escapes the bound.
+    /// Each pair's margin, which is negative where the pair escapes the bound.
     margin: &'a mut [f64],
 }
 
+/// Returns the lanes for each group of samples, and the scalars, that a [`LastThree`] takes for `size` readings.
 pub(super) fn room(size: usize) -> [usize; 2] {
     [2 * size, 4 * (size + RUN)]
 }
@@ -97,14 +101,14 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
         }
     }
 
-    /// At least what a reading with these diagonal entries adds, and at least its information alone.
+    /// Returns upper bounds on what a reading with these diagonal entries adds: to the criterion, and to the information.
     #[inline(always)]
     fn bound(&self, [signal, target]: [Lanes<WIDTH>; 2], noise_reciprocal: f64) -> [f64; 2] {
         let (logs, shares) = signal.logs_and_shares(noise_reciprocal, target);
         [self.terms.gain::<WIDTH>(logs, shares), self.terms.log_weight() * logs]
     }
 
-    /// Applies the bound to `i` with each earlier reading.
+    /// Applies the bound to `i` with each earlier reading, and tells whether any such pair may add what is `needed`.
     #[inline(always)]
     fn any_pair_escapes(
         &mut self,
@@ -136,7 +140,7 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
         least.least() < 0.0
     }
 
-    /// For a variance, evaluates `i` with each earlier reading.
+    /// Evaluates a variance for `i` with each earlier reading, and tells whether any such pair removes what is `needed`.
     #[inline(always)]
     fn any_pair_removes(&mut self, level: &Level<'_, WIDTH>, pivot: usize, i: usize, needed: f64) -> bool {
         let margins = &mut self.margin[..i];
@@ -156,7 +160,7 @@ impl<'a, const WIDTH: usize> LastThree<'a, WIDTH> {
         margins.iter().fold(false, |any, &margin| any | (margin < 0.0))
     }
 
-    /// At least what `j` adds once the pivot and `i` are chosen.
+    /// Returns an upper bound on what `j` adds once the pivot and `i` are chosen.
     #[inline(always)]
     fn last_gain(&self, level: &Level<'_, WIDTH>, [pivot, i, j]: [usize; 3], noise_reciprocal: f64) -> f64 {
         let mut gain = 0.0;

@@ -3,14 +3,14 @@ use crate::gram::terms::{Form, Terms};
 use crate::lanes::Lanes;
 use crate::store::{dot, packed};
 
-/// How many pairs are bounded at once. A row of the noise has room to be read this far past its end.
+/// This many pairs are bounded at once. A row of the noise has room to be read this far past its end.
 pub(super) const RUN: usize = 8;
 
 /// The conditional matrices on the first readings of a list, as a packed lower triangle for each group of
 /// samples. Readings are chosen from the end of the list, so that those left are always a leading triangle.
 pub(super) struct Level<'a, const WIDTH: usize> {
     groups: usize,
-    /// The room for one triangle.
+    /// The number of lanes that one triangle has room for.
     stride: usize,
     signal: &'a mut [Lanes<WIDTH>],
     target: &'a mut [Lanes<WIDTH>],
@@ -21,6 +21,7 @@ pub(super) struct Level<'a, const WIDTH: usize> {
     pub cursor: usize,
 }
 
+/// Returns the lanes for each group of samples, and the scalars, that a [`Level`] takes for `size` readings.
 pub(super) fn room(size: usize) -> [usize; 2] {
     [2 * packed(size), packed(size) + RUN]
 }
@@ -39,7 +40,7 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
         }
     }
 
-    /// `S_ij` and `H_ij`, for `i ≥ j`.
+    /// Returns `S_ij` and `H_ij`, for `i ≥ j`.
     #[inline(always)]
     pub fn entry(&self, i: usize, j: usize, group: usize) -> [Lanes<WIDTH>; 2] {
         let at = self.start(i, group) + j;
@@ -51,7 +52,7 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
         group * self.stride + packed(row)
     }
 
-    /// The first `length` entries of a row. With one sample, loops over these vectorise.
+    /// Returns the first `length` entries of a row of `S` and of `H`. With one sample, loops over these vectorise.
     #[inline(always)]
     pub fn row(&self, row: usize, length: usize, group: usize) -> [&[Lanes<WIDTH>]; 2] {
         let start = self.start(row, group);
@@ -88,8 +89,8 @@ impl<'a, const WIDTH: usize> Level<'a, WIDTH> {
     }
 }
 
-/// The diagonal of the inverse of a packed matrix: each reading's noise precision given all the others. Given fewer it
-/// is less. Infinite if the matrix is singular.
+/// Returns the diagonal of the inverse of a packed matrix: each reading's noise precision given all the others. Given
+/// fewer it is less. It is infinite if the matrix is singular.
 fn inverse_diagonal(matrix: &[f64], size: usize) -> Vec<f64> {
     let mut inverse_root = vec![0.0; matrix.len()];
     let mut diagonal = vec![0.0; size];
@@ -118,13 +119,15 @@ fn inverse_diagonal(matrix: &[f64], size: usize) -> Vec<f64> {
 /// What choosing reading `p` does to reading `j`, for one group of samples.
 #[derive(Clone, Copy)]
 pub(super) struct Coupling<const WIDTH: usize> {
-    /// `S_jp`, `S_jp / S_pp`, and `H_jp − ½ H_pp S_jp / S_pp`.
+    /// The entry `S_jp`.
     signal: Lanes<WIDTH>,
+    /// The ratio `S_jp / S_pp`.
     factor: Lanes<WIDTH>,
+    /// The term `H_jp − ½ H_pp S_jp / S_pp`.
     carry: Lanes<WIDTH>,
 }
 
-/// `1 / S_pp` and `½ H_pp`.
+/// A chosen reading `p`, as `1 / S_pp` and `½ H_pp` in one group of samples.
 #[derive(Clone, Copy)]
 pub(super) struct Pivot<const WIDTH: usize>(Lanes<WIDTH>, Lanes<WIDTH>);
 
@@ -142,26 +145,27 @@ impl<const WIDTH: usize> Pivot<WIDTH> {
 }
 
 impl<const WIDTH: usize> Coupling<WIDTH> {
-    /// An entry of `S` and `H` between this reading and `other`, once the pivot is chosen.
+    /// Returns the entries of `S` and `H` between this reading and `other`, once the pivot is chosen.
     #[inline(always)]
     pub fn update(&self, other: &Self, [signal, target]: [Lanes<WIDTH>; 2]) -> [Lanes<WIDTH>; 2] {
         [signal - self.factor * other.signal, target - self.factor * other.carry - other.factor * self.carry]
     }
 
-    /// The same for its own diagonal entry.
+    /// Returns this reading's diagonal entries of `S` and `H`, once the pivot is chosen.
     #[inline(always)]
     pub fn update_own(&self, [signal, target]: [Lanes<WIDTH>; 2]) -> [Lanes<WIDTH>; 2] {
         [signal - self.factor * self.signal, target - self.factor * (self.carry + self.carry)]
     }
 }
 
-/// Makes the next level.
+/// The working memory for choosing a reading, which makes the next level from the current one.
 pub(super) struct Elimination<'a, const WIDTH: usize> {
     terms: Terms<'a>,
     factors: &'a mut [Lanes<WIDTH>],
     carries: &'a mut [Lanes<WIDTH>],
 }
 
+/// Returns the lanes and the scalars that an [`Elimination`] takes for `size` readings.
 pub(super) fn elimination_room(size: usize) -> [usize; 2] {
     [2 * size, 0]
 }

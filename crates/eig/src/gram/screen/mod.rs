@@ -23,29 +23,30 @@ pub(super) struct Screen<'a> {
     pub count: usize,
     /// A choice starts with one of this many first sensors of `pool`.
     pub leaders: usize,
-    /// The readings of `base` and `pool` together.
+    /// The number of readings of `base` and `pool` together.
     pub size: usize,
-    /// The floor, given a bound on the amplification; none if that is too large.
+    /// Gives the floor for a bound on the amplification, or `None` if that is too large.
     pub floor_for: &'a dyn Fn(f64) -> Option<f64>,
     pub visit: &'a mut dyn FnMut(&[usize]),
     pub scratch: &'a mut Scratch,
 }
 
 impl Screen<'_> {
-    /// The working memory, in lanes for each group of samples and in scalars.
+    /// Returns the size of the working memory, in lanes for each group of samples and in scalars.
     pub fn room(size: usize, count: usize) -> [usize; 2] {
         let (level, elimination, last) = (level::room(size), level::elimination_room(size), last_three::room(size));
         [0, 1].map(|kind| Self::levels(count) * level[kind] + elimination[kind] + last[kind])
     }
 
-    /// One for each of the `count − 3` choices made in turn, one to start from, and one to eliminate the base with.
+    /// Returns the number of levels: one for each of the `count − 3` choices made in turn, one to start from, and one to
+    /// eliminate the base with.
     fn levels(count: usize) -> usize {
         count - 1
     }
 }
 
 impl Kernel for Screen<'_> {
-    /// False if the matrices are too ill-conditioned for this to be trusted.
+    /// The output is false if the matrices are too ill-conditioned for the screen to be trusted.
     type Output = bool;
 
     #[inline(always)]

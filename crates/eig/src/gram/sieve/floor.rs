@@ -2,20 +2,22 @@ use crate::gram::scratch::Arena;
 use crate::gram::terms::Terms;
 use crate::lanes::Lanes;
 
-/// `I + G` in units of the independent floor, factorised one column for each reading chosen, on the candidates alone.
+/// The matrix `I + G` in units of the independent floor, factorised one column for each reading chosen, on the candidates alone.
 pub(super) struct Floor<'a, const WIDTH: usize> {
     terms: Terms<'a>,
     readings: &'a [usize],
     scales: Vec<f64>,
     depth: usize,
-    /// By group, reading and depth: its covariance with the reading chosen there, and its variance before that choice.
+    /// Each reading's covariance with the reading chosen at each depth, by group, reading and depth.
     columns: &'a mut [Lanes<WIDTH>],
+    /// Each reading's variance before the choice at each depth, by group, reading and depth.
     diagonals: &'a mut [Lanes<WIDTH>],
-    /// By group and depth: one over the chosen reading's variance.
+    /// One over the chosen reading's variance, by group and depth.
     reciprocals: &'a mut [Lanes<WIDTH>],
     factors: &'a mut [Lanes<WIDTH>],
 }
 
+/// Returns the lanes that a [`Floor`] takes for each group of samples, for `size` readings of which a design has `depth`.
 pub(super) fn room(size: usize, depth: usize) -> usize {
     2 * (size + 1) * depth
 }
@@ -35,7 +37,7 @@ impl<'a, const WIDTH: usize> Floor<'a, WIDTH> {
         Self { terms, readings, scales, depth, columns, diagonals, reciprocals, factors }
     }
 
-    /// The most that one reading can add to an amplification.
+    /// Returns the most that one reading can add to an amplification.
     pub fn amplification(&self) -> f64 {
         let share = |(&reading, scale): (&usize, &f64)| 1.0 + self.terms.signals[reading] * scale * scale;
         self.readings.iter().zip(&self.scales).map(share).fold(1.0, f64::max)

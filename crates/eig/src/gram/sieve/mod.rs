@@ -14,8 +14,10 @@ use super::scratch::Scratch;
 use super::terms::Terms;
 use crate::lanes::Kernel;
 
-/// A gain at the floor, and a design at `θ`, cost as much as so many designs do in a full screen.
+/// One gain under the independent floor costs as much as this many designs do in a full screen.
 const GAIN_WORK: f64 = 2.0;
+
+/// One design at `θ` costs as much as this many designs do in a full screen.
 const DESIGN_WORK: f64 = 12.0;
 
 /// A design whose noise correlations have a smaller determinant is passed on unjudged, since rounding may grow as its inverse.
@@ -25,12 +27,12 @@ const LEAST_DETERMINANT: f64 = 1e-4;
 pub(super) struct Sieve<'a> {
     pub terms: Terms<'a>,
     pub theta: &'a [f64],
-    /// Of the independent floor, for every reading.
+    /// Every reading's noise variance under the independent floor.
     pub variances: &'a [f64],
     pub base: &'a [usize],
     pub pool: &'a [usize],
     pub count: usize,
-    /// The floor on the sum over samples, given a bound on the amplification; none if that is too large.
+    /// Gives the floor on the sum over samples for a bound on the amplification, or `None` if that is too large.
     pub floor_for: &'a dyn Fn(f64) -> Option<f64>,
     pub scratch: &'a mut Scratch,
 }
@@ -38,11 +40,11 @@ pub(super) struct Sieve<'a> {
 /// The sensors that may come next.
 #[derive(Clone, Default)]
 struct Level {
-    /// Each one's gain, and its place among the readings. The best come first.
+    /// Each sensor's gain, and its place among the readings. The best come first.
     candidates: Vec<(f64, usize)>,
-    /// How many of them have been tried.
+    /// The number of candidates that have been tried.
     tried: usize,
-    /// How much the remaining choices must add.
+    /// The gain that the remaining choices must add, summed over samples.
     needed: f64,
 }
 
@@ -57,7 +59,7 @@ impl Level {
         self.candidates.truncate(hopeful);
     }
 
-    /// The next candidate, if it may add enough with the best of those after it.
+    /// Returns the next candidate, if it may add enough with the best of those after it.
     #[inline(always)]
     fn next(&mut self, count: usize) -> Option<(f64, usize)> {
         let best = self.candidates.get(self.tried..self.tried + count)?;
@@ -67,14 +69,14 @@ impl Level {
 }
 
 impl Sieve<'_> {
-    /// The working memory, in lanes for each group of samples, for `size` readings of which a design has `depth`.
+    /// Returns the lanes of working memory for each group of samples, for `size` readings of which a design has `depth`.
     pub fn room(size: usize, depth: usize) -> usize {
         floor::room(size, depth) + path::room(depth)
     }
 }
 
 impl Kernel for Sieve<'_> {
-    /// The choices, one after another. `None` if rounding is too coarse, or a full screen would be quicker.
+    /// The output is the choices, one after another, or `None` if rounding is too coarse or a full screen would be quicker.
     type Output = Option<Vec<usize>>;
 
     #[inline(always)]

@@ -3,17 +3,19 @@ use crate::gram::terms::Terms;
 use crate::lanes::Lanes;
 use crate::store::packed;
 
-/// `S` and `N` at `θ` on the readings chosen so far. A row is factorised only once a whole design needs it.
+/// The matrices `S` and `N` at `θ` on the readings chosen so far. A row is factorised only once a whole design needs it.
 pub(super) struct Path<'a, const WIDTH: usize> {
     terms: Terms<'a>,
     theta: &'a [f64],
     readings: &'a [usize],
-    /// Each reading's noise variance and, once a later one has asked for them, its covariances with all.
+    /// Each reading's noise variance.
     variances: Vec<f64>,
+    /// Each reading's noise covariances with all the readings, once a later one has asked for them.
     covariances: Vec<Vec<f64>>,
     places: Vec<usize>,
-    /// Packed rows of `L` in `L D Lᵀ`, with `1/D` on the diagonal: of `S` for each group, and of `N`.
+    /// The packed rows of `L` in `S = L D Lᵀ` for each group of samples, with `1/D` on the diagonal.
     signal: &'a mut [Lanes<WIDTH>],
+    /// The packed rows of `L` in `N = L D Lᵀ`, with `1/D` on the diagonal.
     noise: Vec<Lanes<1>>,
     /// For each number of rows that are factorised, the sum over samples and the determinant of the noise's correlations.
     totals: Vec<(f64, f64)>,
@@ -21,6 +23,7 @@ pub(super) struct Path<'a, const WIDTH: usize> {
     noise_row: Vec<f64>,
 }
 
+/// Returns the lanes that a [`Path`] takes for each group of samples, for a design of `depth` readings.
 pub(super) fn room(depth: usize) -> usize {
     packed(depth)
 }
@@ -72,7 +75,7 @@ impl<'a, const WIDTH: usize> Path<'a, WIDTH> {
         }
     }
 
-    /// The most that one reading can add to an amplification, were the noise independent.
+    /// Returns the most that one reading can add to an amplification, were the noise independent.
     pub fn amplification(&self) -> f64 {
         let share = |(&reading, variance): (&usize, &f64)| 1.0 + self.terms.signals[reading] / variance;
         self.readings.iter().zip(&self.variances).map(share).fold(1.0, f64::max)
@@ -88,7 +91,7 @@ impl<'a, const WIDTH: usize> Path<'a, WIDTH> {
         self.totals.truncate(at + 1);
     }
 
-    /// Of the first `count` readings: the sum over samples, and the determinant of the noise's correlations.
+    /// Returns the sum over samples, and the determinant of the noise's correlations, for the first `count` readings.
     #[inline(always)]
     pub fn sum(&mut self, count: usize) -> (f64, f64) {
         for at in self.totals.len() - 1..count {
