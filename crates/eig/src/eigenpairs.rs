@@ -1,21 +1,24 @@
 use bayes::Prior;
 use bayes::dense::{self, columns, product};
 use faer::{Mat, MatRef};
-use rand::Rng;
 
 use crate::Error;
+use crate::block::to_block;
 use crate::error::{check_count, check_finite};
+
+/// Flipping this bit of a stream's number gives one that no draw of a parameter uses.
+const PROBE_STREAMS: u64 = 1 << 62;
 
 /// Settings of the randomized eigensolver.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct EigenOptions {
-    /// How many eigenpairs to keep. By default all that can be nonzero: one for each reading that is on.
+    /// The number of eigenpairs to keep. The default is all that can be nonzero: one for each reading that is on.
     pub rank: Option<usize>,
-    /// How many more random probes than that to use. Default 10.
+    /// The number of random probes to use beyond the rank. The default is 10.
     pub oversampling: usize,
-    /// The seed of the probes. Default 0.
+    /// The seed of the probes. The default is 0.
     pub seed: u64,
 }
 
@@ -42,26 +45,19 @@ impl EigenOptions {
     }
 }
 
-impl EigenOptions {
-    /// On streams that no draw of a parameter uses.
-    pub(crate) fn probes(&self, stream: u64) -> impl Rng + use<> {
-        bayes::stream(self.seed, stream ^ (1 << 62))
-    }
-}
-
 /// Solutions of `H ψ = λ C⁻¹ ψ`, scaled so that `ψᵀ C⁻¹ ψ = 1`.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Eigenpairs {
-    /// Falling.
+    /// The eigenvalues `λ`, with the largest first.
     pub values: Vec<f64>,
-    /// As a block, in the same order.
+    /// The eigenvectors `ψ`, laid end to end in the order of their eigenvalues.
     pub vectors: Vec<f64>,
 }
 
-/// The dominant eigenpairs of a positive semi-definite `H` against the prior's precision, by the double-pass randomized
-/// method (Halko, Martinsson and Tropp, 2011).
+/// Finds the dominant eigenpairs of a positive semi-definite `H` against the prior's precision, by the double-pass
+/// randomized method (Halko, Martinsson and Tropp, 2011).
 ///
 /// `hessian` applies `H` to a block. It is called twice, with `rank + oversampling` vectors or `largest_rank`, whichever
 /// is less; `largest_rank` is a known bound on the rank of `H`, at which the result is exact. Each `stream` of the seed
@@ -74,48 +70,70 @@ pub fn dominant_eigenpairs(
     stream: u64,
 ) -> Result<Eigenpairs, Error> {
     let parameters = prior.mean().len();
-    options.rank.map_or(Ok(()), |rank| check_count("the rank", rank))?;
+    if let Some(rank) = options.rank {
+        check_count("the rank", rank)?;
+    }
     let rank = options.rank.unwrap_or(largest_rank);
     let count = rank.saturating_add(options.oversampling).min(largest_rank).min(parameters);
     if count == 0 {
         return Ok(Eigenpairs::default());
     }
-    let apply = |block: &[f64]| {
-        let mut images = vec![0.0; block.len()];
-        hessian(block, &mut images)?;
-        check_finite("a Hessian action", &images).map(|()| images)
-    };
 
-    // Prior draws as probes weigh the directions as the eigenproblem does, on any mesh.
-    let (mut rng, mut probes) = (options.probes(stream), Vec::with_capacity(count * parameters));
-    for _ in 0..count {
-        probes.extend(prior.sample(&mut rng)?.iter().zip(prior.mean()).map(|(draw, mean)| draw - mean));
-    }
-    // The eigenvectors lie in the span of `C Z`, for `Z` spanning the range of `H`. Making `Z` orthonormal under `C`
-    // makes `C Z` orthonormal under `C⁻¹`, with no action of `C⁻¹`.
-    let range = dense::Reflectors::of(&mut apply(&probes)?, parameters).basis();
-    let mut images = range.clone();
-    prior.apply_covariance(&mut images)?;
-    let inner_products =
-        |left: &[f64], right: &[f64]| product(columns(left, parameters).transpose(), columns(right, parameters));
-    let (sizes, axes) = falling_eigenpairs(inner_products(&range, &images).as_ref())?;
-    let kept = sizes.iter().take_while(|&&size| size > 1e-14 * sizes[0]).count();
-    let scaled_axes = Mat::from_fn(count, kept, |i, j| axes[(i, j)] / sizes[j].sqrt());
-    let basis = to_block(product(columns(&images, parameters), scaled_axes.as_ref()).as_ref());
+    let probes = draw_probes(prior, count, options.seed, stream)?;
+    let range = dense::Reflectors::of(&mut apply_hessian(&hessian, &probes)?, parameters).basis();
+    let basis = eigenvector_basis(prior, &range)?;
 
-    let (mut values, rotation) = falling_eigenpairs(inner_products(&basis, &apply(&basis)?).as_ref())?;
+    let images = apply_hessian(&hessian, &basis)?;
+    let projected = product(columns(&basis, parameters).transpose(), columns(&images, parameters));
+    let (mut values, rotation) = falling_eigenpairs(projected.as_ref())?;
     values.truncate(rank);
-    values.iter_mut().for_each(|value| *value = value.max(0.0));
-    Ok(Eigenpairs {
-        vectors: to_block(product(columns(&basis, parameters), rotation.subcols(0, values.len())).as_ref()),
-        values,
-    })
+    for value in &mut values {
+        *value = value.max(0.0);
+    }
+    let vectors = product(columns(&basis, parameters), rotation.subcols(0, values.len()));
+    Ok(Eigenpairs { values, vectors: to_block(vectors.as_ref()) })
 }
 
-fn to_block(matrix: MatRef<'_, f64>) -> Vec<f64> {
-    matrix.col_iter().flat_map(|column| column.iter().copied()).collect()
+/// Draws a block of `count` deviations from the prior's mean. They weigh the directions as the eigenproblem does, on any
+/// mesh.
+fn draw_probes(prior: &dyn Prior, count: usize, seed: u64, stream: u64) -> Result<Vec<f64>, Error> {
+    let mut rng = bayes::stream(seed, stream ^ PROBE_STREAMS);
+    let mut probes = Vec::with_capacity(count * prior.mean().len());
+    for _ in 0..count {
+        let draw = prior.sample(&mut rng)?;
+        probes.extend(draw.iter().zip(prior.mean()).map(|(entry, mean)| entry - mean));
+    }
+    Ok(probes)
 }
 
+/// Applies `hessian` to a block, and checks that the result is finite.
+fn apply_hessian(
+    hessian: &impl Fn(&[f64], &mut [f64]) -> Result<(), bayes::Error>,
+    block: &[f64],
+) -> Result<Vec<f64>, Error> {
+    let mut images = vec![0.0; block.len()];
+    hessian(block, &mut images)?;
+    check_finite("a Hessian action", &images)?;
+    Ok(images)
+}
+
+/// Returns a basis for the eigenvectors that is orthonormal under `C⁻¹`, given a block `Z` that spans the range of `H`.
+///
+/// The eigenvectors lie in the span of `C Z`. Making `Z` orthonormal under `C` makes `C Z` orthonormal under `C⁻¹`, with
+/// no action of `C⁻¹`.
+fn eigenvector_basis(prior: &dyn Prior, range: &[f64]) -> Result<Vec<f64>, Error> {
+    let parameters = prior.mean().len();
+    let mut images = range.to_vec();
+    prior.apply_covariance(&mut images)?;
+    let images = columns(&images, parameters);
+    let gram = product(columns(range, parameters).transpose(), images);
+    let (sizes, axes) = falling_eigenpairs(gram.as_ref())?;
+    let kept = sizes.iter().take_while(|&&size| size > 1e-14 * sizes[0]).count();
+    let scaled_axes = Mat::from_fn(axes.nrows(), kept, |i, j| axes[(i, j)] / sizes[j].sqrt());
+    Ok(to_block(product(images, scaled_axes.as_ref()).as_ref()))
+}
+
+/// Returns the eigenvalues of a symmetric matrix with the largest first, and its eigenvectors as columns in that order.
 fn falling_eigenpairs(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>), Error> {
     let (values, vectors) = dense::eigen("the Hessian", matrix).map_err(|_| Error::Eigensolver)?;
     Ok((values.into_iter().rev().collect(), vectors.reverse_cols().to_owned()))

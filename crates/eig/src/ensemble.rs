@@ -1,8 +1,10 @@
 use std::sync::Arc;
 
 use crate::error::{check_count, check_length};
+use crate::forecast::{Forecast, WeightedForecast};
 use crate::lanes::width_for;
 use crate::root::Root;
+use crate::sample::VarianceTerms;
 use crate::store::Store;
 use crate::symmetric::{Layout, Symmetric};
 use crate::{Error, Sample};
@@ -10,29 +12,36 @@ use crate::{Error, Sample};
 /// A model's linearisations at several points, laid out so that a utility is evaluated on all of them at once.
 #[derive(Debug)]
 pub struct Ensemble {
-    /// That of the first sample, which the others must share.
+    /// The form of the first sample, which the others must share.
     form: Form,
+    /// Each sample's Gram matrix.
     pub(crate) gram: Store,
+    /// Each sample's `J C M C Jᵀ`, if the samples serve the variance criterion.
     pub(crate) variance: Option<Store>,
+    /// Each sample's `tr(M C)`, if the samples serve the variance criterion.
     pub(crate) prior_variances: Vec<f64>,
-    /// For each sample, its forecasts' covariances with the readings, and their variances.
-    pub(crate) forecasts: Vec<Vec<(Vec<f64>, f64)>>,
+    /// Each sample's forecasts.
+    pub(crate) forecasts: Vec<Vec<Forecast>>,
+    /// Each sample's prior term `C_i`, in nats.
     offsets: Vec<f64>,
-    /// For each reading, its largest variance in any sample.
+    /// Each reading's largest prior variance in any sample.
     pub(crate) signals: Vec<f64>,
     /// The relative error of the Gram matrices' entries.
     pub(crate) precision: f64,
-    /// Unless some sample had none.
+    /// Each sample's square root, or `None` if any sample had none.
     pub(crate) roots: Option<Vec<Root>>,
 }
 
-/// Takes samples one at a time, so that only the ensemble has to fit in memory.
+/// Builds an [`Ensemble`] one sample at a time, so that only the ensemble has to fit in memory.
 #[derive(Debug)]
 pub struct EnsembleBuilder {
+    /// The number of samples that the finished ensemble must have.
     samples: usize,
+    /// The ensemble so far, which exists once the first sample has given it a form.
     started: Option<Ensemble>,
 }
 
+/// The sizes and layouts in which all the samples of an ensemble must agree.
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Form {
     readings: usize,
@@ -46,18 +55,21 @@ impl Form {
         Self {
             readings: sample.readings,
             gram: sample.gram.layout(),
-            variance: sample.variance.as_ref().map(|(matrix, _)| matrix.layout()),
+            variance: sample.variance.as_ref().map(|variance| variance.matrix.layout()),
             forecasts: sample.forecasts.len(),
         }
     }
 
+    /// Makes an ensemble with no sample yet, whose lane width suits this many.
     fn empty_ensemble(self, samples: usize) -> Ensemble {
-        let width = if self.gram == Layout::Dense { width_for(samples) } else { 1 };
-        let store = |layout| Store::new(self.readings, width, layout);
+        let width = match self.gram {
+            Layout::Dense => width_for(samples),
+            Layout::Factor { .. } => 1,
+        };
         Ensemble {
             form: self,
-            gram: store(self.gram),
-            variance: self.variance.map(store),
+            gram: Store::new(self.readings, width, self.gram),
+            variance: self.variance.map(|layout| Store::new(self.readings, width, layout)),
             prior_variances: Vec::new(),
             forecasts: Vec::new(),
             offsets: Vec::new(),
@@ -69,7 +81,7 @@ impl Form {
 }
 
 impl EnsembleBuilder {
-    /// For exactly this many samples.
+    /// Starts an ensemble of exactly this many samples.
     pub fn new(samples: usize) -> Self {
         Self { samples, started: None }
     }
@@ -83,82 +95,95 @@ impl EnsembleBuilder {
     pub fn push(&mut self, sample: Sample) -> Result<(), Error> {
         let form = Form::of(&sample);
         let ensemble = self.started.get_or_insert_with(|| form.empty_ensemble(self.samples));
-        let Sample { gram, variance, forecasts, offset, precision, root, .. } = sample;
         let index = ensemble.sample_count();
         if form != ensemble.form {
             return Err(Error::UnlikeSamples { sample: index });
         }
-        ensemble.gram.push(index, gram);
+        ensemble.gram.push(index, sample.gram);
         for (reading, signal) in ensemble.signals.iter_mut().enumerate() {
             *signal = signal.max(ensemble.gram.entry(index, reading, reading));
         }
-        ensemble.precision = ensemble.precision.max(precision);
-        match (&mut ensemble.roots, root) {
-            (Some(roots), Some(root)) => roots.push(root),
-            (roots, _) => *roots = None,
+        ensemble.precision = ensemble.precision.max(sample.precision);
+        if let Some(roots) = &mut ensemble.roots
+            && let Some(root) = sample.root
+        {
+            roots.push(root);
+        } else {
+            ensemble.roots = None;
         }
-        if let Some((store, (matrix, prior_variance))) = ensemble.variance.as_mut().zip(variance) {
-            store.push(index, matrix);
-            ensemble.prior_variances.push(prior_variance);
+        if let Some(store) = &mut ensemble.variance
+            && let Some(variance) = sample.variance
+        {
+            store.push(index, variance.matrix);
+            ensemble.prior_variances.push(variance.prior_variance);
         }
-        ensemble.forecasts.push(forecasts);
-        ensemble.offsets.push(offset);
+        ensemble.forecasts.push(sample.forecasts);
+        ensemble.offsets.push(sample.offset);
         Ok(())
     }
 
-    /// The ensemble, once it has all its samples.
+    /// Returns the ensemble, which must have all its samples by now.
     pub fn finish(self) -> Result<Ensemble, Error> {
         check_count("the number of samples", self.samples)?;
-        let ensemble = self.started.ok_or(Error::Length { what: "the ensemble", expected: self.samples, found: 0 })?;
+        let Some(ensemble) = self.started else {
+            return Err(Error::Length { what: "the ensemble", expected: self.samples, found: 0 });
+        };
         check_length("the ensemble", self.samples, ensemble.sample_count())?;
         Ok(ensemble)
     }
 }
 
 impl Ensemble {
-    /// From samples that are all at hand.
+    /// Makes an ensemble from samples that are all at hand.
     pub fn new(samples: Vec<Sample>) -> Result<Self, Error> {
         let mut builder = EnsembleBuilder::new(samples.len());
-        samples.into_iter().try_for_each(|sample| builder.push(sample))?;
+        for sample in samples {
+            builder.push(sample)?;
+        }
         builder.finish()
     }
 
-    /// The number of samples.
+    /// Returns the number of samples.
     pub fn sample_count(&self) -> usize {
         self.offsets.len()
     }
 
-    /// The number of readings.
+    /// Returns the number of readings.
     pub fn reading_count(&self) -> usize {
         self.form.readings
     }
 
-    /// The number of forecasts.
+    /// Returns the number of forecasts.
     pub fn forecast_count(&self) -> usize {
         self.forecasts[0].len()
     }
 
-    /// The mean of the samples' `C_i`.
+    /// Returns the mean of the samples' prior terms `C_i`, in nats.
     pub fn offset(&self) -> f64 {
         self.offsets.iter().sum::<f64>() / self.sample_count() as f64
     }
 
-    /// Whether every sample has a [square root](crate::Request::with_roots).
+    /// Tells whether every sample has a [square root](crate::Request::with_roots).
     pub fn has_roots(&self) -> bool {
         self.roots.is_some()
     }
 
-    /// The relative error of the Gram matrices' entries: about 2e-16, unless they were [stored with fewer
+    /// Returns the relative error of the Gram matrices' entries: about 2e-16, unless they were [stored with fewer
     /// digits](Sample::with_precision).
     pub fn precision(&self) -> f64 {
         self.precision
     }
 
+    /// Copies one sample back out. It gets the whole ensemble's precision.
     pub(crate) fn sample(&self, index: usize) -> Sample {
+        let variance = self
+            .variance
+            .as_ref()
+            .map(|store| VarianceTerms { matrix: store.matrix(index), prior_variance: self.prior_variances[index] });
         Sample {
             readings: self.form.readings,
             gram: self.gram.matrix(index),
-            variance: self.variance.as_ref().map(|store| (store.matrix(index), self.prior_variances[index])),
+            variance,
             forecasts: self.forecasts[index].clone(),
             offset: self.offsets[index],
             precision: self.precision,
@@ -166,30 +191,34 @@ impl Ensemble {
         }
     }
 
-    /// Roots with no more digits than the Gram matrices have.
+    /// Factorises each sample's Gram matrix. These roots have no more digits than the matrices do.
     pub(crate) fn roots_from_grams(&self) -> Vec<Root> {
-        let root = |(sample, forecasts): (usize, &Vec<_>)| {
-            Root::from_gram(self.form.readings, |i, j| self.gram.entry(sample, i, j), forecasts, self.precision)
-        };
-        self.forecasts.iter().enumerate().map(root).collect()
+        let mut roots = Vec::with_capacity(self.sample_count());
+        for (sample, forecasts) in self.forecasts.iter().enumerate() {
+            let entry = |i, j| self.gram.entry(sample, i, j);
+            roots.push(Root::from_gram(self.form.readings, entry, forecasts, self.precision));
+        }
+        roots
     }
 
-    /// A forecast's variance under the prior, as a mean over samples.
+    /// Returns a forecast's variance under the prior, as a mean over samples.
     pub(crate) fn forecast_variance(&self, forecast: usize) -> f64 {
-        self.forecasts.iter().map(|sample| sample[forecast].1).sum::<f64>() / self.sample_count() as f64
+        self.forecasts.iter().map(|sample| sample[forecast].prior_variance).sum::<f64>() / self.sample_count() as f64
     }
 
-    /// `Σ_f w_f g_f g_fᵀ` for the listed forecasts `f` and weights `w_f`.
-    pub(crate) fn forecast_store(&self, weighted: &[(usize, f64)]) -> Store {
+    /// Returns each sample's `H = Σ_f w_f g_f g_fᵀ`, where forecast `f` has the weight `w_f` and the covariances `g_f`.
+    pub(crate) fn forecast_store(&self, weighted: &[WeightedForecast]) -> Store {
+        let readings = self.form.readings;
         let rank = weighted.len();
-        let mut store = Store::new(self.form.readings, self.gram.width(), Layout::Factor { rank });
-        for (index, sample) in self.forecasts.iter().enumerate() {
-            let row =
-                |reading| weighted.iter().map(move |&(forecast, weight)| weight.sqrt() * sample[forecast].0[reading]);
-            store.push(
-                index,
-                Symmetric::Factor { rank, rows: Arc::new((0..self.form.readings).flat_map(row).collect()) },
-            );
+        let mut store = Store::new(readings, self.gram.width(), Layout::Factor { rank });
+        for (sample, forecasts) in self.forecasts.iter().enumerate() {
+            let mut rows = Vec::with_capacity(readings * rank);
+            for reading in 0..readings {
+                for &WeightedForecast { index, weight } in weighted {
+                    rows.push(weight.sqrt() * forecasts[index].covariances[reading]);
+                }
+            }
+            store.push(sample, Symmetric::Factor { rank, rows: Arc::new(rows) });
         }
         store
     }

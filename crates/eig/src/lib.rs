@@ -18,7 +18,8 @@
 //!
 //! let noise = NoiseFamily::uniform(3, Interval::new(0.01, 0.1))?;
 //! let utility = GramUtility::new(&ensemble, &noise, Sensors::single(3), Criterion::InformationGain)?;
-//! let (theta, mut gradient) = ([0.05; 3], [0.0; 3]);
+//! let theta = [0.05; 3];
+//! let mut gradient = [0.0; 3];
 //! let both_ends = utility.value_and_gradient(&[0, 2], &theta, &mut gradient)?;
 //! assert!(both_ends > utility.value(&[0], &theta)?);
 //! assert!(gradient[0] < 0.0 && gradient[1] == 0.0);
@@ -28,17 +29,22 @@
 //! [`MatrixFree`] computes the same utilities from Hessian actions. [`LowRankEig`] and [`MonteCarlo`] are the slower,
 //! less approximate references. A *design* is a list of distinct sensors, numbered from 0.
 
+mod block;
 mod comparison;
+mod completions;
 mod criterion;
 mod eigenpairs;
 mod ensemble;
 mod error;
 mod estimate;
+mod forecast;
 mod gram;
+mod gram_checks;
 mod lanes;
 mod low_rank;
 mod matrix_free;
 mod monte_carlo;
+mod noise;
 mod parallel;
 mod recombine;
 mod request;

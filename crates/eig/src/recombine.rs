@@ -1,65 +1,47 @@
-//! Linear combinations of readings, such as make the noise of a record independent.
+//! Linear combinations of readings, such as those that make the noise of a record independent.
 
 use std::sync::Arc;
 
 use bayes::Noise;
-use bayes::dense::{add_scaled, columns};
+use bayes::dense::add_scaled;
 use bayes::fem::Matrix;
 
+use crate::block::transposed;
 use crate::error::check_length;
-use crate::root::variance;
+use crate::noise::{lowest_theta, noise_variance};
 use crate::symmetric::Symmetric;
 use crate::{Ensemble, EnsembleBuilder, Error, Sample};
 
-/// `matrix · rows`, for rows of `width` entries.
-fn combine(matrix: &Matrix, rows: &[f64], width: usize) -> Vec<f64> {
-    let mut combined = vec![0.0; rows.len()];
-    for (&weight, (to, from)) in matrix {
-        add_scaled(&mut combined[to * width..][..width], weight, &rows[from * width..][..width]);
-    }
-    combined
-}
-
-fn both_sides(matrix: &Matrix, symmetric: Symmetric) -> Symmetric {
-    match symmetric {
-        Symmetric::Factor { rank, rows } => Symmetric::Factor { rank, rows: Arc::new(combine(matrix, &rows, rank)) },
-        Symmetric::Dense(entries) => {
-            let (size, half) = (matrix.rows(), combine(matrix, &entries, matrix.rows()));
-            let turned: Vec<f64> = columns(&half, size).row_iter().flat_map(|row| row.iter().copied()).collect();
-            Symmetric::Dense(combine(matrix, &turned, size))
-        }
-    }
-}
-
 impl Sample {
-    /// With the readings replaced by `matrix` times them. `noise` is that of the new readings: beside it, the digits that
-    /// the differences cost count towards the [precision](Self::with_precision).
+    /// Replaces the readings by `matrix` times them.
+    ///
+    /// `noise` is that of the new readings. The digits that the differences cost are judged beside it, and count towards
+    /// the [precision](Self::with_precision).
     pub fn recombined(mut self, matrix: &Matrix, noise: &dyn Noise) -> Result<Self, Error> {
         let size = self.readings;
         for found in [matrix.rows(), matrix.cols(), noise.reading_count()] {
             check_length("the recombination", size, found)?;
         }
-        let diagonal =
-            |gram: &Symmetric| gram.dense().map(|gram| gram.iter().copied().step_by(size + 1).collect::<Vec<_>>());
-        let before = diagonal(&self.gram);
-        self.gram = both_sides(matrix, self.gram);
-        if let Some((before, after)) = before.zip(diagonal(&self.gram)) {
-            let least: Vec<f64> = noise.bounds().iter().map(|bounds| bounds.0).collect();
-            let sizes = combine(
-                &matrix.map(|weight| weight.abs()),
-                &before.iter().map(|own| own.max(0.0).sqrt()).collect::<Vec<_>>(),
-                1,
-            );
-            let loss =
-                |reading: usize| sizes[reading].powi(2) / (after[reading].max(0.0) + variance(noise, &least, reading));
-            self.precision *= (0..size).map(loss).fold(1.0, f64::max);
+        let before = dense_diagonal(&self.gram, size);
+        self.gram = combine_both_sides(matrix, self.gram);
+        if let Some(before) = before
+            && let Some(after) = dense_diagonal(&self.gram, size)
+        {
+            self.precision *= error_growth(matrix, noise, &before, &after);
         }
-        self.variance = self.variance.map(|(symmetric, prior)| (both_sides(matrix, symmetric), prior));
-        self.forecasts.iter_mut().for_each(|(covariances, _)| *covariances = combine(matrix, covariances, 1));
+        if let Some(mut variance) = self.variance {
+            variance.matrix = combine_both_sides(matrix, variance.matrix);
+            self.variance = Some(variance);
+        }
+        for forecast in &mut self.forecasts {
+            forecast.covariances = combine_rows(matrix, &forecast.covariances, 1);
+        }
         if let Some(root) = &mut self.root {
             root.readings = match &self.gram {
                 Symmetric::Factor { rank, rows } if *rank == root.width => rows.clone(),
-                _ => Arc::new(combine(matrix, &root.readings, root.width)),
+                Symmetric::Factor { .. } | Symmetric::Dense(_) => {
+                    Arc::new(combine_rows(matrix, &root.readings, root.width))
+                }
             };
             root.gram_error *= self.precision / f64::EPSILON;
         }
@@ -68,10 +50,56 @@ impl Sample {
 }
 
 impl Ensemble {
-    /// A copy with each sample [recombined](Sample::recombined).
+    /// Returns a copy with each sample [recombined](Sample::recombined).
     pub fn recombined(&self, matrix: &Matrix, noise: &dyn Noise) -> Result<Self, Error> {
         let mut builder = EnsembleBuilder::new(self.sample_count());
-        (0..self.sample_count()).try_for_each(|index| builder.push(self.sample(index).recombined(matrix, noise)?))?;
+        for index in 0..self.sample_count() {
+            builder.push(self.sample(index).recombined(matrix, noise)?)?;
+        }
         builder.finish()
     }
+}
+
+/// Returns `matrix · rows`, for rows of `width` entries.
+fn combine_rows(matrix: &Matrix, rows: &[f64], width: usize) -> Vec<f64> {
+    let mut combined = vec![0.0; rows.len()];
+    for (&weight, (to, from)) in matrix {
+        add_scaled(&mut combined[to * width..][..width], weight, &rows[from * width..][..width]);
+    }
+    combined
+}
+
+/// Returns `matrix · symmetric · matrixᵀ`, in the layout that `symmetric` has.
+fn combine_both_sides(matrix: &Matrix, symmetric: Symmetric) -> Symmetric {
+    match symmetric {
+        Symmetric::Factor { rank, rows } => {
+            Symmetric::Factor { rank, rows: Arc::new(combine_rows(matrix, &rows, rank)) }
+        }
+        Symmetric::Dense(entries) => {
+            let size = matrix.rows();
+            let one_side = combine_rows(matrix, &entries, size);
+            Symmetric::Dense(combine_rows(matrix, &transposed(&one_side, size), size))
+        }
+    }
+}
+
+/// Returns the diagonal of a matrix with `size` rows, or `None` if only its factor is held.
+fn dense_diagonal(symmetric: &Symmetric, size: usize) -> Option<Vec<f64>> {
+    let entries = symmetric.dense()?;
+    Some(entries.iter().copied().step_by(size + 1).collect())
+}
+
+/// Returns the factor, at least 1, by which cancellation raises the relative error of a Gram matrix's entries.
+///
+/// `before` and `after` are its diagonals before and after the recombination by `matrix`.
+fn error_growth(matrix: &Matrix, noise: &dyn Noise, before: &[f64], after: &[f64]) -> f64 {
+    let theta = lowest_theta(noise);
+    let deviations: Vec<f64> = before.iter().map(|variance| variance.max(0.0).sqrt()).collect();
+    let uncancelled = combine_rows(&matrix.map(|weight| weight.abs()), &deviations, 1);
+    let mut growth = 1.0_f64;
+    for reading in 0..after.len() {
+        let variance = after[reading].max(0.0) + noise_variance(noise, &theta, reading);
+        growth = growth.max(uncancelled[reading].powi(2) / variance);
+    }
+    growth
 }

@@ -3,17 +3,19 @@ use crate::Error;
 /// Which readings belong to which candidate sensor. A design switches whole sensors on.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sensors {
+    /// Where each sensor's part of `readings` starts, and then where the last one's ends.
     starts: Vec<usize>,
+    /// The readings, sensor by sensor.
     readings: Vec<usize>,
 }
 
 impl Sensors {
-    /// Sensor `i` has reading `i` alone.
+    /// Makes `count` sensors, of which sensor `i` has reading `i` alone.
     pub fn single(count: usize) -> Self {
         Self { starts: (0..=count).collect(), readings: (0..count).collect() }
     }
 
-    /// Reading `r` belongs to sensor `owners[r]`.
+    /// Makes the sensors for which reading `r` belongs to sensor `owners[r]`.
     pub fn from_owners(owners: &[usize]) -> Result<Self, Error> {
         let mut readings: Vec<usize> = (0..owners.len()).collect();
         readings.sort_by_key(|&reading| owners[reading]);
@@ -27,41 +29,51 @@ impl Sensors {
         Ok(Self { starts, readings })
     }
 
-    /// The number of sensors.
+    /// Returns the number of sensors.
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
-    /// The number of readings of all sensors together.
+    /// Returns the number of readings of all sensors together.
     pub fn reading_count(&self) -> usize {
         self.readings.len()
     }
 
-    /// The readings of a design, sensor by sensor.
+    /// Returns the readings of a design, sensor by sensor.
     pub fn readings(&self, design: &[usize]) -> Result<Vec<usize>, Error> {
         self.check(design)?;
-        Ok(design.iter().flat_map(|&sensor| self.of(sensor)).copied().collect())
+        Ok(self.readings_of(design))
     }
 
-    /// The most readings that one sensor has.
+    /// Returns the readings of sensors that are known to exist, sensor by sensor.
+    pub(crate) fn readings_of(&self, sensors: &[usize]) -> Vec<usize> {
+        sensors.iter().flat_map(|&sensor| self.of(sensor)).copied().collect()
+    }
+
+    /// Returns the most readings that one sensor has.
     pub(crate) fn longest(&self) -> usize {
         self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
     }
 
+    /// Returns the readings of one sensor.
     #[inline(always)]
     pub(crate) fn of(&self, sensor: usize) -> &[usize] {
         &self.readings[self.starts[sensor]..self.starts[sensor + 1]]
     }
 
-    /// The number of readings of a valid design.
+    /// Checks that the sensors of `design` exist and differ, and returns their number of readings.
     pub(crate) fn check(&self, design: &[usize]) -> Result<usize, Error> {
         // A large network is mostly a rising list, which can repeat nothing.
         let rising = design.windows(2).take_while(|pair| pair[0] < pair[1]).count() + 1;
-        let earlier = |at: usize| if at < rising { &[] } else { &design[..at] };
-        design.iter().enumerate().map(|(at, &sensor)| self.check_addition(earlier(at), sensor)).sum()
+        let mut readings = 0;
+        for (at, &sensor) in design.iter().enumerate() {
+            let earlier = if at < rising { &[] } else { &design[..at] };
+            readings += self.check_addition(earlier, sensor)?;
+        }
+        Ok(readings)
     }
 
-    /// The number of readings of a sensor that may join `design`.
+    /// Checks that `sensor` exists and is not in `design`, and returns its number of readings.
     #[inline]
     pub(crate) fn check_addition(&self, design: &[usize], sensor: usize) -> Result<usize, Error> {
         if sensor >= self.count() {

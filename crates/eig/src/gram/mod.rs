@@ -6,12 +6,12 @@
 //! `τ = Σ S_ii (S⁻¹)_ii` is their *amplification*. The kernels report it, or a bound on it.
 
 mod bordered;
-mod kernels;
+mod driver;
 mod scratch;
 mod screen;
 mod sieve;
 mod terms;
 mod whitened;
 
-pub(crate) use bordered::{Amplification, Extended};
+pub(crate) use bordered::Amplification;
 pub(crate) use terms::{Form, Terms};

@@ -1,13 +1,21 @@
 //! The criteria from square roots. Where a Gram matrix squares the condition number, and costs the cube of a design's
 //! readings, these do neither.
+//!
+//! A root writes each reading as a linear function of some standard normal *unknowns*, so a reading is a *row* of
+//! coefficients. To *absorb* rows is to condition on them, and to change to unknowns that are standard normal again.
 
-mod criterion;
+mod compression;
+mod evaluator;
+mod extensions;
 mod factor;
+mod gradient;
 mod posterior;
 mod records;
+mod sensor_rows;
 mod whitening;
 
-pub(crate) use criterion::Rooted;
+pub(crate) use compression::LEFT_OUT;
+pub(crate) use evaluator::RootEvaluator;
 pub(crate) use factor::Root;
-pub(crate) use posterior::{Part, Target};
-pub(crate) use records::{LEFT_OUT, Records, variance};
+pub(crate) use posterior::{Contribution, Target};
+pub(crate) use records::Records;

@@ -1,4 +1,4 @@
-//! One criterion on one ensemble, and which way to it is the faster.
+//! One criterion on one ensemble, with all that its two routes, by Gram matrices and by roots, have in common.
 
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -7,66 +7,68 @@ use bayes::Noise;
 
 use crate::error::check_length;
 use crate::gram::{Form, Terms};
-use crate::root::{Records, Rooted, Target};
+use crate::noise::noise_variance;
+use crate::root::{Records, RootEvaluator, Target};
 use crate::store::Store;
 use crate::{Ensemble, Error, Sensors};
 
-/// Up to this many readings in a design, Gram matrices are always the faster.
-const FEW_READINGS: usize = 48;
-
-/// Beyond this many, they are not even tried where there are roots.
-pub(super) const MANY_READINGS: usize = 2000;
-
-/// From this length of a record on, it pays to make roots from Gram matrices.
-pub(super) const LONG_RECORD: usize = 32;
-
-type Variances = Arc<[f64]>;
-
+/// Evaluates one criterion, without its offset. The other files of this module each add one kind of evaluation.
 pub(super) struct Evaluator<'a> {
     pub ensemble: &'a Ensemble,
     pub noise: &'a dyn Noise,
     pub sensors: Arc<Sensors>,
-    pub longest: usize,
+    /// The most readings that one sensor has.
+    pub longest_record: usize,
     pub target: Target,
-    /// `H` for forecasts.
+    /// Each sample's matrix `H`, if the targets are forecasts.
     forecast_store: Option<Store>,
-    /// Turns a sum over samples into the criterion.
+    /// The factor that turns a sum over samples into the criterion.
     pub scale: f64,
-    /// Rising.
-    installed: Vec<usize>,
-    /// Shared with the evaluators of single forecasts. Nothing in their making may use `rayon`, which could deadlock.
+    /// The sensors that most designs will hold, in rising order.
+    pub installed: Vec<usize>,
+    /// The records, which are made when first needed and shared with the evaluators of single forecasts. Nothing in their
+    /// making may use `rayon`, which could deadlock.
     records: Arc<OnceLock<Arc<Records<'a>>>>,
-    rooted: OnceLock<Rooted<'a>>,
-    /// The independent noise under which all designs are bounded, for the number of readings last asked for.
-    floor: Mutex<Option<(usize, Option<Variances>)>>,
+    root_evaluator: OnceLock<RootEvaluator<'a>>,
+    /// The independent floor that was last asked for.
+    last_floor: Mutex<Option<KnownFloor>>,
+}
+
+/// An answer of [`Noise::independent_floor`].
+struct KnownFloor {
+    /// The most readings in a design that the floor is for, or 0 if the noise is independent and that does not matter.
+    readings: usize,
+    /// Each reading's variance under the floor, or `None` if the noise has no floor.
+    variances: Option<Arc<[f64]>>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(ensemble: &'a Ensemble, noise: &'a dyn Noise, sensors: Arc<Sensors>, target: Target) -> Self {
-        let forecast_store =
-            if let Target::Forecasts(weighted) = &target { Some(ensemble.forecast_store(weighted)) } else { None };
-        let total = if let Target::Field = target {
-            ensemble.prior_variances.iter().sum()
-        } else {
-            ensemble.sample_count() as f64
+        let forecast_store = match &target {
+            Target::Forecasts(weighted) => Some(ensemble.forecast_store(weighted)),
+            Target::Information | Target::FixedMap | Target::Field => None,
+        };
+        let divisor = match &target {
+            Target::Field => ensemble.prior_variances.iter().sum(),
+            Target::Information | Target::FixedMap | Target::Forecasts(_) => ensemble.sample_count() as f64,
         };
         Self {
             ensemble,
             noise,
-            longest: sensors.longest(),
+            longest_record: sensors.longest(),
             sensors,
             target,
             forecast_store,
-            scale: 1.0 / total,
+            scale: 1.0 / divisor,
             installed: Vec::new(),
             records: Arc::default(),
-            rooted: OnceLock::new(),
-            floor: Mutex::default(),
+            root_evaluator: OnceLock::new(),
+            last_floor: Mutex::default(),
         }
     }
 
-    /// On the same records.
-    pub fn sibling(&self, target: Target, installed: Vec<usize>) -> Self {
+    /// Makes an evaluator for another target or other installed sensors, which shares this one's compressed records.
+    pub fn sharing_records(&self, target: Target, installed: Vec<usize>) -> Self {
         Self {
             installed,
             records: self.records.clone(),
@@ -74,93 +76,86 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// [`Noise::independent_floor`] for designs of this many sensors.
-    pub fn independent_floor(&self, sensors: usize) -> Option<Arc<[f64]>> {
-        let size = if self.noise.is_independent() { 0 } else { sensors * self.longest };
-        let mut floor = self.floor.lock().unwrap_or_else(PoisonError::into_inner);
-        if floor.as_ref().is_none_or(|(known, _)| *known != size) {
-            let is_valid = |variances: &Vec<f64>| {
-                variances.len() == self.sensors.reading_count() && variances.iter().all(|&variance| variance > 0.0)
-            };
-            *floor = Some((size, self.noise.independent_floor(size).filter(is_valid).map(Arc::from)));
-        }
-        floor.as_ref()?.1.clone()
-    }
-
-    pub fn is_a_share(&self) -> bool {
-        matches!(self.target, Target::Field | Target::Forecasts(_))
-    }
-
-    pub fn terms(&self) -> Terms<'_> {
-        let form = match (&self.target, self.forecast_store.as_ref().or(self.ensemble.variance.as_ref())) {
-            (Target::Field | Target::Forecasts(_), Some(store)) => Form::Variance(store),
-            (Target::FixedMap, _) => Form::FixedMap,
-            _ => Form::InformationGain,
-        };
-        let Self { ensemble, noise, sensors, .. } = self;
-        Terms {
-            gram: &ensemble.gram,
-            signals: &ensemble.signals,
-            form,
-            noise: *noise,
-            independent: noise.is_independent(),
-            sensors,
-        }
-    }
-
-    /// The design's number of readings.
+    /// Checks a design and the length of `theta`, and returns the design's number of readings.
     pub fn check(&self, design: &[usize], theta: &[f64]) -> Result<usize, Error> {
         check_length("theta", self.noise.bounds().len(), theta.len())?;
         self.sensors.check(design)
     }
 
-    /// The criterion on the ensemble's own roots.
-    pub fn on_roots(&self) -> Option<&Rooted<'a>> {
-        self.ensemble.has_roots().then(|| self.rooted())
+    /// Tells whether the criterion is the share of a variance that is removed, and so not an information.
+    pub fn is_variance_share(&self) -> bool {
+        match self.target {
+            Target::Field | Target::Forecasts(_) => true,
+            Target::Information | Target::FixedMap => false,
+        }
     }
 
-    fn rooted(&self) -> &Rooted<'a> {
-        let make_records = || {
-            let roots = self
-                .ensemble
-                .roots
-                .as_deref()
-                .map_or_else(|| Cow::Owned(self.ensemble.roots_from_grams()), Cow::Borrowed);
-            Arc::new(Records::new(roots, self.noise, &self.sensors))
+    /// Returns a reading's largest prior variance in any sample, over its noise variance at `theta`.
+    pub fn signal_to_noise(&self, reading: usize, theta: &[f64]) -> f64 {
+        self.ensemble.signals[reading] / noise_variance(self.noise, theta, reading)
+    }
+
+    /// Returns the [`Noise::independent_floor`] for designs of this many sensors, if the noise has a valid one.
+    pub fn independent_floor(&self, sensors: usize) -> Option<Arc<[f64]>> {
+        let readings = if self.noise.is_independent() { 0 } else { sensors * self.longest_record };
+        let mut last_floor = self.last_floor.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = &*last_floor
+            && known.readings == readings
+        {
+            return known.variances.clone();
+        }
+        let variances = self.compute_floor(readings);
+        *last_floor = Some(KnownFloor { readings, variances: variances.clone() });
+        variances
+    }
+
+    fn compute_floor(&self, readings: usize) -> Option<Arc<[f64]>> {
+        let variances = self.noise.independent_floor(readings)?;
+        let is_valid =
+            variances.len() == self.sensors.reading_count() && variances.iter().all(|&variance| variance > 0.0);
+        if is_valid { Some(variances.into()) } else { None }
+    }
+
+    /// Returns the criterion as the kernels for Gram matrices take it.
+    pub fn terms(&self) -> Terms<'_> {
+        let form = match self.target {
+            Target::Information => Form::InformationGain,
+            Target::FixedMap => Form::FixedMap,
+            Target::Field => {
+                Form::Variance(self.ensemble.variance.as_ref().expect("checked when the target was chosen"))
+            }
+            Target::Forecasts(_) => Form::Variance(self.forecast_store.as_ref().expect("made with the evaluator")),
         };
-        self.rooted.get_or_init(|| {
-            let records = self.records.get_or_init(make_records).clone();
-            Rooted::new(records, self.noise, self.sensors.clone(), self.target.clone(), &self.installed)
-        })
+        Terms {
+            gram: &self.ensemble.gram,
+            signals: &self.ensemble.signals,
+            form,
+            noise: self.noise,
+            independent: self.noise.is_independent(),
+            sensors: &self.sensors,
+        }
     }
 
-    /// The criterion on roots, where they are the faster for a design of this many sensors and readings.
-    pub fn faster_on_roots(&self, sensors: usize, readings: usize) -> Option<&Rooted<'a>> {
-        let can_be_made =
-            (self.longest >= LONG_RECORD || readings > MANY_READINGS) && !matches!(self.target, Target::Field);
-        let may_be =
-            readings > FEW_READINGS && self.noise.is_independent() && (self.ensemble.has_roots() || can_be_made);
-        may_be
-            .then(|| self.rooted())
-            .filter(|_| readings > MANY_READINGS || self.root_work(sensors) < self.gram_work(sensors, readings))
+    /// Returns the evaluator on the ensemble's own roots, which have more digits than its Gram matrices, if it has any.
+    pub fn precise_roots(&self) -> Option<&RootEvaluator<'a>> {
+        if self.ensemble.has_roots() { Some(self.any_roots()) } else { None }
     }
 
-    /// About the nanoseconds to try one more sensor by Gram matrices.
-    pub fn gram_work(&self, sensors: usize, readings: usize) -> f64 {
-        let store = &self.ensemble.gram;
-        let sweeps = if let Target::Information = self.target { 1.0 } else { 3.0 };
-        let entries = readings as f64 * store.rank().unwrap_or(0) as f64 / 8.0;
-        let each_reading =
-            0.5 * sweeps * (readings * readings * store.width().div_ceil(16)) as f64 + entries + 5.0 * readings as f64;
-        store.groups() as f64 * each_reading * readings as f64 / sensors.max(1) as f64
+    /// Returns the evaluator on roots. If the ensemble has none, they are made from its Gram matrices.
+    pub fn any_roots(&self) -> &RootEvaluator<'a> {
+        self.root_evaluator.get_or_init(|| self.make_root_evaluator())
     }
 
-    /// The same by roots.
-    pub fn root_work(&self, sensors: usize) -> f64 {
-        let Records { roots, most_rows, .. } = &*self.rooted().records;
-        let width = roots[0].width;
-        let absorbed = (sensors.saturating_sub(self.installed.len()) * most_rows).min(width);
-        let products = (*most_rows).min(width) * width * (absorbed + 4 * most_rows + self.target.count(width));
-        roots.len() as f64 * (products as f64 / 5.0 + if *most_rows > 1 { 3000.0 } else { 100.0 })
+    fn make_root_evaluator(&self) -> RootEvaluator<'a> {
+        let records = self.records.get_or_init(|| Arc::new(self.make_records())).clone();
+        RootEvaluator::new(records, self.noise, self.sensors.clone(), self.target.clone(), &self.installed)
+    }
+
+    fn make_records(&self) -> Records<'a> {
+        let roots = match &self.ensemble.roots {
+            Some(roots) => Cow::Borrowed(&roots[..]),
+            None => Cow::Owned(self.ensemble.roots_from_grams()),
+        };
+        Records::new(roots, self.noise, &self.sensors)
     }
 }

@@ -3,81 +3,124 @@
 use super::evaluator::Evaluator;
 use super::measured::{Accuracy, Measured};
 use super::rounding;
-use super::values::WEAK_SIGNAL;
 use crate::Error;
 use crate::gram::Amplification;
-use crate::root::{LEFT_OUT, Rooted, variance};
+use crate::root::{LEFT_OUT, RootEvaluator};
+
+/// What is known of the accuracy of some extensions' sums from Gram matrices.
+struct GramExtensions {
+    /// A bound on the [`rounding::disturbance`] of every one of them.
+    disturbance: f64,
+    /// The value of the best of them.
+    best: Measured,
+}
 
 impl Evaluator<'_> {
-    /// Writes to `sums` what `receive` makes of the value of `base` with each one of `pool`.
+    /// Measures `base` with each one of `pool`, and writes the number that `convert` makes of each value to `out`.
     pub fn measure_extensions(
         &self,
-        [base, pool]: [&[usize]; 2],
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+        out: &mut [f64],
+        convert: &dyn Fn(Measured) -> f64,
+    ) -> Result<(), Error> {
+        let mut most_added = 0;
+        for &sensor in pool {
+            most_added = most_added.max(self.sensors.check_addition(base, sensor)?);
+        }
+        let readings = self.check(base, theta)? + most_added;
+        if let Some(roots) = self.faster_roots(base.len() + 1, readings) {
+            return self.extend_by_roots(roots, base, pool, theta, out, convert);
+        }
+
+        // `out` holds the sums over samples for now, which saves an allocation.
+        let GramExtensions { disturbance, best } = self.extend_by_grams(base, pool, readings, theta, out);
+        // Where even the best is weak, rounding could reorder them.
+        let is_weak = self.is_weak_information(&best);
+        if !is_weak
+            && !Accuracy::Usual.is_met_by(&best)
+            && let Some(roots) = self.precise_roots()
+        {
+            return self.extend_by_roots(roots, base, pool, theta, out, convert);
+        }
+        for (slot, &sensor) in out.iter_mut().zip(pool) {
+            let sum = *slot;
+            let measured = if is_weak || !sum.is_finite() {
+                self.measure(&[base, &[sensor]].concat(), theta, Accuracy::Usual)?
+            } else {
+                self.value_of_gram_sum(sum, disturbance)
+            };
+            *slot = convert(measured);
+        }
+        Ok(())
+    }
+
+    /// Writes the sum over samples for `base` with each one of `pool` to `sums`. None has more than this many readings.
+    fn extend_by_grams(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        readings: usize,
         theta: &[f64],
         sums: &mut [f64],
-        receive: &dyn Fn(Measured) -> f64,
-    ) -> Result<(), Error> {
-        let most = pool
-            .iter()
-            .try_fold(0, |most, &sensor| Ok::<_, Error>(most.max(self.sensors.check_addition(base, sensor)?)))?;
-        let readings = self.check(base, theta)? + most;
-        if let Some(rooted) = self.faster_on_roots(base.len() + 1, readings) {
-            return self.extend_by_roots(rooted, [base, pool], theta, sums, receive);
-        }
+    ) -> GramExtensions {
         let mut disturbance = f64::INFINITY;
         let mut best = Measured::UNKNOWN;
-        for amplification in [Amplification::Bounded, Amplification::Measured] {
-            let amplification = self.terms().extend(base, pool, theta, amplification, sums).amplification;
+        for method in [Amplification::Bounded, Amplification::Measured] {
+            let amplification = self.terms().extend(base, pool, theta, method, sums).amplification;
             disturbance = disturbance.min(rounding::disturbance(self.ensemble.precision, readings, amplification));
-            best = self.judge_gram(sums.iter().copied().fold(f64::NEG_INFINITY, f64::max), disturbance);
+            let largest = sums.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            best = self.value_of_gram_sum(largest, disturbance);
             if Accuracy::Usual.is_met_by(&best) {
                 break;
             }
         }
-        // Where even the best is weak, rounding could reorder them.
-        let is_weak = !self.is_a_share() && best.gain < WEAK_SIGNAL;
-        if let Some(rooted) = (!is_weak && !Accuracy::Usual.is_met_by(&best)).then(|| self.on_roots()).flatten() {
-            return self.extend_by_roots(rooted, [base, pool], theta, sums, receive);
-        }
-        for (place, sum) in sums.iter_mut().enumerate() {
-            let whole = || self.measure(&[base, &[pool[place]]].concat(), theta, Accuracy::Usual);
-            *sum = receive(if is_weak || !sum.is_finite() { whole()? } else { self.judge_gram(*sum, disturbance) });
-        }
-        Ok(())
+        GramExtensions { disturbance, best }
     }
 
+    /// Does the work of [`measure_extensions`](Self::measure_extensions) from square roots.
     fn extend_by_roots(
         &self,
-        rooted: &Rooted<'_>,
-        [base, pool]: [&[usize]; 2],
+        roots: &RootEvaluator<'_>,
+        base: &[usize],
+        pool: &[usize],
         theta: &[f64],
         out: &mut [f64],
-        receive: &dyn Fn(Measured) -> f64,
+        convert: &dyn Fn(Measured) -> f64,
     ) -> Result<(), Error> {
-        let error = self.root_error_of_any(rooted, base, pool, theta)?;
-        for (place, sum) in rooted.extensions(base, pool, theta)?.into_iter().enumerate() {
-            out[place] = receive(self.judge_root(rooted, sum, error));
+        let error = self.largest_root_error(roots, base, pool, theta)?;
+        for (slot, sum) in out.iter_mut().zip(roots.extensions(base, pool, theta)?) {
+            *slot = convert(self.value_of_root_sum(roots, sum, error));
         }
         Ok(())
     }
 
-    /// The largest root error of `base` with any one of `pool`.
-    fn root_error_of_any(
+    /// Bounds the [`root_error`](Self::root_error) of `base` with any one of `pool`.
+    fn largest_root_error(
         &self,
-        rooted: &Rooted<'_>,
+        roots: &RootEvaluator<'_>,
         base: &[usize],
         pool: &[usize],
         theta: &[f64],
     ) -> Result<f64, Error> {
-        let with = |&sensor: &usize| self.root_error(rooted, &[base, &[sensor]].concat(), theta);
         if !self.noise.is_independent() {
-            return pool.iter().try_fold(0.0, |most, sensor| Ok(with(sensor)?.max(most)));
+            let mut largest = 0.0;
+            for &sensor in pool {
+                largest = self.root_error(roots, &[base, &[sensor]].concat(), theta)?.max(largest);
+            }
+            return Ok(largest);
         }
-        let strength = |sensor: &usize| {
-            let ratio = |&reading: &usize| 1.0 + self.ensemble.signals[reading] / variance(self.noise, theta, reading);
-            self.sensors.of(*sensor).iter().map(ratio).sum::<f64>()
+        let amplifications = pool.iter().map(|&sensor| (sensor, self.sensor_amplification(sensor, theta)));
+        let Some((strongest, _)) = amplifications.max_by(|(_, a), (_, b)| a.total_cmp(b)) else {
+            return Ok(0.0);
         };
-        let strongest = pool.iter().map(|sensor| (sensor, strength(sensor))).max_by(|a, b| a.1.total_cmp(&b.1));
-        strongest.map_or(Ok(0.0), |(sensor, _)| Ok(with(sensor)? + LEFT_OUT))
+        // Another sensor's record may be compressed where that of the strongest is not.
+        Ok(self.root_error(roots, &[base, &[strongest]].concat(), theta)? + LEFT_OUT)
+    }
+
+    /// Returns what a sensor adds to the amplification `Σ S_ii (N⁻¹)_ii` under independent noise.
+    fn sensor_amplification(&self, sensor: usize, theta: &[f64]) -> f64 {
+        self.sensors.of(sensor).iter().map(|&reading| 1.0 + self.signal_to_noise(reading, theta)).sum()
     }
 }

@@ -3,14 +3,17 @@
 
 mod evaluator;
 mod extensions;
+mod forecasts;
 mod measured;
 mod public;
 mod relaxation;
 mod rounding;
+mod route;
 mod screen;
 mod slopes;
 mod values;
 
-pub use public::{ForecastStd, GramUtility};
+pub use forecasts::ForecastStd;
+pub use public::GramUtility;
 pub use relaxation::{Relaxation, RelaxedPlane};
 pub use slopes::Plane;

@@ -2,15 +2,14 @@
 
 use super::evaluator::Evaluator;
 use super::measured::{Accuracy, Measured};
-use super::rounding;
 use crate::Error;
 use crate::gram::Amplification;
-use crate::root::Rooted;
+use crate::root::RootEvaluator;
 
-/// A descent does not mind a gradient with this relative error.
+/// A gradient with up to this relative error is good enough for a descent.
 const ROUGH_GRADIENT: f64 = 1e-3;
 
-/// A bound minds one with this.
+/// A gradient with up to this relative error is good enough for a bound.
 const FINE_GRADIENT: f64 = 1e-7;
 
 /// What the tangent plane at one `θ` says of a box around it.
@@ -19,56 +18,67 @@ const FINE_GRADIENT: f64 = 1e-7;
 pub struct Plane {
     /// The value at `θ`.
     pub value: f64,
-    /// No value in the box is lower, rounding allowed for.
+    /// No value in the box is lower than this, rounding allowed for.
     pub bound: f64,
-    /// About how many nanoseconds it took, by a count of its arithmetic.
+    /// About how many nanoseconds the plane took, by a count of its arithmetic.
     pub work: f64,
 }
 
+/// How far a value can fall in a box around one `θ`, by its tangent plane there.
 pub(super) struct Fall {
+    /// The value at `θ`.
     pub at_theta: Measured,
-    /// At most the change in the value, anywhere in the box.
-    pub fall: f64,
+    /// A lower bound on the change in the value anywhere in the box. It is never positive.
+    pub least_change: f64,
+    /// About how many nanoseconds the bound took.
     pub work: f64,
 }
 
 impl<'a> Evaluator<'a> {
+    /// Bounds the relative error of a gradient from whitened Gram matrices.
+    ///
     /// Whitening mixes the readings, so its rounding follows the bound on the amplification, not the measured one.
-    fn whitened_disturbance(&self, design: &[usize], readings: usize, theta: &[f64]) -> f64 {
-        let amplification = self.terms().extend(design, &[], theta, Amplification::Bounded, &mut []).amplification;
-        rounding::disturbance(self.ensemble.precision, readings, amplification)
+    fn whitened_error(&self, design: &[usize], readings: usize, theta: &[f64]) -> f64 {
+        self.disturbance_of(design, readings, theta, Amplification::Bounded)
     }
 
-    /// The criterion on roots, if gradients and single samples' values must come from those.
-    pub fn needs_roots(&self, design: &[usize], theta: &[f64]) -> Result<Option<&Rooted<'a>>, Error> {
+    /// Returns the evaluator on roots, if gradients and single samples' values should come from that.
+    pub fn roots_for_gradient(&self, design: &[usize], theta: &[f64]) -> Result<Option<&RootEvaluator<'a>>, Error> {
         let readings = self.check(design, theta)?;
-        let is_rough =
-            || self.ensemble.has_roots() && self.whitened_disturbance(design, readings, theta) > ROUGH_GRADIENT;
-        Ok(self.faster_on_roots(design.len(), readings).or_else(|| is_rough().then(|| self.on_roots()).flatten()))
+        if let Some(roots) = self.faster_roots(design.len(), readings) {
+            return Ok(Some(roots));
+        }
+        if self.ensemble.has_roots() && self.whitened_error(design, readings, theta) > ROUGH_GRADIENT {
+            return Ok(self.precise_roots());
+        }
+        Ok(None)
     }
 
+    /// Writes the value's derivative in each entry of `theta` to `gradient`.
     pub fn gradient(&self, design: &[usize], theta: &[f64], gradient: &mut [f64]) -> Result<(), Error> {
         gradient.fill(0.0);
-        let Some(rooted) = self.needs_roots(design, theta)? else {
-            let mut contract =
-                |readings: &[usize], weights: &[f64]| self.noise.contract(theta, readings, weights, gradient);
-            return self.terms().noise_weights(design, theta, self.scale, &mut contract);
+        let Some(roots) = self.roots_for_gradient(design, theta)? else {
+            return self.terms().noise_weights(design, theta, self.scale, &mut |readings, weights| {
+                self.noise.contract(theta, readings, weights, gradient);
+            });
         };
         if self.noise.is_independent() {
-            rooted.add_gradient(design, theta, gradient)?;
+            roots.add_gradient(design, theta, gradient)?;
         } else {
-            self.noise.contract(
-                theta,
-                &self.sensors.readings(design)?,
-                &rooted.noise_weights(design, theta)?,
-                gradient,
-            );
+            let readings = self.sensors.readings(design)?;
+            let weights = roots.noise_weights(design, theta)?;
+            self.noise.contract(theta, &readings, &weights, gradient);
         }
-        gradient.iter_mut().for_each(|entry| *entry *= self.scale);
+        for entry in gradient {
+            *entry *= self.scale;
+        }
         Ok(())
     }
 
-    /// Every criterion is convex in the noise covariance, so it lies above its tangent plane, whose least value the noise knows.
+    /// Bounds how far the value can fall from `theta` within `region`, and writes where it may be least to `corner`.
+    ///
+    /// Every criterion is convex in the noise covariance, so it lies above its tangent plane, whose least value the noise
+    /// knows. The result is `None` if the noise gives no bound, or the design's records are too long for a plane.
     pub fn fall(
         &self,
         design: &[usize],
@@ -77,34 +87,36 @@ impl<'a> Evaluator<'a> {
         corner: &mut [f64],
     ) -> Result<Option<Fall>, Error> {
         let size = self.check(design, theta)?;
-        if self.noise.is_independent() && self.faster_on_roots(design.len(), size).is_some() {
+        if self.noise.is_independent() && self.faster_roots(design.len(), size).is_some() {
             return Ok(None);
         }
-        let mut error = self.whitened_disturbance(design, size, theta);
+        let samples = self.ensemble.sample_count() as f64;
+        let mut error = self.whitened_error(design, size, theta);
         let mut work = 2000.0 + 200.0 * (size * size) as f64;
-        let mut fall = None;
-        let mut find_fall = |readings: &[usize], weights: &[f64]| {
-            fall = self.noise.steepest_fall(theta, region, readings, weights, corner)
-        };
-        match (error > FINE_GRADIENT && !self.noise.is_independent()).then(|| self.on_roots()).flatten() {
-            Some(rooted) => {
-                let weights: Vec<f64> =
-                    rooted.noise_weights(design, theta)?.iter().map(|weight| weight * self.scale).collect();
-                find_fall(&self.sensors.readings(design)?, &weights);
-                error = self.root_error(rooted, design, theta)?;
-                work += 3.0 * design.len() as f64 * self.root_work(design.len())
-                    + 10_000.0 * self.ensemble.sample_count() as f64;
-            }
-            None => {
-                self.terms().noise_weights(design, theta, self.scale, &mut find_fall)?;
-                work += 2.0 * design.len() as f64 * self.gram_work(design.len(), size);
-            }
+        let mut change = None;
+        if error > FINE_GRADIENT
+            && !self.noise.is_independent()
+            && let Some(roots) = self.precise_roots()
+        {
+            let weights: Vec<f64> =
+                roots.noise_weights(design, theta)?.iter().map(|weight| weight * self.scale).collect();
+            change = self.noise.steepest_fall(theta, region, &self.sensors.readings(design)?, &weights, corner);
+            error = self.root_error(roots, design, theta)?;
+            work += 3.0 * design.len() as f64 * self.root_work(design.len()) + 10_000.0 * samples;
+        } else {
+            self.terms().noise_weights(design, theta, self.scale, &mut |readings, weights| {
+                change = self.noise.steepest_fall(theta, region, readings, weights, corner);
+            })?;
+            work += 2.0 * design.len() as f64 * self.gram_work(design.len(), size);
         }
         // A large ensemble needs as many boxes as a small one, so it may take somewhat longer.
-        let work = work / (self.ensemble.sample_count() as f64 / 32.0).max(1.0).sqrt();
+        work /= (samples / 32.0).max(1.0).sqrt();
         let at_theta = self.measure(design, theta, Accuracy::Usual)?;
-        let with_margin =
-            |fall: f64| if error.is_finite() { fall.min(0.0) * (1.0 + 4.0 * error) } else { f64::NEG_INFINITY };
-        Ok(fall.map(|fall| Fall { at_theta, fall: with_margin(fall), work }))
+        Ok(change.map(|change| Fall { at_theta, least_change: with_margin(change, error), work }))
     }
+}
+
+/// Lowers the least change of a tangent plane, to allow for this relative error in its slopes.
+fn with_margin(change: f64, error: f64) -> f64 {
+    if error.is_finite() { change.min(0.0) * (1.0 + 4.0 * error) } else { f64::NEG_INFINITY }
 }

@@ -1,145 +1,116 @@
 //! Tangent planes from square roots, for long records, huge Jacobians and precise readings.
 
-use std::sync::Arc;
-
 use bayes::dense::{Update, columns, dot, product};
-use faer::Mat;
+use faer::{Mat, MatRef};
 
-use super::spectrum::{Spectrum, Tangent};
-use crate::Sensors;
+use super::pool_rows::PoolRows;
+use super::spectrum::Spectrum;
+use super::tangent::Tangent;
+use crate::block::to_block;
 use crate::error::Error;
-use crate::root::{Records, Target};
+use crate::root::Target;
 
+/// The route to a relaxation's tangent planes by square roots.
 pub(super) struct ByRoots<'a> {
-    records: &'a Records<'a>,
-    sensors: &'a Sensors,
-    variances: Arc<[f64]>,
-    base: Vec<usize>,
-    pool: Vec<usize>,
-    /// The most rows that a design adds.
+    rows: PoolRows<'a>,
+    /// The most rows that a design adds to the base.
     rank: usize,
-    /// For the information, each sample with the base absorbed, and the signal that each of the pool then has left.
-    starts: Vec<(Update, Vec<f64>)>,
+    /// Each sample with the base absorbed, if the criterion is the information. For a variance the list is empty.
+    after_base: Vec<AfterBase>,
+}
+
+/// One sample with the base absorbed.
+struct AfterBase {
+    /// The update that takes a row to the new unknowns.
+    update: Update,
+    /// The signal variance that each sensor of the pool has left, over its noise and summed over its rows.
+    signals: Vec<f64>,
+}
+
+impl AfterBase {
+    fn new(rows: &PoolRows<'_>, sample: usize) -> Self {
+        let width = rows.records.roots[sample].width;
+        let update = Update::new(rows.of_base(sample), width);
+        let signals = rows.sum_by_sensor(sample, |batch| {
+            update.apply(batch);
+            batch.chunks_exact(width).map(|row| dot(row, row)).collect()
+        });
+        Self { update, signals }
+    }
 }
 
 impl<'a> ByRoots<'a> {
-    pub fn new(
-        records: &'a Records<'a>,
-        sensors: &'a Sensors,
-        [base, pool]: [&[usize]; 2],
-        count: usize,
-        variances: Arc<[f64]>,
-        target: &Target,
-    ) -> Self {
-        let rank = (count * records.most_rows).max(1);
-        let mut roots =
-            Self { records, sensors, variances, base: base.to_vec(), pool: pool.to_vec(), rank, starts: Vec::new() };
-        if let Target::Information = target {
-            roots.starts = (0..records.roots.len()).map(|sample| roots.start(sample)).collect();
-        }
-        roots
-    }
-
-    fn start(&self, sample: usize) -> (Update, Vec<f64>) {
-        let update = Update::new(
-            self.rows(sample, self.base.iter().map(|&sensor| (sensor, 1.0))),
-            self.records.roots[sample].width,
-        );
-        let signals = self.sum_by_sensor(sample, |rows, width| {
-            update.apply(rows);
-            rows.chunks_exact(width).map(|row| dot(row, row)).collect()
-        });
-        (update, signals)
-    }
-
-    /// The whitened rows of these sensors, each with its share.
-    fn rows(&self, sample: usize, sensors: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
-        let mut rows = Vec::new();
-        for (sensor, share) in sensors {
-            self.append(sample, sensor, share, &mut rows);
-        }
-        rows
-    }
-
-    fn append(&self, sample: usize, sensor: usize, share: f64, rows: &mut Vec<f64>) {
-        for (run, assumed, reading) in self.records.runs(sample, sensor, self.sensors) {
-            let scale = (share * assumed / self.variances[reading]).sqrt();
-            rows.extend(run.iter().map(|entry| entry * scale));
-        }
-    }
-
-    /// For each of the pool, the sum of the numbers that `each_row` makes of its rows. It gets many rows at a time.
-    fn sum_by_sensor(&self, sample: usize, each_row: impl Fn(&mut [f64], usize) -> Vec<f64>) -> Vec<f64> {
-        const NUMBERS_AT_A_TIME: usize = 1 << 16;
-        let width = self.records.roots[sample].width;
-        let (mut sums, mut rows) = (Vec::with_capacity(self.pool.len()), Vec::new());
-        for sensors in self.pool.chunks(NUMBERS_AT_A_TIME.div_ceil(width * self.records.most_rows)) {
-            rows.clear();
-            let mut starts = vec![0];
-            for &sensor in sensors {
-                self.append(sample, sensor, 1.0, &mut rows);
-                starts.push(rows.len() / width);
-            }
-            let numbers = each_row(&mut rows, width);
-            sums.extend(starts.windows(2).map(|ends| numbers[ends[0]..ends[1]].iter().sum::<f64>()));
-        }
-        sums
-    }
-
-    /// For each of the pool, the sum of the squared products of its rows with `directions`.
-    fn squared_products(&self, sample: usize, directions: &[f64]) -> Vec<f64> {
-        self.sum_by_sensor(sample, |rows, width| {
-            let products = product(columns(directions, width).transpose(), columns(rows, width));
-            products.col_iter().map(|products| products.squared_norm_l2()).collect()
-        })
-    }
-
-    /// About the nanoseconds for one sample.
-    pub fn work(&self, target: &Target, shares: &[f64]) -> f64 {
-        let (width, each) = (self.records.roots[0].width, self.records.most_rows);
-        let on = (self.base.len() + shares.iter().filter(|&&share| share > 0.0).count()) * each;
-        let (directions, size) = (
-            target.count(width).max(usize::from(!self.starts.is_empty()) * self.rank.min(width)),
-            on.min(width) as f64,
-        );
-        let sweep = (self.pool.len() * each * width) as f64 * (1.5 + directions as f64 / 10.0);
-        5000.0 + sweep + size * (size * (60.0 + size / 2.0) + ((on + directions) * width) as f64 / 3.0)
-    }
-
-    pub fn tangent(&self, target: &Target, shares: &[f64], sample: usize) -> Result<Tangent, Error> {
-        let root = &self.records.roots[sample];
-        let on = self.pool.iter().copied().zip(shares.iter().copied()).filter(|&(_, share)| share > 0.0);
-        let Some((start, signals)) = self.starts.get(sample) else {
-            let rows = self.rows(sample, self.base.iter().map(|&sensor| (sensor, 1.0)).chain(on));
-            let amplification = 4.0 + dot(&rows, &rows).sqrt();
-            let (gain, directions) = target.removed_and_covariances(root, rows);
-            return Ok(Tangent { gain, slopes: self.squared_products(sample, &directions), amplification });
+    /// Prepares the planes for designs that add up to `count` sensors of the pool to the base.
+    pub fn new(rows: PoolRows<'a>, count: usize, target: &Target) -> Self {
+        let rank = (count * rows.records.most_rows).max(1);
+        let after_base = match target {
+            Target::Information => (0..rows.records.roots.len()).map(|sample| AfterBase::new(&rows, sample)).collect(),
+            Target::FixedMap | Target::Field | Target::Forecasts(_) => Vec::new(),
         };
-        let mut rows = self.rows(sample, on);
-        start.apply(&mut rows);
-        let (spectrum, directions) = self.leading_directions(columns(&rows, root.width))?;
-        let mut directions: Vec<f64> = directions.col_iter().flat_map(|column| column.iter().copied()).collect();
-        start.apply_transpose(&mut directions);
-        let dropped = self.squared_products(sample, &directions);
-        let slopes =
-            signals.iter().zip(dropped).map(|(signal, dropped)| (0.5 * (spectrum.rest * signal - dropped)).max(0.0));
-        let size = (rows.len() / root.width + self.rank) as f64;
-        let amplification = size * self.rank as f64 * (1.0 + signals.iter().copied().fold(0.0, f64::max));
-        Ok(Tangent { gain: start.information() + spectrum.gain, slopes: slopes.collect(), amplification })
+        Self { rows, rank, after_base }
     }
 
-    /// The spectrum of the rows that are the columns of `rows`, from the smaller of their two products, and each
-    /// `√drop_j u_j`.
-    fn leading_directions(&self, rows: faer::MatRef<'_, f64>) -> Result<(Spectrum, Mat<f64>), Error> {
-        if rows.ncols() <= rows.nrows() {
-            let spectrum = Spectrum::new(product(rows.transpose(), rows).as_ref(), self.rank)?;
-            let directions = product(rows, spectrum.row_weights().as_ref());
+    /// Estimates the nanoseconds for one sample's tangent at `shares`.
+    pub fn work(&self, target: &Target, shares: &[f64]) -> f64 {
+        let width = self.rows.records.typical_width();
+        let rows_each = self.rows.records.most_rows;
+        let sensors_on = self.rows.base.len() + shares.iter().filter(|&&share| share > 0.0).count();
+        let rows_on = sensors_on * rows_each;
+        let directions = if self.after_base.is_empty() { target.count(width) } else { self.rank.min(width) };
+        let size = rows_on.min(width) as f64;
+        let sweep = (self.rows.pool.len() * rows_each * width) as f64 * (1.5 + directions as f64 / 10.0);
+        5000.0 + sweep + size * (size * (60.0 + size / 2.0) + ((rows_on + directions) * width) as f64 / 3.0)
+    }
+
+    /// Returns one sample's tangent at `shares`.
+    pub fn tangent(&self, target: &Target, shares: &[f64], sample: usize) -> Result<Tangent, Error> {
+        match self.after_base.get(sample) {
+            Some(after_base) => self.information_tangent(after_base, shares, sample),
+            None => Ok(self.variance_tangent(target, shares, sample)),
+        }
+    }
+
+    fn variance_tangent(&self, target: &Target, shares: &[f64], sample: usize) -> Tangent {
+        let mut rows = self.rows.of_base(sample);
+        self.rows.append_pool(sample, shares, &mut rows);
+        let amplification = 4.0 + dot(&rows, &rows).sqrt();
+        let (gain, covariances) = target.removed_and_covariances(&self.rows.records.roots[sample], rows);
+        Tangent { gain, slopes: self.rows.squared_products(sample, &covariances), amplification }
+    }
+
+    fn information_tangent(&self, after_base: &AfterBase, shares: &[f64], sample: usize) -> Result<Tangent, Error> {
+        let AfterBase { update, signals } = after_base;
+        let width = self.rows.records.roots[sample].width;
+        let mut rows = Vec::new();
+        self.rows.append_pool(sample, shares, &mut rows);
+        update.apply(&mut rows);
+
+        let (spectrum, directions) = self.spectrum_and_directions(columns(&rows, width))?;
+        let mut directions = to_block(directions.as_ref());
+        update.apply_transpose(&mut directions);
+        let deficits = self.rows.squared_products(sample, &directions);
+        let slopes = signals
+            .iter()
+            .zip(deficits)
+            .map(|(signal, deficit)| (0.5 * (spectrum.tail_beta * signal - deficit)).max(0.0))
+            .collect();
+
+        let size = (rows.len() / width + self.rank) as f64;
+        let largest_signal = signals.iter().copied().fold(0.0, f64::max);
+        let amplification = size * self.rank as f64 * (1.0 + largest_signal);
+        Ok(Tangent { gain: update.information() + spectrum.gain, slopes, amplification })
+    }
+
+    /// Returns the spectrum of `M = Bᵀ B` and its [directions](Spectrum::directions), given `Bᵀ`. It decomposes the
+    /// smaller of `Bᵀ B` and `B Bᵀ`.
+    fn spectrum_and_directions(&self, transposed: MatRef<'_, f64>) -> Result<(Spectrum, Mat<f64>), Error> {
+        if transposed.ncols() <= transposed.nrows() {
+            let spectrum = Spectrum::new(product(transposed.transpose(), transposed).as_ref(), self.rank)?;
+            let directions = product(transposed, spectrum.row_weights().as_ref());
             return Ok((spectrum, directions));
         }
-        let spectrum = Spectrum::new(product(rows, rows.transpose()).as_ref(), self.rank)?;
-        let directions = Mat::from_fn(rows.nrows(), spectrum.leading.len(), |i, j| {
-            spectrum.vectors[(i, j)] * spectrum.leading[j].1.sqrt()
-        });
+        let spectrum = Spectrum::new(product(transposed, transposed.transpose()).as_ref(), self.rank)?;
+        let directions = spectrum.directions();
         Ok((spectrum, directions))
     }
 }

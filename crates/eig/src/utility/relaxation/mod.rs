@@ -7,7 +7,9 @@
 
 mod by_grams;
 mod by_roots;
+mod pool_rows;
 mod public;
 mod spectrum;
+mod tangent;
 
 pub use public::{Relaxation, RelaxedPlane};

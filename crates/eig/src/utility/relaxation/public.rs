@@ -1,19 +1,23 @@
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
 use bayes::dense::{add_scaled, dot};
 
 use super::by_grams::ByGrams;
 use super::by_roots::ByRoots;
-use super::spectrum::Tangent;
+use super::pool_rows::PoolRows;
+use super::tangent::Tangent;
 use crate::Error;
+use crate::completions::Completions;
 use crate::error::check_length;
 use crate::gram::Terms;
 use crate::parallel::for_each_sample;
-use crate::root::Target;
+use crate::root::{RootEvaluator, Target};
 use crate::utility::evaluator::Evaluator;
 use crate::utility::rounding;
 
-/// As many as share a cache line.
+/// Gram matrices are gathered for this many samples at a time, which is as many as share a cache line.
 const SAMPLES_AT_A_TIME: usize = 8;
 
 /// From this ratio of a reading's signal variance to its noise on, a variance needs roots.
@@ -24,14 +28,21 @@ pub struct Relaxation<'a> {
     route: Route<'a>,
     terms: Terms<'a>,
     target: &'a Target,
+    /// The number of samples.
     samples: usize,
-    pool: usize,
+    /// The number of sensors in the pool.
+    pool_size: usize,
+    /// The factor that turns a sum over samples into the criterion.
     scale: f64,
+    /// The constant that every value includes.
     offset: f64,
+    /// The relative error of the Gram matrices' entries.
     precision: f64,
+    /// About the nanoseconds that a screen takes for each design.
     screen_work: f64,
 }
 
+/// The way by which a relaxation's planes are computed.
 enum Route<'a> {
     Grams(ByGrams),
     Roots(ByRoots<'a>),
@@ -49,78 +60,68 @@ pub struct RelaxedPlane {
 
 impl fmt::Debug for Relaxation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Relaxation").field("samples", &self.samples).field("pool", &self.pool).finish_non_exhaustive()
+        f.debug_struct("Relaxation")
+            .field("samples", &self.samples)
+            .field("pool", &self.pool_size)
+            .finish_non_exhaustive()
     }
 }
 
 impl<'a> Relaxation<'a> {
+    /// Relaxes `completions`. It returns `None` for the fixed-MAP criterion, and for noise with no independent floor.
     pub(in crate::utility) fn new<'b: 'a>(
         evaluator: &'a Evaluator<'b>,
-        [base, pool]: [&[usize]; 2],
-        count: usize,
+        completions: Completions<'_>,
         offset: f64,
-    ) -> Result<Option<Self>, Error> {
-        let Evaluator { ensemble, sensors, target, .. } = evaluator;
-        let size = base.len() + count;
-        let Some(variances) = evaluator.independent_floor(size).filter(|_| !matches!(target, Target::FixedMap)) else {
-            return Ok(None);
-        };
-        let is_precise =
-            || ensemble.signals.iter().zip(&*variances).any(|(signal, variance)| *signal > PRECISE * variance);
-        let wants_roots = ensemble.gram.rank().is_some() || evaluator.is_a_share() && is_precise();
-        let rooted = evaluator
-            .faster_on_roots(size, size * evaluator.longest)
-            .or_else(|| wants_roots.then(|| evaluator.on_roots()).flatten());
-        let route = match rooted {
-            Some(rooted) => {
-                Route::Roots(ByRoots::new(&rooted.records, sensors, [base, pool], count, variances, target))
-            }
-            None => Route::Grams(ByGrams::new(sensors, [base, pool], count, &variances)),
-        };
-        let (samples, precision) = (ensemble.sample_count(), ensemble.precision);
-        let per_design = match (&route, evaluator.longest) {
-            (Route::Grams(_), 1) => samples.div_ceil(32) * if evaluator.is_a_share() { 20 } else { 2 },
-            (_, longest) => samples * (500 + (size * longest).min(200).pow(2) * longest.min(200) / 4),
-        };
-        let screen_work = per_design as f64;
-        Ok(Some(Self {
+    ) -> Option<Self> {
+        if matches!(evaluator.target, Target::FixedMap) {
+            return None;
+        }
+        let variances = evaluator.independent_floor(completions.design_size())?;
+        let route = Route::new(evaluator, completions, variances);
+        let screen_work = route.screen_work(evaluator, completions.design_size());
+        Some(Self {
             route,
             terms: evaluator.terms(),
-            target,
-            samples,
-            pool: pool.len(),
+            target: &evaluator.target,
+            samples: evaluator.ensemble.sample_count(),
+            pool_size: completions.pool.len(),
             scale: evaluator.scale,
             offset,
-            precision,
+            precision: evaluator.ensemble.precision,
             screen_work,
-        }))
+        })
     }
 
-    /// About the nanoseconds that a plane at these shares takes, on one thread.
+    /// Estimates the nanoseconds that a plane at these shares takes, on one thread.
     pub fn work(&self, shares: &[f64]) -> f64 {
-        let each = match &self.route {
-            _ if shares.len() != self.pool => 0.0,
+        if shares.len() != self.pool_size {
+            return 0.0;
+        }
+        let each_sample = match &self.route {
             Route::Grams(grams) => grams.work(self.terms, &grams.support(shares)),
             Route::Roots(roots) => roots.work(self.target, shares),
         };
-        self.samples as f64 * each
+        self.samples as f64 * each_sample
     }
 
-    /// The same for each design in a [screen](crate::GramUtility::screen).
+    /// Estimates the nanoseconds that a [screen](crate::GramUtility::screen) takes for each design, on one thread.
     pub fn screen_work(&self) -> f64 {
         self.screen_work
     }
 
-    /// The tangent plane at `shares`, each from 0 to 1, with its slope in each of them written to `slopes`.
+    /// Returns the tangent plane at `shares`, each from 0 to 1, and writes its slope in each of them to `slopes`.
     pub fn plane(&self, shares: &[f64], slopes: &mut [f64]) -> Result<RelaxedPlane, Error> {
-        check_length("the list of shares", self.pool, shares.len())?;
-        check_length("the list of slopes", self.pool, slopes.len())?;
+        check_length("the list of shares", self.pool_size, shares.len())?;
+        check_length("the list of slopes", self.pool_size, slopes.len())?;
         slopes.fill(0.0);
         let tangents = match self.tangents(shares) {
+            Ok(tangents) => tangents,
             Err(Error::Eigensolver) => return Ok(RelaxedPlane { value: f64::INFINITY, constant: f64::INFINITY }),
-            tangents => tangents?,
+            Err(error) => return Err(error),
         };
-        let (mut value, mut amplification) = (self.offset, 0.0_f64);
+        let mut value = self.offset;
+        let mut amplification = 0.0_f64;
         for tangent in tangents {
             value += self.scale * tangent.gain;
             add_scaled(slopes, self.scale, &tangent.slopes);
@@ -130,6 +131,7 @@ impl<'a> Relaxation<'a> {
         Ok(RelaxedPlane { value, constant: value - dot(slopes, shares) + margin })
     }
 
+    /// Computes each sample's tangent at `shares`, in parallel.
     fn tangents(&self, shares: &[f64]) -> Result<Vec<Tangent>, Error> {
         match &self.route {
             Route::Roots(roots) => {
@@ -137,15 +139,63 @@ impl<'a> Relaxation<'a> {
             }
             Route::Grams(grams) => {
                 let support = grams.support(shares);
-                let of_run = |run: usize| {
-                    let first = run * SAMPLES_AT_A_TIME;
-                    grams.tangents(self.terms, &support, first..self.samples.min(first + SAMPLES_AT_A_TIME))
-                };
-                Ok(for_each_sample(0..self.samples.div_ceil(SAMPLES_AT_A_TIME), of_run)?
-                    .into_iter()
-                    .flatten()
-                    .collect())
+                let batches = for_each_sample(0..self.samples.div_ceil(SAMPLES_AT_A_TIME), |batch| {
+                    grams.tangents(self.terms, &support, self.samples_of_batch(batch))
+                })?;
+                Ok(batches.into_iter().flatten().collect())
             }
         }
     }
+
+    fn samples_of_batch(&self, batch: usize) -> Range<usize> {
+        let first = batch * SAMPLES_AT_A_TIME;
+        first..self.samples.min(first + SAMPLES_AT_A_TIME)
+    }
+}
+
+impl<'a> Route<'a> {
+    /// Chooses and prepares the route for `completions`, under independent noise of these `variances`.
+    fn new<'b: 'a>(evaluator: &'a Evaluator<'b>, completions: Completions<'_>, variances: Arc<[f64]>) -> Self {
+        let Some(roots) = roots_for_planes(evaluator, completions.design_size(), &variances) else {
+            return Self::Grams(ByGrams::new(&evaluator.sensors, completions, &variances));
+        };
+        let rows = PoolRows {
+            records: &roots.records,
+            sensors: &evaluator.sensors,
+            variances,
+            base: completions.base.to_vec(),
+            pool: completions.pool.to_vec(),
+        };
+        Self::Roots(ByRoots::new(rows, completions.count, &evaluator.target))
+    }
+
+    /// Estimates the nanoseconds that a screen takes for each design of this many sensors.
+    fn screen_work(&self, evaluator: &Evaluator<'_>, sensors: usize) -> f64 {
+        let samples = evaluator.ensemble.sample_count();
+        let longest = evaluator.longest_record;
+        let kernel_suits = matches!(self, Self::Grams(_)) && longest == 1;
+        let work = if kernel_suits {
+            let each_group = if evaluator.is_variance_share() { 20 } else { 2 };
+            samples.div_ceil(32) * each_group
+        } else {
+            samples * (500 + (sensors * longest).min(200).pow(2) * longest.min(200) / 4)
+        };
+        work as f64
+    }
+}
+
+/// Returns the evaluator on roots, if the planes for designs of this many sensors should come from that.
+fn roots_for_planes<'a, 'b>(
+    evaluator: &'a Evaluator<'b>,
+    sensors: usize,
+    variances: &[f64],
+) -> Option<&'a RootEvaluator<'b>> {
+    if let Some(roots) = evaluator.faster_roots(sensors, sensors * evaluator.longest_record) {
+        return Some(roots);
+    }
+    let ensemble = evaluator.ensemble;
+    let is_factored = ensemble.gram.rank().is_some();
+    let is_too_precise = evaluator.is_variance_share()
+        && ensemble.signals.iter().zip(variances).any(|(&signal, variance)| signal > PRECISE * variance);
+    if is_factored || is_too_precise { evaluator.precise_roots() } else { None }
 }

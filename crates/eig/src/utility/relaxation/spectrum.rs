@@ -9,49 +9,68 @@ use faer::{Mat, MatRef};
 
 use crate::Error;
 
-/// One sample's relaxed gain, and its slope in each sensor of the pool.
-pub(super) struct Tangent {
+/// The bound for one `M`, and the `Θ = tail_beta · I − Σ_j deficit_j u_j u_jᵀ` that gives it.
+pub(super) struct Spectrum {
+    /// The bound on the information, in nats.
     pub gain: f64,
-    pub slopes: Vec<f64>,
-    /// A bound on the rounding in the plane, in units of the entries' precision.
-    pub amplification: f64,
+    /// The one `β` of all but the leading eigenvectors.
+    pub tail_beta: f64,
+    /// The leading eigenvalues, with the largest first.
+    leading: Vec<Leading>,
+    /// The given matrix's eigenvector for each leading eigenvalue, as columns.
+    vectors: Mat<f64>,
 }
 
-/// `Θ = rest · I − Σ_j drop_j u_j u_jᵀ`.
-pub(super) struct Spectrum {
-    /// In nats.
-    pub gain: f64,
-    pub rest: f64,
-    /// Each leading eigenvalue and its `drop`.
-    pub leading: Vec<(f64, f64)>,
-    /// Their eigenvectors of the given matrix, as columns.
-    pub vectors: Mat<f64>,
+/// An eigenvalue of `M` that is large enough to have a `β` of its own.
+struct Leading {
+    eigenvalue: f64,
+    /// The amount by which its `β` is less than that of the tail.
+    deficit: f64,
 }
 
 impl Spectrum {
-    /// From `M`, or any matrix with the same nonzero eigenvalues.
+    /// Finds the bound for Hessians of at most this `rank`, from `M` or any matrix with the same nonzero eigenvalues.
     pub fn new(matrix: MatRef<'_, f64>, rank: usize) -> Result<Self, Error> {
-        let (rising, vectors) = match matrix.nrows() {
-            0 => (Vec::new(), Mat::new()),
-            _ => eigen("the relaxed Hessian", matrix).map_err(|_| Error::Eigensolver)?,
+        let (rising, vectors) = if matrix.nrows() == 0 {
+            (Vec::new(), Mat::new())
+        } else {
+            eigen("the relaxed Hessian", matrix).map_err(|_| Error::Eigensolver)?
         };
         let falling: Vec<f64> = rising.iter().rev().map(|value| value.max(0.0)).collect();
-        let even = |leading: usize| falling[leading..].iter().rev().sum::<f64>() / (rank - leading) as f64;
-        let count = (0..falling.len().min(rank - 1)).take_while(|&leading| falling[leading] > even(leading)).count();
-        let rest = 1.0 / (1.0 + even(count));
-        let logs = falling[..count].iter().map(|value| value.ln_1p()).sum::<f64>()
-            + (rank - count) as f64 * even(count).ln_1p();
-        Ok(Self {
-            gain: logs / 2.0,
-            rest,
-            leading: falling[..count].iter().map(|&value| (value, (rest - 1.0 / (1.0 + value)).max(0.0))).collect(),
-            vectors: vectors.reverse_cols().subcols(0, count).to_owned(),
-        })
+        let most_leading = falling.len().min(rank - 1);
+        let mut count = 0;
+        while count < most_leading && falling[count] > tail_level(&falling, count, rank) {
+            count += 1;
+        }
+
+        let level = tail_level(&falling, count, rank);
+        let tail_beta = 1.0 / (1.0 + level);
+        let leading_logs: f64 = falling[..count].iter().map(|value| value.ln_1p()).sum();
+        let tail_logs = (rank - count) as f64 * level.ln_1p();
+        let leading = falling[..count]
+            .iter()
+            .map(|&eigenvalue| Leading { eigenvalue, deficit: (tail_beta - 1.0 / (1.0 + eigenvalue)).max(0.0) })
+            .collect();
+        let vectors = vectors.reverse_cols().subcols(0, count).to_owned();
+        Ok(Self { gain: (leading_logs + tail_logs) / 2.0, tail_beta, leading, vectors })
     }
 
-    /// For a matrix `B Bᵀ`, the columns `c_j` with `Bᵀ c_j = √drop_j u_j`.
-    pub fn row_weights(&self) -> Mat<f64> {
-        let scale = |j: usize| (self.leading[j].1 / self.leading[j].0).sqrt();
-        Mat::from_fn(self.vectors.nrows(), self.leading.len(), |i, j| self.vectors[(i, j)] * scale(j))
+    /// Returns the columns `√deficit_j u_j`, if the given matrix was `M` itself.
+    pub fn directions(&self) -> Mat<f64> {
+        self.scaled_vectors(|leading| leading.deficit.sqrt())
     }
+
+    /// Returns the columns `c_j` with `Bᵀ c_j = √deficit_j u_j`, if the given matrix was `B Bᵀ` for `M = Bᵀ B`.
+    pub fn row_weights(&self) -> Mat<f64> {
+        self.scaled_vectors(|leading| (leading.deficit / leading.eigenvalue).sqrt())
+    }
+
+    fn scaled_vectors(&self, scale: impl Fn(&Leading) -> f64) -> Mat<f64> {
+        Mat::from_fn(self.vectors.nrows(), self.leading.len(), |i, j| self.vectors[(i, j)] * scale(&self.leading[j]))
+    }
+}
+
+/// Spreads the eigenvalues after the first `leading` evenly over the rank that is left, and returns their common size.
+fn tail_level(falling: &[f64], leading: usize, rank: usize) -> f64 {
+    falling[leading..].iter().rev().sum::<f64>() / (rank - leading) as f64
 }
