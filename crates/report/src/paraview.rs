@@ -1,4 +1,4 @@
-//! The files for ParaView: the fields, and the state in time.
+//! The files for ParaView, which hold the fields on the mesh and the model's state over time.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -10,48 +10,70 @@ use study::results::{Fields, Frame};
 
 pub const FIELDS: &str = "fields.vtu";
 pub const SERIES: &str = "state.pvd";
-const FRAMES: &str = "state";
+const FRAME_FOLDER: &str = "state";
 
-fn frame_name(index: usize) -> String {
-    format!("{FRAMES}/state{index:03}.vtu")
-}
-
-/// Nothing, unless the fields are on a mesh.
-pub fn add(batch: &mut Batch, folder: &Path, fields: &Fields) -> Result<(), Error> {
+/// Adds the files for ParaView to the batch. There are none unless the fields are on a mesh.
+pub fn add_files(batch: &mut Batch, folder: &Path, fields: &Fields) -> Result<(), Error> {
     let Some(mesh) = fields.mesh() else { return Ok(()) };
     batch.add(&folder.join(FIELDS), |file| write_fields(file, mesh, fields))?;
     if fields.frames.is_empty() {
         return Ok(());
     }
-    prepare_folder(&folder.join(FRAMES))?;
-    for (index, Frame { state, drawn_state, .. }) in fields.frames.iter().enumerate() {
-        let mut named = vec![("state", &state[..])];
-        named.extend(drawn_state.as_deref().map(|drawn| ("drawn_state", drawn)));
-        batch.add(&folder.join(frame_name(index)), |file| {
-            fem::vtu::write(file, mesh, &named).map_err(io::Error::other)
-        })?;
+    prepare_folder(&folder.join(FRAME_FOLDER))?;
+    for (index, frame) in fields.frames.iter().enumerate() {
+        batch.add(&folder.join(frame_name(index)), |file| write_frame(file, mesh, frame))?;
     }
     batch.add(&folder.join(SERIES), |file| write_series(file, &fields.frames))
 }
 
-/// ParaView would take those of an earlier, longer series for part of this one.
+/// Removes the last frames of an earlier, longer series, which ParaView would take for part of the new one.
 pub fn remove_later_frames(folder: &Path, fields: &Fields) {
+    if fields.frames.is_empty() {
+        return;
+    }
     let mut index = fields.frames.len();
-    while index > 0 && std::fs::remove_file(folder.join(frame_name(index))).is_ok() {
+    while std::fs::remove_file(folder.join(frame_name(index))).is_ok() {
         index += 1;
     }
 }
 
+fn frame_name(index: usize) -> String {
+    format!("{FRAME_FOLDER}/state{index:03}.vtu")
+}
+
 fn write_fields(file: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
-    let mut named: Vec<(&str, &[f64])> = fields.map.iter().map(|map| ("map", &map[..])).collect();
-    named.push(("prior_mean", &fields.prior_mean));
-    named.push(("prior_std", &fields.prior_std));
-    named.push(("posterior_std", &fields.posterior_std));
-    let component =
-        |axis: usize| Some(fields.velocity.as_ref()?.iter().skip(axis).step_by(mesh.dimension()).copied().collect());
-    let components: Vec<Vec<f64>> = (0..mesh.dimension()).filter_map(component).collect();
-    named.extend(["vx", "vy", "vz"].into_iter().zip(components.iter().map(Vec::as_slice)));
-    fem::vtu::write(file, mesh, &named).map_err(io::Error::other)
+    let velocity = match &fields.velocity {
+        Some(vectors) => split_by_axis(vectors, mesh.dimension()),
+        None => Vec::new(),
+    };
+    let mut arrays: Vec<(&str, &[f64])> = Vec::new();
+    if let Some(map_point) = &fields.map {
+        arrays.push(("map", map_point));
+    }
+    arrays.push(("prior_mean", &fields.prior_mean));
+    arrays.push(("prior_std", &fields.prior_std));
+    arrays.push(("posterior_std", &fields.posterior_std));
+    for (name, component) in ["vx", "vy", "vz"].into_iter().zip(&velocity) {
+        arrays.push((name, component));
+    }
+    fem::vtu::write(file, mesh, &arrays).map_err(io::Error::other)
+}
+
+/// Splits vectors that are laid end to end into one list of components for each axis.
+fn split_by_axis(vectors: &[f64], dimension: usize) -> Vec<Vec<f64>> {
+    let mut components = Vec::new();
+    for axis in 0..dimension {
+        components.push(vectors.iter().skip(axis).step_by(dimension).copied().collect());
+    }
+    components
+}
+
+fn write_frame(file: &mut dyn Write, mesh: &Mesh, frame: &Frame) -> io::Result<()> {
+    let mut arrays = vec![("state", frame.state.as_slice())];
+    if let Some(drawn_state) = &frame.drawn_state {
+        arrays.push(("drawn_state", drawn_state));
+    }
+    fem::vtu::write(file, mesh, &arrays).map_err(io::Error::other)
 }
 
 fn write_series(file: &mut dyn Write, frames: &[Frame]) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! `design.csv`, `worth.csv` and `parameters.csv`.
+//! The tables `design.csv`, `worth.csv` and `parameters.csv`.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
@@ -7,75 +7,115 @@ use formats::csv_text;
 use study::Outcome;
 use study::results::{Fields, Site};
 
-/// Without a mark at the start, Excel takes names for Windows-1252. Scripts are spared it where they can be.
-fn writer<'a, 'b>(
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// Writes one row for each sensor of the design.
+pub fn write_design(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
+    let mut table = start_table(file, outcome.design.iter())?;
+    let site_columns = SiteColumns::of(outcome);
+    let installed: HashSet<&String> = outcome.installed.iter().collect();
+
+    let mut headings = vec!["name".to_owned(), "role".to_owned()];
+    headings.extend(site_columns.headings());
+    table.write_record(headings)?;
+
+    for name in &outcome.design {
+        let role = if installed.contains(name) { "installed" } else { "new" };
+        let mut row = vec![csv_text(name).into_owned(), role.to_owned()];
+        row.extend(site_columns.cells(name));
+        table.write_record(row)?;
+    }
+    Ok(table.flush()?)
+}
+
+/// Writes one row for each candidate, with its worth when it is added alone to the installed sensors.
+pub fn write_worth(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
+    let candidate_names = outcome.worth.iter().map(|worth| &worth.name);
+    let mut table = start_table(file, candidate_names.chain(outcome.forecasts.keys()))?;
+    let site_columns = SiteColumns::of(outcome);
+
+    let mut headings = vec!["name".to_owned(), "utility".to_owned()];
+    headings.extend(outcome.forecasts.keys().map(|name| format!("forecasts.{name}")));
+    headings.extend(site_columns.headings());
+    table.write_record(headings)?;
+
+    for worth in &outcome.worth {
+        let mut row = vec![csv_text(&worth.name).into_owned(), format!("{:?}", worth.utility)];
+        row.extend(worth.forecasts.values().map(|std| format!("{std:?}")));
+        row.extend(site_columns.cells(&worth.name));
+        table.write_record(row)?;
+    }
+    Ok(table.flush()?)
+}
+
+/// Writes one row for each parameter of an inversion.
+pub fn write_parameters(file: &mut dyn Write, fields: &Fields) -> csv::Result<()> {
+    let mut table = csv::Writer::from_writer(file);
+    table.write_record(["map", "prior_mean", "prior_std", "posterior_std"])?;
+    if let Some(map_point) = &fields.map {
+        for (index, &value) in map_point.iter().enumerate() {
+            table.serialize([value, fields.prior_mean[index], fields.prior_std[index], fields.posterior_std[index]])?;
+        }
+    }
+    Ok(table.flush()?)
+}
+
+/// Starts a table that will hold `names`, with a byte-order mark if one of them is not ASCII.
+///
+/// Without the mark, Excel reads the names as Windows-1252. Scripts may trip over it, so other tables have none.
+fn start_table<'a, 'b>(
     file: &'a mut dyn Write,
     mut names: impl Iterator<Item = &'b String>,
 ) -> csv::Result<csv::Writer<&'a mut dyn Write>> {
     if names.any(|name| !name.is_ascii()) {
-        file.write_all("\u{feff}".as_bytes())?;
+        file.write_all(BYTE_ORDER_MARK.as_bytes())?;
     }
     Ok(csv::Writer::from_writer(file))
 }
 
-/// The columns of the candidates' places and costs, where any has one.
-struct Columns<'a> {
-    sites: HashMap<&'a String, &'a Site>,
-    axes: usize,
+/// The columns for the candidates' coordinates and costs. A column is present if any candidate has a value for it.
+struct SiteColumns<'a> {
+    sites_by_name: HashMap<&'a str, &'a Site>,
+    axis_count: usize,
     has_costs: bool,
 }
 
-impl<'a> Columns<'a> {
-    fn of(Outcome { sites, .. }: &'a Outcome) -> Self {
+impl<'a> SiteColumns<'a> {
+    fn of(outcome: &'a Outcome) -> Self {
+        let sites = &outcome.sites;
+        let positions = sites.iter().filter_map(|site| site.position.as_ref());
         Self {
-            axes: sites.iter().filter_map(|site| Some(site.position.as_ref()?.len())).max().unwrap_or(0),
+            sites_by_name: sites.iter().map(|site| (site.name.as_str(), site)).collect(),
+            axis_count: positions.map(Vec::len).max().unwrap_or(0),
             has_costs: sites.iter().any(|site| site.cost.is_some()),
-            sites: sites.iter().map(|site| (&site.name, site)).collect(),
         }
     }
 
-    fn headings(&self) -> impl Iterator<Item = String> {
-        ["x", "y", "z"].into_iter().take(self.axes).chain(self.has_costs.then_some("cost")).map(String::from)
+    fn headings(&self) -> Vec<String> {
+        let mut headings: Vec<String> = ["x", "y", "z"].into_iter().take(self.axis_count).map(String::from).collect();
+        if self.has_costs {
+            headings.push("cost".into());
+        }
+        headings
     }
 
-    fn cells(&self, name: &String) -> impl Iterator<Item = String> {
-        let site = self.sites.get(name).copied();
-        let place = (0..self.axes).map(move |axis| site?.position.as_ref()?.get(axis).copied());
-        let cost = self.has_costs.then(|| site?.cost);
-        place.chain(cost).map(|number| number.map_or(String::new(), |number| number.to_string()))
+    fn cells(&self, name: &str) -> Vec<String> {
+        let site = self.sites_by_name.get(name);
+        let position = site.and_then(|site| site.position.as_deref()).unwrap_or_default();
+        let mut cells = Vec::new();
+        for axis in 0..self.axis_count {
+            cells.push(number_or_blank(position.get(axis).copied()));
+        }
+        if self.has_costs {
+            cells.push(number_or_blank(site.and_then(|site| site.cost)));
+        }
+        cells
     }
 }
 
-pub fn write_design(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
-    let (mut table, columns) = (writer(file, outcome.design.iter())?, Columns::of(outcome));
-    let installed: HashSet<&String> = outcome.installed.iter().collect();
-    table.write_record(["name".into(), "role".into()].into_iter().chain(columns.headings()))?;
-    for name in &outcome.design {
-        let role = if installed.contains(name) { "installed" } else { "new" };
-        table.write_record([csv_text(name).into_owned(), role.into()].into_iter().chain(columns.cells(name)))?;
+fn number_or_blank(number: Option<f64>) -> String {
+    match number {
+        Some(number) => number.to_string(),
+        None => String::new(),
     }
-    Ok(table.flush()?)
-}
-
-pub fn write_worth(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
-    let names = outcome.worth.iter().map(|worth| &worth.name).chain(outcome.forecasts.keys());
-    let (mut table, columns) = (writer(file, names)?, Columns::of(outcome));
-    let forecasts = outcome.forecasts.keys().map(|name| format!("forecasts.{name}"));
-    table.write_record(["name".into(), "utility".into()].into_iter().chain(forecasts).chain(columns.headings()))?;
-    for worth in &outcome.worth {
-        let values = [&worth.utility].into_iter().chain(worth.forecasts.values()).map(|value| format!("{value:?}"));
-        table.write_record(
-            [csv_text(&worth.name).into_owned()].into_iter().chain(values).chain(columns.cells(&worth.name)),
-        )?;
-    }
-    Ok(table.flush()?)
-}
-
-pub fn write_parameters(file: &mut dyn Write, fields: &Fields) -> csv::Result<()> {
-    let mut table = csv::Writer::from_writer(file);
-    table.write_record(["map", "prior_mean", "prior_std", "posterior_std"])?;
-    for (at, &map) in fields.map.iter().flatten().enumerate() {
-        table.serialize([map, fields.prior_mean[at], fields.prior_std[at], fields.posterior_std[at]])?;
-    }
-    Ok(table.flush()?)
 }
