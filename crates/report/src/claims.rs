@@ -1,43 +1,60 @@
-//! What the summary and the page both say of a design.
+//! The statements about a design that the summary and the page share.
 
 use study::Outcome;
 use study::text::at_most_percent;
 
-/// A gap above this share tells nothing that a reader could use.
+/// A gap larger than this share of the design's worth tells nothing that a reader could use.
 const USELESS_GAP: f64 = 1.0;
 
-/// `None` for a design that was given or proven.
+/// The best design found for one number of new sensors.
+pub struct BudgetStep<'a> {
+    /// The number of new sensors.
+    pub budget: usize,
+    /// The design's worst-case utility.
+    pub worst_case: f64,
+    /// The names of the design's sensors, the installed ones included.
+    pub design: &'a [String],
+}
+
+/// Says how much better another design can be. Returns `None` for a design that was given or is proven best.
 pub fn gap(outcome: &Outcome) -> Option<String> {
-    if outcome.search.is_none() || outcome.optimality.as_ref().is_some_and(|optimality| optimality.proven) {
+    let was_given = outcome.search.is_none();
+    let is_proven = outcome.optimality.as_ref().is_some_and(|optimality| optimality.proven);
+    if was_given || is_proven {
         return None;
     }
     let samples = if outcome.samples > 1 { " on these samples" } else { "" };
-    Some(match outcome.gap.as_ref().filter(|gap| gap.relative <= USELESS_GAP) {
-        Some(gap) => format!("no design is more than {} better{samples}", at_most_percent(gap.relative)),
-        None => "no useful bound on other designs is known".into(),
-    })
+    let claim = match &outcome.gap {
+        Some(gap) if gap.relative <= USELESS_GAP => {
+            format!("no design is more than {} better{samples}", at_most_percent(gap.relative))
+        }
+        Some(_) | None => "no useful bound on other designs is known".into(),
+    };
+    Some(claim)
 }
 
+/// Says how much a rival design could gain with more samples. Returns `None` if the study did not estimate that.
 pub fn other_samples(outcome: &Outcome) -> Option<String> {
-    let gain = outcome.sampling.as_ref()?.possible_gain?;
+    let sampling = outcome.sampling.as_ref()?;
+    let gain = sampling.possible_gain?;
+    let samples = outcome.samples;
     if gain == 0.0 {
-        return Some(format!("more than these {} would favour no rival design, at 95% confidence", outcome.samples));
+        return Some(format!("more than these {samples} would favour no rival design, at 95% confidence"));
     }
     let gain = at_most_percent(gain);
-    Some(format!(
-        "with more than these {}, a rival design would gain at most {gain}, at 95% confidence",
-        outcome.samples
-    ))
+    Some(format!("with more than these {samples}, a rival design would gain at most {gain}, at 95% confidence"))
 }
 
-/// Each budget with its worst case and its design, from no new sensor on. Empty unless the curve was asked for.
-pub fn budget_curve(outcome: &Outcome) -> Vec<(usize, f64, &[String])> {
-    let start = outcome
-        .installed_utility
-        .filter(|_| !outcome.budget_curve.is_empty())
-        .map(|alone| (0, alone, &outcome.installed[..]));
-    start
-        .into_iter()
-        .chain(outcome.budget_curve.iter().map(|point| (point.budget, point.worst_case, &point.design[..])))
-        .collect()
+/// Lists the best design for each budget, starting from no new sensor. The list is empty unless it was asked for.
+pub fn budget_curve(outcome: &Outcome) -> Vec<BudgetStep<'_>> {
+    let mut steps = Vec::new();
+    if !outcome.budget_curve.is_empty()
+        && let Some(installed_utility) = outcome.installed_utility
+    {
+        steps.push(BudgetStep { budget: 0, worst_case: installed_utility, design: &outcome.installed });
+    }
+    for point in &outcome.budget_curve {
+        steps.push(BudgetStep { budget: point.budget, worst_case: point.worst_case, design: &point.design });
+    }
+    steps
 }

@@ -1,6 +1,6 @@
-//! What a sensor-placement [`study`] found, as text, HTML, CSV and VTU.
+//! This crate writes what a sensor-placement [`study`] found as text, HTML, CSV and VTU.
 //!
-//! This does what `roed run problem.toml --prove --out results` does:
+//! The example below does what `roed run problem.toml --prove --out results` does:
 //!
 //! ```
 //! use report::study::{Options, Study};
@@ -19,6 +19,7 @@
 
 mod claims;
 mod folder;
+mod magnitude;
 mod page;
 mod paraview;
 mod table;

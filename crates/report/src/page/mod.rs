@@ -1,32 +1,26 @@
-//! `report.html`: one page with no script that needs no network. `maud` escapes all text that enters it.
+//! The page `report.html`, which has no script and needs no network. `maud` escapes all text that enters it.
 
-mod answer;
-mod axis;
 mod chart;
-mod details;
-mod labels;
 mod map;
-mod method;
-mod raster;
-mod records;
 mod scene;
+mod sections;
 #[cfg(test)]
 mod tests;
 mod text;
-mod trust;
 mod unit;
-mod view;
-mod wind;
-mod worth;
 
 use maud::{DOCTYPE, PreEscaped, html};
+use study::Outcome;
 
 use scene::Scene;
-use study::Outcome;
+use sections::{
+    answer, budget, closeness, comparison, forecasts, fresh_samples, method, noise, progress, records, scenarios,
+    sensor_map, sensors, worth,
+};
 
 const CONTENT_POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
-/// The report as one HTML page. An outcome that was deserialised has no map.
+/// Returns the report as one HTML page. The page has no map if the outcome was deserialised.
 pub fn html(outcome: &Outcome) -> String {
     render(outcome, &Scene::of(outcome))
 }
@@ -44,20 +38,20 @@ fn render(outcome: &Outcome, scene: &Scene) -> String {
             }
             body {
                 main {
-                    (answer::summary(outcome))
-                    (map::sensor_map(outcome, scene))
-                    (answer::forecasts(outcome))
-                    (records::expected(scene.records))
-                    (worth::of_candidates(outcome, scene))
-                    (trust::closeness(outcome))
-                    (trust::comparison(outcome))
-                    (trust::fresh_samples(outcome))
-                    (trust::scenarios(outcome))
-                    (details::noise(outcome))
-                    (details::sensor_worth(outcome))
-                    (details::progress(outcome))
-                    (details::budget_curve(outcome))
-                    (method::account(outcome))
+                    (answer::render(outcome))
+                    (sensor_map::render(outcome, scene))
+                    (forecasts::render(outcome))
+                    (records::render(scene.records))
+                    (worth::render(outcome, scene))
+                    (closeness::render(outcome))
+                    (comparison::render(outcome))
+                    (fresh_samples::render(outcome))
+                    (scenarios::render(outcome))
+                    (noise::render(outcome))
+                    (sensors::render(outcome))
+                    (progress::render(outcome))
+                    (budget::render(outcome))
+                    (method::render(outcome))
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Whole pages from made-up results.
+//! Tests of whole pages, made from invented results.
 
 use fem::Mesh;
 use serde_json::json;
@@ -7,7 +7,7 @@ use super::scene::{Candidate, Field};
 use super::*;
 use study::Criterion;
 
-/// Every part is present. It chooses `a` and `b`, and `c` is installed.
+/// Makes an outcome in which every part is present. Its design adds `a` and `b` to the installed sensor `c`.
 fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
     let outcome = json!({
         "version": 1, "seed": 7, "criterion": "information-gain", "linearize": "prior", "samples": 32, "candidates": 64,
@@ -51,8 +51,11 @@ fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
 const NAMES: [&str; 3] = ["s0", "s1", "s2"];
 
 fn scene<'a>(names: &[&'a str], positions: &[&'a [f64]]) -> Scene<'a> {
-    let candidate = |(&name, &position)| Candidate { name, position: Some(position), excluded: name == "s3" };
-    Scene { candidates: names.iter().zip(positions).map(candidate).collect(), field: None, records: &[] }
+    let mut candidates = Vec::new();
+    for (&name, &position) in names.iter().zip(positions) {
+        candidates.push(Candidate { name, position: Some(position), excluded: name == "s3" });
+    }
+    Scene { candidates, field: None, records: &[] }
 }
 
 fn without_map(outcome: &Outcome) -> String {
@@ -61,7 +64,12 @@ fn without_map(outcome: &Outcome) -> String {
 
 #[track_caller]
 fn assert_says(page: &str, phrases: &[&str]) {
-    let text: String = page.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
+    let mut text = String::new();
+    for piece in page.split('<') {
+        if let Some((_tag, after_tag)) = piece.split_once('>') {
+            text.push_str(after_tag);
+        }
+    }
     let text = text.replace('\u{a0}', " ");
     for phrase in phrases {
         assert!(text.contains(phrase), "{phrase:?} is not in {text}");
@@ -107,7 +115,8 @@ fn says_when_fresh_samples_disagree_or_the_proof_is_unfinished() {
     assert_says(&without_map(&outcome), &["The two agree"]);
     outcome.fresh_samples.as_mut().unwrap().utility = 2.7;
     let proof = outcome.optimality.as_mut().unwrap();
-    (proof.proven, proof.covered) = (false, 651.0);
+    proof.proven = false;
+    proof.covered = 651.0;
     assert_says(&without_map(&outcome), &["fresh value is lower", "Not proven", "33.3% of 1,953 designs"]);
 }
 
@@ -122,8 +131,10 @@ fn without_a_proof_the_answer_gives_the_gap() {
 #[test]
 fn says_proven_best_only_without_conditions_and_names_a_better_design() {
     let mut outcome = full_outcome(NAMES);
-    (outcome.worst_case.lower_bound, outcome.optimality.as_mut().unwrap().conditional) = (Some(2.5), true);
-    let (page, text) = (without_map(&outcome), crate::Summary::of(&outcome).to_string());
+    outcome.worst_case.lower_bound = Some(2.5);
+    outcome.optimality.as_mut().unwrap().conditional = true;
+    let page = without_map(&outcome);
+    let text = crate::Summary::of(&outcome).to_string();
     assert_says(&page, &["Proven on one condition", "only 2.50 nats is certified"]);
     assert!(!page.contains("Proven best") && !text.contains("proven best") && text.contains("between 2.5 and 3"));
     outcome.better_design =
@@ -134,9 +145,11 @@ fn says_proven_best_only_without_conditions_and_names_a_better_design() {
 #[test]
 fn fractions_are_percentages_but_a_scenario_keeps_its_own_unit() {
     let mut outcome = full_outcome(NAMES);
-    (outcome.relative, outcome.worst_case.utility) = (true, 0.85);
+    outcome.relative = true;
+    outcome.worst_case.utility = 0.85;
     assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "3.60 nats", "90.0%"]);
-    (outcome.relative, outcome.criterion) = (false, Criterion::Forecast);
+    outcome.relative = false;
+    outcome.criterion = Criterion::Forecast;
     assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "forecasts' variance"]);
 }
 
@@ -147,7 +160,7 @@ fn names_stay_text() {
     let page = render(&full_outcome(names), &scene(&names, &positions));
     assert_says(&page, &["&lt;script&gt;", "&quot;&gt;&lt;img src=x&gt;", "&lt;/svg&gt;&amp;lt;"]);
     let harmless = names.map(|name| name.replace(['<', '>', '"', '&'], "_"));
-    let harmless = [0, 1, 2].map(|i| harmless[i].as_str());
+    let harmless = harmless.each_ref().map(String::as_str);
     let plain = render(&full_outcome(harmless), &scene(&harmless, &positions));
     for markup in ['<', '>', '"'] {
         assert_eq!(page.matches(markup).count(), plain.matches(markup).count());
@@ -157,12 +170,21 @@ fn names_stay_text() {
 #[test]
 fn absent_parts_leave_no_section() {
     let mut outcome = full_outcome(NAMES);
-    (outcome.search, outcome.optimality, outcome.comparison, outcome.fresh_samples) = (None, None, None, None);
-    (outcome.design, outcome.added, outcome.installed) = Default::default();
-    (outcome.scenarios, outcome.sensors, outcome.budget_curve, outcome.worst_case.parameters) = Default::default();
+    outcome.search = None;
+    outcome.optimality = None;
+    outcome.comparison = None;
+    outcome.fresh_samples = None;
+    outcome.design.clear();
+    outcome.added.clear();
+    outcome.installed.clear();
+    outcome.scenarios.clear();
+    outcome.sensors.clear();
+    outcome.budget_curve.clear();
+    outcome.worst_case.parameters.clear();
     let page = without_map(&outcome);
     assert_says(&page, &["nothing is measured", "Not searched"]);
-    assert_eq!((page.matches("<section").count(), page.matches("<svg").count()), (1, 0));
+    assert_eq!(page.matches("<section").count(), 1);
+    assert_eq!(page.matches("<svg").count(), 0);
 }
 
 #[test]
@@ -170,15 +192,24 @@ fn equal_zero_and_undefined_values_give_finite_pages() {
     let mesh = Mesh::rectangle([1.0, 1.0], [1, 1]).unwrap();
     for value in [0.0, 1.0, -1.0, 1e-300, 1e300, f64::NAN, f64::INFINITY] {
         let mut outcome = full_outcome(NAMES);
-        (outcome.worst_case.utility, outcome.worst_case.standard_error) = (value, Some(value));
-        outcome.worst_case.ranges.values_mut().for_each(|range| *range = [value; 2]);
-        outcome.sensors.iter_mut().for_each(|sensor| sensor.loss = value);
-        outcome.budget_curve.iter_mut().for_each(|point| point.worst_case = value);
+        outcome.worst_case.utility = value;
+        outcome.worst_case.standard_error = Some(value);
+        for range in outcome.worst_case.ranges.values_mut() {
+            *range = [value; 2];
+        }
+        for sensor in &mut outcome.sensors {
+            sensor.loss = value;
+        }
+        for point in &mut outcome.budget_curve {
+            point.worst_case = value;
+        }
         let mut forecast = outcome.forecasts["s0"].clone();
-        (forecast.prior_std, forecast.posterior_std) = (value, value);
+        forecast.prior_std = value;
+        forecast.posterior_std = value;
         outcome.forecasts = (0..5).map(|index| (index.to_string(), forecast.clone())).collect();
         let comparison = outcome.comparison.as_mut().unwrap();
-        (comparison.nominal_worst_case, comparison.random_worst_cases) = (value, vec![value; 2]);
+        comparison.nominal_worst_case = value;
+        comparison.random_worst_cases = vec![value; 2];
         let field =
             Field { mesh: &mesh, prior_std: &[value; 4], posterior_std: &[value; 4], velocity: Some(&[value; 8]) };
         assert_finite(&render(&outcome, &Scene { candidates: Vec::new(), field: Some(field), records: &[] }));
@@ -203,10 +234,12 @@ fn sites_on_a_point_a_line_or_a_plane_still_get_a_map() {
 
 #[test]
 fn the_scale_is_true_unless_the_page_says_otherwise() {
-    let page = |height| render(&full_outcome(NAMES), &scene(&NAMES, &[&[0.0, 0.0], &[100.0, height]]));
+    let outcome = full_outcome(NAMES);
+    let broad = render(&outcome, &scene(&NAMES, &[&[0.0, 0.0], &[100.0, 47.0]]));
+    let slender = render(&outcome, &scene(&NAMES, &[&[0.0, 0.0], &[100.0, 1.0]]));
     // With a margin of 3 on every side.
-    assert!(page(47.0).contains("aspect-ratio:2.00000") && !page(47.0).contains("exaggerated"));
-    assert_says(&page(1.0), &["The y axis is exaggerated 20 times"]);
+    assert!(broad.contains("aspect-ratio:2.00000") && !broad.contains("exaggerated"));
+    assert_says(&slender, &["The y axis is exaggerated 20 times"]);
 }
 
 #[test]

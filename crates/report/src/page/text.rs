@@ -1,61 +1,72 @@
-//! Numbers and names as a reader wants them.
+//! Numbers and names as the page writes them.
 
 use maud::{Markup, html};
 use study::text::grouped;
 
+use crate::magnitude::magnitude;
+
 const UNDEFINED: &str = "n/a";
+/// A list shows this many names, and only counts the rest.
 const MOST_NAMES: usize = 24;
 
-/// The power of ten of the leading digit.
-pub fn magnitude(value: f64) -> i32 {
-    if value.is_normal() { value.abs().log10().floor() as i32 } else { 0 }
-}
-
-/// Three significant digits.
+/// Writes a value to three significant digits, or to the unit if it has more digits before the point.
 pub fn number(value: f64) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
     // Rounded first, so that 0.9999 counts its digits as 1.00 does.
     let rounded = format!("{value:.2e}").parse().unwrap_or(value);
-    if value == 0.0 { "0".into() } else { to_place(value, magnitude(rounded) - 2) }
+    to_place(value, magnitude(rounded) - 2)
 }
 
-/// Down to the digit for `10^place`, with an exponent where plain digits would be too many.
+/// Writes a value down to the digit for `10^place`, with an exponent where plain digits would be too many.
 pub fn to_place(value: f64, place: i32) -> String {
     if !value.is_finite() {
         return UNDEFINED.into();
     }
+    let size = value.abs();
     let digits = if (-4..9).contains(&magnitude(value)) {
-        grouped(&format!("{:.*}", (-place).clamp(0, 12) as usize, value.abs()))
+        let decimals = (-place).clamp(0, 12) as usize;
+        grouped(&format!("{size:.decimals$}"))
     } else {
-        format!("{:.*e}", (magnitude(value) - place).clamp(0, 12) as usize, value.abs()).replace('-', "−")
+        let decimals = (magnitude(value) - place).clamp(0, 12) as usize;
+        format!("{size:.decimals$e}").replace('-', "−")
     };
-    let negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
-    if negative { format!("−{digits}") } else { digits }
+    let has_nonzero_digit = digits.contains(|digit| ('1'..='9').contains(&digit));
+    if value < 0.0 && has_nonzero_digit { format!("−{digits}") } else { digits }
 }
 
+/// Writes a fraction as a percentage, with at least one decimal and two significant digits.
 pub fn percent(fraction: f64) -> String {
     let value = 100.0 * fraction;
-    match value.abs() {
-        size if !size.is_finite() => UNDEFINED.into(),
-        0.0 => "0%".into(),
-        size => format!("{}%", to_place(value, (magnitude(size) - 1).min(-1))),
+    if !value.is_finite() {
+        return UNDEFINED.into();
     }
+    if value == 0.0 {
+        return "0%".into();
+    }
+    let place = (magnitude(value) - 1).min(-1);
+    format!("{}%", to_place(value, place))
 }
 
-/// `part / whole`, where that means something.
+/// Returns `part / whole`, or `None` unless the whole is positive and the quotient is finite.
 pub fn share(part: f64, whole: f64) -> Option<f64> {
-    Some(part / whole).filter(|share| whole > 0.0 && share.is_finite())
+    let share = part / whole;
+    if whole > 0.0 && share.is_finite() { Some(share) } else { None }
 }
 
-/// A count, which may be too large for an integer type.
-pub fn whole(value: f64) -> String {
+/// Writes a count, which may be too large for an integer type.
+pub fn whole_number(value: f64) -> String {
     if value < 1e15 { grouped(&format!("{value:.0}")) } else { number(value) }
 }
 
-/// "1 sensor", "1,200 sensors".
+/// Writes a count with its noun, such as "1 sensor" or "1,200 sensors".
 pub fn count(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", whole(count as f64), if count == 1 { "" } else { "s" })
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", whole_number(count as f64))
 }
 
+/// Writes a time in seconds, minutes or hours, whichever suits its length.
 pub fn duration(seconds: f64) -> String {
     match seconds {
         ..0.1 => "under 0.1 s".into(),
@@ -65,15 +76,18 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// A user's name for something, kept from reordering the text around it if it runs right to left.
+/// Marks up a name that the user gave, so that it cannot reorder the text around it if it runs right to left.
 pub fn name(name: &str) -> Markup {
     html! { bdi.name { (name) } }
 }
 
+/// Lists names as "a, b and c", or says "none".
 pub fn names(all: &[impl AsRef<str>]) -> Markup {
     html! {
         @for (index, each) in all.iter().take(MOST_NAMES).enumerate() {
-            @if index > 0 { @if index + 1 == all.len() { " and " } @else { ", " } }
+            @if index > 0 {
+                @if index + 1 == all.len() { " and " } @else { ", " }
+            }
             (name(each.as_ref()))
         }
         @if all.len() > MOST_NAMES { " and " (all.len() - MOST_NAMES) " more" }

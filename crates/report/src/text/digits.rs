@@ -1,56 +1,75 @@
-//! Values to the digits that their error supports.
+//! The rounding of values to the digits that their sampling error supports.
 
 use study::Outcome;
 use study::text::number;
 
+use crate::magnitude::magnitude;
+
+/// An error below this share of its value comes from floating-point rounding, and not from sampling.
 const ROUNDING: f64 = 1e-12;
 
+/// The sampling errors of one outcome, which decide how many digits its values are written with.
 #[derive(Clone, Copy)]
 pub struct Digits {
-    /// Of the worst case, from its samples or its runs.
-    error: Option<f64>,
-    /// That as a share of its gain.
-    share: f64,
-}
-
-fn magnitude(value: f64) -> i32 {
-    if value.is_normal() { value.abs().log10().floor() as i32 } else { 0 }
-}
-
-/// Down to the error's second digit, and with two to five in all.
-fn rounded(value: f64, error: Option<f64>) -> String {
-    let Some(error) = error.filter(|error| error.is_normal() && value.is_normal()) else { return number(value) };
-    let after_first = (magnitude(value) - magnitude(error) + 1).clamp(1, 4);
-    let scientific = format!("{value:.*e}", after_first as usize);
-    let value = scientific.parse().unwrap_or(value);
-    if (-3..7).contains(&magnitude(value)) {
-        format!("{value:.*}", (after_first - magnitude(value)).max(0) as usize)
-    } else {
-        scientific
-    }
-}
-
-/// Leaves out an error that is rounding alone, as that of equal samples is.
-pub fn with_error(value: f64, error: Option<f64>) -> String {
-    let error = error.filter(|&error| error > ROUNDING * value.abs());
-    rounded(value, error) + &error.map_or(String::new(), |error| format!(" ± {}", rounded(error, Some(error))))
+    /// The standard error of the worst-case utility, from the samples or from the held-out runs.
+    utility_error: Option<f64>,
+    /// The error of a standard deviation, as a share of that standard deviation.
+    relative_std_error: f64,
 }
 
 impl Digits {
     pub fn of(outcome: &Outcome) -> Self {
-        let held_out = outcome.runs.as_ref().and(outcome.fresh_samples.as_ref()).and_then(|fresh| fresh.standard_error);
-        let error = outcome.worst_case.standard_error.or(held_out);
-        let of_runs = outcome.runs.as_ref().map(|runs| (2.0 * runs.used as f64).sqrt().recip());
-        let of_samples = outcome.sampling.as_ref().map(|sampling| sampling.relative_error);
-        Self { error, share: of_runs.or(of_samples).unwrap_or(0.0) }
+        let held_out_error = match &outcome.fresh_samples {
+            Some(held_out) if outcome.runs.is_some() => held_out.standard_error,
+            Some(_) | None => None,
+        };
+        let relative_std_error = if let Some(runs) = &outcome.runs {
+            (2.0 * runs.used as f64).sqrt().recip()
+        } else if let Some(sampling) = &outcome.sampling {
+            sampling.relative_error
+        } else {
+            0.0
+        };
+        Self { utility_error: outcome.worst_case.standard_error.or(held_out_error), relative_std_error }
     }
 
+    /// Writes a utility, or a difference of utilities.
     pub fn utility(self, value: f64) -> String {
-        rounded(value, self.error)
+        match self.utility_error {
+            Some(error) => rounded(value, error),
+            None => number(value),
+        }
     }
 
+    /// Writes a forecast's standard deviation.
     pub fn std(self, value: f64) -> String {
-        rounded(value, Some(self.share * value))
+        rounded(value, self.relative_std_error * value)
+    }
+}
+
+/// Writes "value ± error". An error that is rounding alone, as that of equal samples is, is left out.
+pub fn with_error(value: f64, error: Option<f64>) -> String {
+    match error {
+        Some(error) if error > ROUNDING * value.abs() => {
+            format!("{} ± {}", rounded(value, error), rounded(error, error))
+        }
+        Some(_) | None => number(value),
+    }
+}
+
+/// Writes a value down to the second digit of its error, with two to five significant digits in all.
+fn rounded(value: f64, error: f64) -> String {
+    if !error.is_normal() || !value.is_normal() {
+        return number(value);
+    }
+    let digits_after_first = (magnitude(value) - magnitude(error) + 1).clamp(1, 4);
+    let scientific = format!("{value:.*e}", digits_after_first as usize);
+    let value = scientific.parse().unwrap_or(value);
+    if (-3..7).contains(&magnitude(value)) {
+        let decimals = (digits_after_first - magnitude(value)).max(0) as usize;
+        format!("{value:.decimals$}")
+    } else {
+        scientific
     }
 }
 

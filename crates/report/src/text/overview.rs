@@ -1,3 +1,5 @@
+//! The summary of a problem that was checked but not yet run.
+
 use std::fmt::Display;
 
 use study::results::{Entity, MeshOverview};
@@ -7,56 +9,79 @@ use study::{Linearize, Overview};
 use super::Summary;
 
 impl Summary {
-    /// What was read of the problem called `name`, and what a run will need.
+    /// Summarises what was read of the problem called `name`, and what a run of it will need.
     pub fn of_overview(name: impl Display, overview: &Overview) -> Self {
-        let Overview { candidates, readings, installed, excluded, .. } = overview;
         let mut lines = Self::new(format!("{name} is valid."));
         if let Some(mesh) = &overview.mesh {
-            lines.add(
-                "Mesh",
-                format!("{}D, {} vertices, {}", mesh.dimension, mesh.vertices, counted(mesh.cells, "cell")),
-            );
-            lines.add_list("Boundaries", &mesh.boundaries);
-            lines.add_list("Regions", &mesh.regions);
-            add_entities(&mut lines, mesh);
+            add_mesh(&mut lines, mesh);
         }
         for (scenario, model) in &overview.models {
-            lines.add("Model", if overview.models.len() > 1 { format!("{scenario}: {model}") } else { model.clone() });
+            if overview.models.len() > 1 {
+                lines.add("Model", format!("{scenario}: {model}"));
+            } else {
+                lines.add("Model", model);
+            }
         }
-        lines.add(
-            "Candidates",
-            format!("{candidates} with {}; {installed} installed, {excluded} excluded", counted(*readings, "reading")),
-        );
+        lines.add("Candidates", describe_candidates(overview));
         lines.add_list("Forecasts", &overview.forecasts);
-        lines.add("Budget", budget(overview));
+        lines.add("Budget", describe_budget(overview));
         lines.add("Noise", counted(overview.uncertain_parameters, "uncertain parameter"));
-        overview.assumptions.iter().for_each(|assumption| lines.add("Assumed", assumption));
-        lines.add("A run needs", needs(overview));
+        for assumption in &overview.assumptions {
+            lines.add("Assumed", assumption);
+        }
+        lines.add("A run needs", describe_needs(overview));
         lines
     }
 }
 
-fn add_entities(lines: &mut Summary, mesh: &MeshOverview) {
-    let kinds = [("Curves", "Surfaces"), ("Surfaces", "Volumes")][mesh.dimension - 2];
-    for (label, entities) in [(kinds.0, &mesh.boundary_entities), (kinds.1, &mesh.region_entities)] {
-        entities.iter().take(MAX_LISTED).for_each(|entity| lines.add(label, place(entity)));
-        if entities.len() > MAX_LISTED {
-            lines.add(label, format!("and {} more, which --json lists", entities.len() - MAX_LISTED));
-        }
+fn add_mesh(lines: &mut Summary, mesh: &MeshOverview) {
+    lines.add("Mesh", format!("{}D, {} vertices, {}", mesh.dimension, mesh.vertices, counted(mesh.cells, "cell")));
+    lines.add_list("Boundaries", &mesh.boundaries);
+    lines.add_list("Regions", &mesh.regions);
+    if mesh.dimension == 2 {
+        add_entities(lines, "Curves", &mesh.boundary_entities);
+        add_entities(lines, "Surfaces", &mesh.region_entities);
+    } else {
+        add_entities(lines, "Surfaces", &mesh.boundary_entities);
+        add_entities(lines, "Volumes", &mesh.region_entities);
     }
 }
 
-fn place(Entity { number, extent, .. }: &Entity) -> String {
-    // To nine digits, which map coordinates need and a mesher's rounding does not reach.
-    let plain = |x: f64| format!("{x:.8e}").parse().unwrap_or(x);
-    let span = |(&[low, high], axis): (&[f64; 2], &str)| match [low, high].map(plain) {
-        [low, high] if low == high => format!("{axis} = {low}"),
-        [low, high] => format!("{axis} from {low} to {high}"),
-    };
-    format!("entity {number}: {}", extent.iter().zip(["x", "y", "z"]).map(span).collect::<Vec<_>>().join(", "))
+fn add_entities(lines: &mut Summary, label: &'static str, entities: &[Entity]) {
+    for entity in entities.iter().take(MAX_LISTED) {
+        lines.add(label, describe_entity(entity));
+    }
+    if entities.len() > MAX_LISTED {
+        lines.add(label, format!("and {} more, which --json lists", entities.len() - MAX_LISTED));
+    }
 }
 
-fn budget(overview: &Overview) -> String {
+fn describe_entity(entity: &Entity) -> String {
+    let mut spans = Vec::new();
+    for (&[low, high], axis) in entity.extent.iter().zip(["x", "y", "z"]) {
+        let low = to_nine_digits(low);
+        let high = to_nine_digits(high);
+        if low == high {
+            spans.push(format!("{axis} = {low}"));
+        } else {
+            spans.push(format!("{axis} from {low} to {high}"));
+        }
+    }
+    format!("entity {}: {}", entity.number, spans.join(", "))
+}
+
+/// Rounds a coordinate to nine digits, which map coordinates need and a mesher's rounding errors do not reach.
+fn to_nine_digits(x: f64) -> f64 {
+    format!("{x:.8e}").parse().unwrap_or(x)
+}
+
+fn describe_candidates(overview: &Overview) -> String {
+    let Overview { candidates, installed, excluded, .. } = overview;
+    let readings = counted(overview.readings, "reading");
+    format!("{candidates} with {readings}; {installed} installed, {excluded} excluded")
+}
+
+fn describe_budget(overview: &Overview) -> String {
     match &overview.budget {
         None => "none, which only `run` needs".into(),
         Some(budget) if budget.start() == budget.end() => counted(*budget.end(), "new sensor"),
@@ -64,16 +89,17 @@ fn budget(overview: &Overview) -> String {
     }
 }
 
-fn needs(Overview { samples, max_samples, fresh_samples, linearize, memory_bytes, .. }: &Overview) -> String {
-    let each = match linearize {
+fn describe_needs(overview: &Overview) -> String {
+    let samples = match overview.max_samples {
+        Some(most) if most > overview.samples => format!("{} to {most} samples and at least", overview.samples),
+        Some(_) | None => format!("{} and", counted(overview.samples, "sample")),
+    };
+    let fresh_samples = overview.fresh_samples;
+    let work = match overview.linearize {
         None => "from the files",
         Some(Linearize::Map) => "each a MAP point, then two solves a reading",
         Some(_) => "each one factorisation and two solves a reading",
     };
-    let memory = gigabytes(*memory_bytes as f64);
-    let samples = match max_samples.filter(|most| most > samples) {
-        Some(most) => format!("{samples} to {most} samples and at least"),
-        None => format!("{} and", counted(*samples, "sample")),
-    };
-    format!("{samples} {fresh_samples} fresh ones for each model, {each}; about {memory} of memory")
+    let memory = gigabytes(overview.memory_bytes as f64);
+    format!("{samples} {fresh_samples} fresh ones for each model, {work}; about {memory} of memory")
 }

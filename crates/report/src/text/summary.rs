@@ -1,11 +1,14 @@
+//! The layout that all summaries share.
+
 use std::fmt::{self, Display, Write};
 
 use study::text::list;
 
-/// A headline, then labelled lines. It prints as text.
+/// A result as text for a terminal: a headline, and then labelled lines. Print it with [`Display`].
 #[derive(Debug, Clone)]
 pub struct Summary {
     text: String,
+    /// The label of the line that was added last.
     label: &'static str,
 }
 
@@ -14,12 +17,14 @@ impl Summary {
         Self { text: format!("{headline}\n\n"), label: "" }
     }
 
-    /// Adds a line. A label that repeats is shown once.
+    /// Adds a labelled line. When consecutive lines have the same label, only the first shows it.
     pub fn add(&mut self, label: &'static str, line: impl Display) {
-        let shown = if std::mem::replace(&mut self.label, label) == label { "" } else { label };
+        let shown = if label == self.label { "" } else { label };
+        self.label = label;
         writeln!(self.text, "  {shown:<15} {line}").expect("a string takes any text");
     }
 
+    /// Adds a line that lists the items, unless there are none.
     pub(super) fn add_list(&mut self, label: &'static str, items: &[impl AsRef<str>]) {
         if !items.is_empty() {
             self.add(label, list(items));
