@@ -1,85 +1,94 @@
+//! The parts of an outcome that assess its design: by scenario, forecast, sensor and budget, and against other designs.
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// The design in one scenario.
+/// What the design is worth in one scenario.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ScenarioResult {
-    /// Of the scenario.
+    /// The scenario's name.
     pub name: String,
-    /// The design's worst case in this scenario alone, never as a fraction.
+    /// The design's worst-case utility in this scenario alone. It is in the criterion's own unit, even with `relative`.
     pub utility: f64,
-    /// With `relative`, the worst case of this scenario's own best design.
+    /// The worst-case utility of this scenario's own best design, in the criterion's own unit. It is `None` without
+    /// `relative`.
     pub best_utility: Option<f64>,
-    /// With `relative`, the ratio of the two, both without the offset.
+    /// The ratio of `utility` to `best_utility`, after the offset is subtracted from both. It is `None` without
+    /// `relative`.
     pub efficiency: Option<f64>,
 }
 
-/// A forecast's standard deviation.
+/// How uncertain one forecast is. Every value is in the forecast's own unit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Forecast {
-    /// With no sensor.
+    /// The forecast's standard deviation with no sensor.
     pub prior_std: f64,
-    /// With the installed sensors alone, at their own worst case.
+    /// The forecast's standard deviation with the installed sensors alone, at their own worst case. It is `None` only
+    /// in a result that was stored without it.
     #[serde(default)]
     pub installed_std: Option<f64>,
-    /// With the design.
+    /// The forecast's standard deviation with the design, at the design's worst case.
     pub posterior_std: f64,
-    /// For an ensemble of runs, the error on runs that had no part in the choice or the fit.
+    /// The forecast's root mean squared error on runs that had no part in choosing the design or in fitting it. It is
+    /// `None` unless the model is an ensemble of runs and the design has a sensor.
     #[serde(default)]
     pub held_out_std: Option<f64>,
 }
 
-/// The design's worst case on samples that the search never saw. For an ensemble of runs, those are each run in turn,
-/// held out from both the choice and the fit.
+/// The design's worst case on samples that the search never saw. For an ensemble of runs, each run is held out in turn
+/// from both the choice and the fit, and serves as such a sample.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FreshSamples {
-    /// How many.
+    /// The number of fresh samples, or of held-out runs.
     pub samples: usize,
-    /// The worst case.
+    /// The worst-case utility on those samples, in the unit of [`WorstCase::utility`](super::WorstCase::utility).
     pub utility: f64,
-    /// Of the mean over those samples.
+    /// The standard error of `utility`, in the same unit. It is `None` with a single sample.
     pub standard_error: Option<f64>,
 }
 
-/// How other designs do.
+/// What other designs are worth, in the unit of [`WorstCase::utility`](super::WorstCase::utility).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The design that is best at mid-range noise.
+    /// The names of the sensors of the nominal design, the installed ones included. That design is the best one found
+    /// for noise in the middle of its ranges.
     pub nominal_design: Vec<String>,
-    /// Its own worst case.
+    /// The nominal design's utility at its own worst case.
     pub nominal_worst_case: f64,
-    /// The worst case of each of some random feasible designs.
+    /// The worst-case utility of each of some random feasible designs.
     pub random_worst_cases: Vec<f64>,
 }
 
-/// What the failure of one sensor would mean.
+/// What the design loses if one sensor fails, in the unit of [`WorstCase::utility`](super::WorstCase::utility).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SensorWorth {
-    /// Of the sensor.
+    /// The sensor's name.
     pub name: String,
-    /// How far the worst case falls without it.
+    /// The amount by which the worst-case utility falls without this sensor.
     pub loss: f64,
-    /// The best candidate to take its place, if the constraints allow any.
+    /// The name of the best candidate to take this sensor's place, or `None` if the constraints allow none.
     pub substitute: Option<String>,
-    /// The worst case with `substitute` in this sensor's place.
+    /// The design's worst-case utility with `substitute` in this sensor's place.
     pub substitute_worst_case: Option<f64>,
 }
 
-/// One candidate, added alone to the installed sensors, at the worst case of those together.
+/// What one candidate is worth when it is added alone to the installed sensors. The values hold at the worst case of
+/// those sensors and the candidate together.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CandidateWorth {
-    /// Of the candidate.
+    /// The candidate's name.
     pub name: String,
-    /// In the unit of the design's.
+    /// The worst-case utility of the installed sensors with this candidate, in the unit of
+    /// [`WorstCase::utility`](super::WorstCase::utility).
     pub utility: f64,
-    /// Each forecast's standard deviation.
+    /// Each forecast's standard deviation with those sensors, by the forecast's name and in its own unit.
     pub forecasts: BTreeMap<String, f64>,
 }
 
@@ -89,18 +98,18 @@ pub struct CandidateWorth {
 pub struct BudgetPoint {
     /// The number of new sensors.
     pub budget: usize,
-    /// Of `design`.
+    /// The worst-case utility of `design`, in the unit of [`WorstCase::utility`](super::WorstCase::utility).
     pub worst_case: f64,
-    /// With the installed sensors.
+    /// The names of the design's sensors, the installed ones included.
     pub design: Vec<String>,
 }
 
-/// A design that beats the one that the search returned.
+/// A feasible design that beats the one that the search returned.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BetterDesign {
-    /// With the installed sensors.
+    /// The names of the better design's sensors, the installed ones included.
     pub design: Vec<String>,
-    /// Its worst case.
+    /// The better design's worst-case utility, in the unit of [`WorstCase::utility`](super::WorstCase::utility).
     pub worst_case: f64,
 }

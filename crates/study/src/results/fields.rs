@@ -1,76 +1,81 @@
+//! The parts of a result that maps and plots are drawn from. They are not serialised.
+
 use std::sync::Arc;
 
 use fem::{Mesh, Space};
 
-/// One candidate sensor.
+/// One candidate sensor, with what a map or a table shows of it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Site {
-    /// As designs list it.
+    /// The candidate's name, as designs list it.
     pub name: String,
-    /// That of its first reading: one to three coordinates.
+    /// The one to three coordinates of the candidate's first reading, or `None` if that reading has no position.
     pub position: Option<Vec<f64>>,
-    /// Where sensors have costs.
+    /// The candidate's cost, or `None` if the problem gives its sensors no costs.
     pub cost: Option<f64>,
-    /// Whether it may never be on.
+    /// Whether the problem bars this candidate from every design.
     pub excluded: bool,
 }
 
-/// What is known of each parameter: with a mesh, of the field at each vertex.
+/// What is known of each of the model's parameters. With a mesh, those are the unknown field's values at the vertices.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Fields {
-    /// The mean before any reading.
+    /// Each parameter's mean before any reading.
     pub prior_mean: Vec<f64>,
-    /// The standard deviation before any reading.
+    /// Each parameter's standard deviation before any reading.
     pub prior_std: Vec<f64>,
-    /// And after. For a design it is at the worst case, and the root of a mean over the first samples.
+    /// Each parameter's standard deviation after the readings. For a design, it is taken at the worst case, and is the
+    /// root of the mean posterior variance over the first samples.
     pub posterior_std: Vec<f64>,
-    /// For an inversion, the MAP point.
+    /// Each parameter's value at the MAP point of an inversion. It is `None` for a design.
     pub map: Option<Vec<f64>>,
-    /// The model's velocity, if it has one: a vector for each vertex.
+    /// The model's velocity as one vector for each vertex, laid end to end. It is `None` if the model has no velocity.
     pub velocity: Option<Vec<f64>>,
-    /// For a model in time, its state at up to 41 of its steps.
+    /// The model's state at up to 41 of its time steps. The list is empty for a steady model.
     pub frames: Vec<Frame>,
-    /// For a model in time, what the first sensors of a design are expected to read.
+    /// What the design's first sensors are expected to read, the new sensors first. The list is empty for a steady
+    /// model, and in an inversion.
     pub records: Vec<Record>,
     space: Option<Arc<Space>>,
 }
 
-/// A model's state at each vertex, at one time.
+/// A model's state at one time.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Frame {
-    /// From the start.
+    /// The time since the start of the simulation, in the model's own unit.
     pub time: f64,
-    /// For the prior mean or, in an inversion, for the MAP point.
+    /// The state at each vertex when the parameters are the prior mean or, in an inversion, the MAP point.
     pub state: Vec<f64>,
-    /// For one draw from the prior. Absent in an inversion.
+    /// The state at each vertex when the parameters are one draw from the prior. It is `None` in an inversion.
     pub drawn_state: Option<Vec<f64>>,
 }
 
-/// A sensor's readings at one place, as the prior expects them.
+/// One sensor's readings over time at one place, as the prior expects them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Record {
-    /// Of the sensor.
+    /// The sensor's name.
     pub name: String,
-    /// Rising.
+    /// The times of the readings, in rising order and in the model's own unit.
     pub times: Vec<f64>,
-    /// At each.
+    /// The reading's mean under the prior, at each of `times`.
     pub mean: Vec<f64>,
-    /// At each, without the noise.
+    /// The reading's standard deviation under the prior, at each of `times`. It leaves out the noise.
     pub std: Vec<f64>,
 }
 
 impl Fields {
+    /// Makes the fields of the prior and the posterior, with no MAP point, velocity, frames or records.
     pub(crate) fn new(
         space: Option<Arc<Space>>,
         prior: &dyn bayes::Prior,
         posterior_variances: Vec<f64>,
     ) -> Result<Self, bayes::Error> {
-        let [prior_std, posterior_std] =
-            [prior.variances()?, posterior_variances].map(|variances| variances.into_iter().map(f64::sqrt).collect());
+        let prior_std = prior.variances()?.into_iter().map(f64::sqrt).collect();
+        let posterior_std = posterior_variances.into_iter().map(f64::sqrt).collect();
         Ok(Self {
             prior_mean: prior.mean().to_vec(),
             prior_std,
@@ -83,7 +88,7 @@ impl Fields {
         })
     }
 
-    /// The mesh, if the parameter is a field on one.
+    /// Returns the mesh, or `None` if the parameters are not a field on a mesh.
     pub fn mesh(&self) -> Option<&Mesh> {
         self.space.as_deref().map(Space::mesh)
     }

@@ -1,4 +1,4 @@
-//! What a study gives. Serialised, these are the command's JSON, so a field may be added but never changed.
+//! The results of a study. Serialised, they are the command's JSON, so a field may be added but never changed.
 
 mod assessment;
 mod fields;
@@ -18,5 +18,5 @@ pub use overview::{Entity, MeshOverview, Overview};
 pub use trust::{GainBracket, Gap, Sampling, TrueGain};
 pub use work::{EnsembleSummary, Round, RunCounts, Search, Seconds};
 
-/// The `version` of every result.
+/// The version of the results' format, which every result carries in its `version` field.
 pub const VERSION: u32 = 1;

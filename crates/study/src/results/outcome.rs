@@ -1,3 +1,5 @@
+//! The result of searching for a design, or of evaluating a given one.
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -10,91 +12,98 @@ use super::trust::{Gap, Sampling, TrueGain};
 use super::work::{EnsembleSummary, RunCounts, Search, Seconds};
 use crate::choices::{Criterion, Linearize};
 
-/// A design, what it is worth, and how far to trust that. A stored `result.json` deserialises into it.
+/// A design, what it is worth, and how far to trust that. A stored `result.json` deserialises into this type.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// Of this format.
+    /// The version of the result's format, which is [`VERSION`](super::VERSION).
     pub version: u32,
-    /// Of every random draw.
+    /// The seed of every random draw.
     pub seed: u64,
-    /// What the utilities measure.
+    /// The criterion that the utilities measure.
     pub criterion: Criterion,
-    /// Absent where the sensitivities came from files.
+    /// The point at which each sample was linearised, or `None` if the sensitivities came from files.
     pub linearize: Option<Linearize>,
-    /// How many each utility is a mean over.
+    /// The number of samples over which the worst case's utility is a mean.
     pub samples: usize,
     /// The number of candidate sensors.
     pub candidates: usize,
-    /// Every sensor that is on, in the order of the candidates: `installed` and `added` together.
+    /// The names of all sensors that are on, in the order of the candidates. They are `installed` and `added` together.
     pub design: Vec<String>,
-    /// The sensors that were there already.
+    /// The names of the sensors that were there already.
     pub installed: Vec<String>,
-    /// The new ones.
+    /// The names of the new sensors.
     pub added: Vec<String>,
-    /// The total cost of `added`, where sensors have costs.
+    /// The total cost of the new sensors, or `None` if the problem gives its sensors no costs.
     pub cost: Option<f64>,
-    /// The design's least utility, and where it is reached.
+    /// The design's least utility, and the noise and scenario at which it is reached.
     pub worst_case: WorstCase,
-    /// The mean `C_i` that `worst_case.utility` includes. It is the same for every design.
+    /// The part of `worst_case.utility` that is the same for every design, in nats. For the fixed-MAP criterion at MAP
+    /// points, it is the mean of the samples' constants `C_i`. Otherwise, and with `relative`, it is 0.
     pub utility_offset: f64,
-    /// Whether utilities are fractions of each scenario's own best.
+    /// Whether utilities are fractions of what each scenario's own best design achieves.
     pub relative: bool,
-    /// One entry for each scenario, if the problem names any.
+    /// The design's worth in each scenario. The list is empty if the problem names no scenarios.
     pub scenarios: Vec<ScenarioResult>,
-    /// Each forecast at the worst case.
+    /// The uncertainty of each forecast at the worst case, by the forecast's name.
     pub forecasts: BTreeMap<String, Forecast>,
-    /// Absent where they were turned off, or there is no model to run.
+    /// The design's worst case on fresh samples or on held-out runs. It is `None` if that check was turned off, if the
+    /// design has no sensor, or if there is neither a model to run nor an ensemble of runs.
     pub fresh_samples: Option<FreshSamples>,
-    /// Absent where it was turned off.
+    /// The worth of the nominal design and of random designs, or `None` if that comparison was turned off.
     pub comparison: Option<Comparison>,
-    /// One entry for each sensor of `design`, unless that was turned off.
+    /// What the failure of each sensor of `design` would cost. With more than 100 installed sensors, only the new ones
+    /// are listed. The list is empty if it was turned off.
     pub sensors: Vec<SensorWorth>,
-    /// Empty unless it was asked for.
+    /// The best design found for each number of new sensors, from one up to this design's. The list is empty unless it
+    /// was asked for and the design was searched for.
     pub budget_curve: Vec<BudgetPoint>,
-    /// Absent for a design that was given.
+    /// How the search found the design, or `None` if the design was given.
     pub search: Option<Search>,
-    /// Absent unless a proof was asked for.
+    /// How the proof of optimality ended, or `None` if no proof was asked for or the design was given.
     pub optimality: Option<Optimality>,
-    /// A feasible design that the assessment found to be better than the search's.
+    /// A feasible design that the assessment found to be better than the search's, if it met one.
     #[serde(default)]
     pub better_design: Option<BetterDesign>,
-    /// Absent for a design that was given, and where no bound is known.
+    /// A bound on how much better any other design can be. It is `None` if the design was given or no bound is known.
     #[serde(default)]
     pub gap: Option<Gap>,
-    /// Absent with one sample.
+    /// How much of the result may be owed to its samples, or `None` with a single sample.
     #[serde(default)]
     pub sampling: Option<Sampling>,
-    /// Absent unless it was asked for.
+    /// The design's information gain without linearisation, or `None` unless it was asked for.
     #[serde(default)]
     pub true_gain: Option<TrueGain>,
-    /// The worst case of the installed sensors alone. Absent only from results that were stored without it.
+    /// The utility of the installed sensors alone, at their own worst case and in the unit of [`WorstCase::utility`].
+    /// It is `None` only in a result that was stored without it.
     #[serde(default)]
     pub installed_utility: Option<f64>,
-    /// Each candidate that may be added, in their order. Empty where that was turned off.
+    /// The worth of each candidate that is neither installed nor excluded, in the order of the candidates. The list is
+    /// empty if it was turned off, or left out for its cost.
     #[serde(default)]
     pub worth: Vec<CandidateWorth>,
     /// Whether the model is linear, so that one sample makes the values exact.
     #[serde(default)]
     pub exact: bool,
-    /// Absent unless the model is an ensemble of runs.
+    /// The numbers of runs that were used and that failed, or `None` unless the model is an ensemble of runs.
     #[serde(default)]
     pub runs: Option<RunCounts>,
-    /// What the problem's files left open, and how that was settled.
+    /// What the problem's files left open, and how each point was settled.
     #[serde(default)]
     pub assumptions: Vec<String>,
-    /// How the samples were come by.
+    /// Where the samples came from, and the work that their MAP points took.
     pub ensemble: EnsembleSummary,
-    /// What to know before relying on this.
+    /// The cautions to read before relying on this result.
     pub warnings: Vec<String>,
     /// The time that each stage took.
     pub seconds: Seconds,
-    /// The problem's keys with every default filled in.
+    /// The problem's keys, with every default filled in.
     pub problem: serde_json::Value,
-    /// Every candidate. Not serialised.
+    /// The name, position and cost of every candidate. They are not serialised.
     #[serde(skip)]
     pub sites: Vec<Site>,
-    /// The uncertainty before and after, unless it was turned off or there is no model to run. Not serialised.
+    /// The parameters' uncertainty before and after the design's readings. It is `None` if the options turned the
+    /// fields off or there is no model to run, and it is not serialised.
     #[serde(skip)]
     pub fields: Option<Fields>,
 }
@@ -103,46 +112,52 @@ pub struct Outcome {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WorstCase {
-    /// In the criterion's unit, or a fraction with `relative`.
+    /// The least utility found. It is in the criterion's unit: nats, or a fraction of variance removed. With
+    /// `relative`, it is a fraction of what the scenario's own best design achieves.
     pub utility: f64,
-    /// Of the mean over samples; absent with one sample.
+    /// The standard error of `utility` as a mean over samples, in the same unit. It is `None` with a single sample.
     pub standard_error: Option<f64>,
-    /// The uncertain noise parameters that bear on the design: `std.NAME`, `scale`, `rho`, `length`, `length.x`.
+    /// The value at the worst case of each uncertain noise parameter that bears on the design. The keys are `std.NAME`,
+    /// `scale`, `rho`, `time_scale`, `length`, and `length.x` and its like for the other axes.
     pub parameters: BTreeMap<String, f64>,
-    /// The least and greatest value that each of `parameters` may take.
+    /// The least and the greatest value that each of `parameters` may take.
     pub ranges: BTreeMap<String, [f64; 2]>,
-    /// Its name, if the problem names any.
+    /// The name of the scenario in which the worst case is reached, or `None` if the problem names no scenarios.
     pub scenario: Option<String>,
-    /// No noise within the ranges, in any scenario, does worse. Absent where no bound is known.
+    /// A utility below which the design falls for no noise within the ranges, in any scenario. It is `None` if no such
+    /// bound is known.
     #[serde(default)]
     pub lower_bound: Option<f64>,
-    /// Whether that bound meets `utility` to a relative 1e-6.
+    /// Whether `lower_bound` meets `utility` to a relative 1e-6. For a variance, that is relative to the variance that
+    /// remains, if this is less.
     #[serde(default)]
     pub certified: bool,
 }
 
-/// How a proof ended.
+/// How the attempt to prove that the design is the best one ended.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Optimality {
-    /// Whether `statement` says that no design is better.
+    /// Whether the proof showed that no feasible design is better, in the sense that `statement` gives.
     pub proven: bool,
-    /// Exactly what was proven, or why nothing was.
+    /// The text that says exactly what was proven, or why nothing was.
     pub statement: String,
-    /// How many have an allowed size, including those that a cost or a distance rules out.
+    /// The number of designs that have an allowed size, including those that a cost or a distance rules out.
     pub designs: f64,
-    /// How many of them were covered.
+    /// The number of those designs that the proof covered.
     pub covered: f64,
-    /// The time for all of them, at the rate reached.
+    /// The seconds that covering all the designs would take, at the rate reached. Under branch and bound, this estimate
+    /// means little.
     pub estimated_seconds: f64,
-    /// Whether the proof found a better design than the search.
+    /// Whether the proof found a better design than the search had. If so, the outcome describes that design.
     pub improved: bool,
     /// Whether the proof rests on a worst case that is not certified: this design's or, with `relative`, that of a
-    /// scenario's own best.
+    /// scenario's own best design.
     #[serde(default = "was_always_so")]
     pub conditional: bool,
 }
 
+/// A result that was stored without `conditional` had no certified worst case, so its proof was conditional.
 fn was_always_so() -> bool {
     true
 }

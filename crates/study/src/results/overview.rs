@@ -1,53 +1,57 @@
+//! The result of checking a problem before a run.
+
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
 use crate::choices::Linearize;
 
-/// What was read, and what a run will need.
+/// What was read of a problem, and what a run of it will need.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Overview {
-    /// Of this format.
+    /// The version of the result's format, which is [`VERSION`](super::VERSION).
     pub version: u32,
-    /// If there is one.
+    /// The mesh's size and named parts, or `None` if the problem has no mesh.
     pub mesh: Option<MeshOverview>,
     /// The number of candidate sensors.
     pub candidates: usize,
-    /// Of all of them together.
+    /// The number of readings of all the candidates together.
     pub readings: usize,
-    /// Of the noise.
+    /// The number of noise parameters that have a range, and not a fixed value.
     pub uncertain_parameters: usize,
-    /// For each scenario, at the start.
+    /// The number of samples with which a run starts, for each scenario.
     pub samples: usize,
-    /// How far that may grow. Absent where it is fixed.
+    /// The number to which the samples may grow, or `None` if their number is fixed.
     pub max_samples: Option<usize>,
-    /// A generous estimate for a run.
+    /// A generous estimate of the memory that a run needs, in bytes.
     pub memory_bytes: u64,
-    /// What to know before relying on a run.
+    /// The cautions to read before relying on a run.
     pub warnings: Vec<String>,
-    /// What the problem's files left open, and how that was settled.
+    /// What the problem's files left open, and how each point was settled.
     pub assumptions: Vec<String>,
     /// The names of the forecasts.
     pub forecasts: Vec<String>,
-    /// The problem's keys with every default filled in.
+    /// The problem's keys, with every default filled in.
     pub problem: serde_json::Value,
-    /// Each scenario's name, and a line on its model. Not serialised, nor are the fields below.
+    /// Each scenario's name, with a line that describes its model. They are not serialised.
     #[serde(skip)]
     pub models: Vec<(String, String)>,
-    /// How many sensors are always on.
+    /// The number of installed sensors, which are on in every design. It is not serialised.
     #[serde(skip)]
     pub installed: usize,
-    /// How many are never on.
+    /// The number of excluded candidates, which are on in no design. It is not serialised.
     #[serde(skip)]
     pub excluded: usize,
-    /// How many a run may add, if the problem says.
+    /// The least and the greatest number of sensors that a run may add, or `None` if the problem has no budget. It is
+    /// not serialised.
     #[serde(skip)]
     pub budget: Option<RangeInclusive<usize>>,
-    /// For each scenario.
+    /// The number of fresh samples for each scenario, which may rise if the samples grow. It is not serialised.
     #[serde(skip)]
     pub fresh_samples: usize,
-    /// Absent where the sensitivities come from files.
+    /// The point at which each sample will be linearised, or `None` if the sensitivities come from files. It is not
+    /// serialised.
     #[serde(skip)]
     pub linearize: Option<Linearize>,
 }
@@ -56,28 +60,28 @@ pub struct Overview {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct MeshOverview {
-    /// 2 or 3.
+    /// The mesh's dimension, which is 2 or 3.
     pub dimension: usize,
-    /// How many.
+    /// The number of vertices.
     pub vertices: usize,
-    /// How many.
+    /// The number of triangles or tetrahedra.
     pub cells: usize,
-    /// Their names.
+    /// The names of the mesh's boundaries.
     pub boundaries: Vec<String>,
-    /// Their names.
+    /// The names of the mesh's regions.
     pub regions: Vec<String>,
-    /// The curves of a Gmsh geometry, or in 3D its surfaces, that the file has facets for.
+    /// The curves of a Gmsh geometry, or in 3D its surfaces, for which the mesh file has facets.
     pub boundary_entities: Vec<Entity>,
-    /// Its surfaces, or in 3D its volumes.
+    /// The surfaces of a Gmsh geometry, or in 3D its volumes.
     pub region_entities: Vec<Entity>,
 }
 
-/// A part of a Gmsh geometry.
+/// A curve, a surface or a volume of a Gmsh geometry.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Entity {
-    /// Gmsh's own.
+    /// The number that Gmsh gives the entity.
     pub number: i32,
-    /// Its least and greatest coordinate along each axis.
+    /// The entity's least and greatest coordinate along each axis.
     pub extent: Vec<[f64; 2]>,
 }

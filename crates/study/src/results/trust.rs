@@ -1,60 +1,64 @@
-//! How far a result may be from the best for the real problem.
+//! The parts of an outcome that say how far it may be from the best for the real problem.
 
 use serde::{Deserialize, Serialize};
 
-/// How much better any other design can be, on the same samples.
+/// A bound on how much better any other design can be, on the same samples.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gap {
-    /// No feasible design's worst case exceeds it.
+    /// A utility that no feasible design's worst case exceeds, in the unit of
+    /// [`WorstCase::utility`](super::WorstCase::utility).
     pub upper_bound: f64,
-    /// How far that is above this design's, as a share of this design's without the offset.
+    /// The amount by which `upper_bound` exceeds this design's worst-case utility, as a share of that utility without
+    /// the offset. It is 0 once the design is proven best.
     pub relative: f64,
 }
 
-/// How much of the result may be owed to its samples. Shares are of the worst case without the offset.
+/// How much of the result may be owed to its samples. Each share is of the worst-case utility without the offset.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sampling {
-    /// The standard error of the worst case, as a share.
+    /// The standard error of the worst-case utility, as a share.
     pub relative_error: f64,
-    /// At 95% confidence, none of this design's closest rivals would beat it by more than this share on endless samples.
-    /// Absent for a design that was given, with fewer than eight samples, and on the matrix-free route.
+    /// The greatest share by which one of the design's closest rivals might beat it on endless samples, at 95%
+    /// confidence. It is `None` for a design that was given, with fewer than eight samples, where the scenarios have
+    /// different numbers of samples, and on the matrix-free route.
     pub possible_gain: Option<f64>,
-    /// Whether the ensemble stopped growing short of the problem's precision.
+    /// Whether the ensemble reached its greatest size before it reached the problem's `precision`.
     pub capped: bool,
-    /// If so, about how many samples that would take.
+    /// About how many samples the problem's `precision` would take, or `None` unless the ensemble was `capped`.
     pub samples_needed: Option<u64>,
 }
 
-/// The expected information gain at the design's worst case, in nats, with no linearisation error.
+/// The expected information gain at the design's worst case, bracketed with no linearisation error.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TrueGain {
-    /// An estimate that is too low on average.
+    /// An estimate of the true gain that is too low on average, in nats.
     pub lower: f64,
-    /// One that is too high.
+    /// An estimate of the true gain that is too high on average, in nats.
     pub upper: f64,
-    /// Of either.
+    /// The larger of the standard errors of `lower` and `upper`, in nats.
     pub standard_error: f64,
-    /// The same for the design that is best at mid-range noise, at its own worst case.
+    /// The bracket for the design that is best at mid-range noise, at that design's own worst case.
     pub nominal: GainBracket,
-    /// The information gain that the run's linearisations give, whatever its criterion.
+    /// The information gain that the run's linearisations give, in nats, whatever the run's criterion is.
     pub linearized: f64,
-    /// Whether that is within two standard errors of the bracket, or 2%. Absent where the bracket cannot tell.
+    /// Whether `linearized` is within two standard errors of the bracket, or within 2% of it. It is `None` if the
+    /// bracket is too wide to tell, or if the model is a single Jacobian from a file.
     pub held: Option<bool>,
-    /// That, in a sentence.
+    /// A sentence that says whether the linearisation held.
     pub statement: String,
 }
 
-/// A true gain, in nats.
+/// A lower and an upper estimate of one design's true information gain.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct GainBracket {
-    /// An estimate that is too low on average.
+    /// An estimate of the true gain that is too low on average, in nats.
     pub lower: f64,
-    /// One that is too high.
+    /// An estimate of the true gain that is too high on average, in nats.
     pub upper: f64,
-    /// Of either.
+    /// The larger of the standard errors of `lower` and `upper`, in nats.
     pub standard_error: f64,
 }

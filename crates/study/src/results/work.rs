@@ -1,67 +1,72 @@
+//! The parts of an outcome that record the work behind it.
+
 use serde::{Deserialize, Serialize};
 
 use crate::choices::Method;
 
-/// How the design was found.
+/// How the search found the design.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Search {
-    /// How designs were proposed.
+    /// The method by which designs were proposed.
     pub method: Method,
-    /// False if the rounds ran out.
+    /// Whether the search converged before its rounds ran out. That does not prove that the design is the best.
     pub converged: bool,
-    /// Each in turn.
+    /// The search's rounds, in order.
     pub rounds: Vec<Round>,
-    /// For `policy-gradient`, the mean utility of the designs drawn at each step.
+    /// The mean utility of the designs drawn at each step of the `policy-gradient` method. The list is empty for other
+    /// methods.
     pub policy_steps: Vec<f64>,
 }
 
-/// One turn of a search: a design, and then its worst case.
+/// One round of a search, which picks a design and then finds its worst case. Both values are in the unit of
+/// [`WorstCase::utility`](super::WorstCase::utility).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Round {
-    /// What the round's design scored under the conditions known so far.
+    /// The least utility of the round's design over the noise settings and scenarios met before this round.
     pub estimate: f64,
-    /// What it scored at its true worst case.
+    /// The least utility that the round then found for that design, over all the noise and the scenarios.
     pub worst_case: f64,
 }
 
-/// How the samples were come by.
+/// Where the samples came from, and the work that their MAP points took.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EnsembleSummary {
-    /// How many were computed, or read from the problem's files.
+    /// The number of samples that were computed, or read from the problem's files.
     pub computed: usize,
-    /// How many came from the cache.
+    /// The number of samples that were read from the cache.
     pub cached: usize,
-    /// The samples whose MAP point did not converge, from 0.
+    /// The indices of the samples whose MAP point did not converge, counted from 0.
     pub unconverged: Vec<usize>,
-    /// For each MAP point.
+    /// The mean number of Newton steps for one MAP point, or `None` if no sample took any.
     pub mean_newton_steps: Option<f64>,
-    /// For each MAP point.
+    /// The mean number of conjugate-gradient steps for one MAP point, or `None` if no sample took a Newton step.
     pub mean_cg_steps: Option<f64>,
 }
 
-/// The runs of an ensemble.
+/// How many of an ensemble's runs could be used.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunCounts {
-    /// How many the values rest on.
+    /// The number of runs on which the values rest.
     pub used: usize,
-    /// How many were dropped.
+    /// The number of runs that were dropped because they had failed.
     pub failed: usize,
 }
 
-/// The time that each stage took.
+/// The wall-clock time that each stage of a run took.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seconds {
-    /// Computing or reading the samples.
+    /// The seconds spent computing or reading the samples.
     pub ensemble: f64,
-    /// Finding the design and its worst case.
+    /// The seconds spent finding the design and its worst case.
     pub search: f64,
-    /// 0 without one.
+    /// The seconds spent on the proof, which are 0 if there was none.
     pub proof: f64,
-    /// Fresh samples, other designs, each sensor's worth, the gap and the true gain.
+    /// The seconds spent on the fresh samples, the other designs, each sensor's and candidate's worth, the gap and the
+    /// true gain.
     pub assessment: f64,
 }
