@@ -3,13 +3,13 @@ use std::collections::HashMap;
 use fem::Matrix;
 use fem::sprs::TriMat;
 
-use super::Noise;
 use super::corners::Product;
 use super::correlation::{Correlation, Timing, coupling};
 use super::coupling::Coupling;
 use super::interval::{Interval, Slot};
 use super::kernel::Kernel;
 use super::parameter::NoiseParameter;
+use super::{Noise, fingerprint};
 use crate::Error;
 use crate::error::{check_length, check_positive, check_readings};
 
@@ -130,6 +130,13 @@ impl NoiseFamily {
     /// What each entry of `θ` stands for.
     pub fn parameters(&self) -> &[NoiseParameter] {
         &self.parameters
+    }
+
+    /// A text that tells this family from any other, for the keys of a cache.
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> String {
+        let Self { deviations, correlation, bounds, parameters, deviation_parameters } = self;
+        fingerprint::of_family(deviations, correlation, bounds, parameters, *deviation_parameters)
     }
 
     fn empty() -> Self {

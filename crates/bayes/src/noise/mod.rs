@@ -3,6 +3,7 @@ mod correlation;
 mod coupling;
 mod factor;
 mod family;
+mod fingerprint;
 mod interval;
 mod kernel;
 mod parameter;
