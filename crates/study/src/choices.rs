@@ -34,10 +34,10 @@ impl From<Criterion> for eig::Criterion {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Linearize {
-    /// At a draw from the prior.
+    /// Each sample is linearised at a draw from the prior.
     #[default]
     Prior,
-    /// At the MAP point for data simulated from that draw.
+    /// Each sample is linearised at the MAP point for data simulated from that draw.
     Map,
 }
 

@@ -15,15 +15,15 @@ pub enum Error {
     #[error("sample {index}: {source}")]
     #[non_exhaustive]
     Sample {
-        /// Which, from 0.
+        /// The number of the sample, from 0.
         index: usize,
-        /// Why.
+        /// Why it failed.
         source: eig::Error,
     },
     /// Some other computation failed, or a file could not be written.
     #[error("{0}")]
     Computation(#[source] Box<dyn std::error::Error + Send + Sync>),
-    /// The observer asked for it.
+    /// The observer cancelled the study.
     #[error("cancelled")]
     Cancelled,
 }

@@ -10,7 +10,7 @@ use crate::files::write_new;
 pub struct Example {
     name: &'static str,
     description: &'static str,
-    /// Each one's name and contents.
+    /// The name and the contents of each file.
     files: &'static [(&'static str, &'static [u8])],
 }
 
@@ -68,27 +68,27 @@ static EXAMPLES: &[Example] = &[
 ];
 
 impl Example {
-    /// Every one.
+    /// Every example.
     pub fn all() -> &'static [Self] {
         EXAMPLES
     }
 
-    /// The one of this name.
+    /// The example of this name.
     pub fn named(name: &str) -> Option<Self> {
         EXAMPLES.iter().copied().find(|example| example.name == name)
     }
 
-    /// Such as `paper`.
+    /// The example's name, such as `paper`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// What it shows, in one line.
+    /// What the example shows, in one line.
     pub fn description(&self) -> &'static str {
         self.description
     }
 
-    /// Writes its files to `folder`, unless that would replace one. Gives their paths, the problem file's first.
+    /// Writes the example's files to `folder`, unless that would replace one. Gives their paths, the problem file's first.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         write_new(folder.as_ref(), self.files)
     }

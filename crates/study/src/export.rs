@@ -1,16 +1,15 @@
 //! A study of a PEST control file, as a problem file and tables to edit.
 
-use std::collections::HashSet;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use formats::{Spread, csv_text};
+use formats::{Control, csv_text};
 use toml::Value;
 
 use crate::error::{Error, Result};
 use crate::files::{prepare_folder, write_new};
-use crate::problem::to_json;
-use crate::setup::{Files, Physics, Reading, Study};
+use crate::layout::Reading;
+use crate::models::Exported;
+use crate::study::Study;
 
 const FIRST_BUDGET: usize = 3;
 
@@ -18,127 +17,144 @@ impl Study {
     /// Writes the study of a control file as `problem.toml` with tables, unless that would replace a file. Gives their
     /// paths, the problem file's first. Matrices stay where they are.
     pub fn export(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        let (folder, source) = (folder.as_ref(), &self.problem.source);
-        let (true, Physics::Files(files)) = (source.is_control_file(), &self.scenarios[0].physics) else {
+        let folder = folder.as_ref();
+        let source = &self.spec.source;
+        let (true, Some(control), Some(model)) =
+            (source.is_control_file(), &self.spec.control, self.forwards[0].exported())
+        else {
             return Err(source.fail_whole("is no PEST control file; give one that ends in .pst"));
         };
         prepare_folder(folder)?;
-        let prior = prior_table(files);
-        let text = Export { study: self, folder, has_prior_table: prior.is_some() }.problem_file()?;
-        let mut contents = vec![("problem.toml", text.into_bytes()), ("sensors.csv", sensor_table(self))];
-        contents.extend(prior.map(|table| ("prior.csv", table)));
+        let text = Export { study: self, folder, control, model: &model }.problem_file()?;
+        let readings = &self.layout.candidates.readings;
+        let mut contents = vec![("problem.toml", text.into_bytes()), ("sensors.csv", sensor_table(readings))];
+        if let Exported::Jacobian { deviations: Some(deviations), .. } = &model {
+            contents.push(("prior.csv", prior_table(deviations)));
+        }
         write_new(folder, &contents)
-    }
-
-    fn has_every_place(&self) -> bool {
-        self.candidates.readings.iter().all(|reading| reading.position.is_some())
     }
 }
 
 struct Export<'a> {
     study: &'a Study,
     folder: &'a Path,
-    has_prior_table: bool,
+    control: &'a Control,
+    model: &'a Exported,
 }
 
-fn names<'a>(names: impl IntoIterator<Item = &'a String>) -> Value {
-    Value::Array(names.into_iter().map(|name| name.as_str().into()).collect())
+fn names(names: impl IntoIterator<Item = String>) -> Value {
+    Value::Array(names.into_iter().map(Value::from).collect())
+}
+
+fn absolute(path: &Path) -> Result<PathBuf> {
+    Path::new(".").join(path).canonicalize().map_err(|error| Error::in_file(path, error))
 }
 
 impl Export<'_> {
     /// The way from the new folder to a file of the study.
     fn path(&self, file: &Path) -> Result<Value> {
-        let whole = |path: &Path| Path::new(".").join(path).canonicalize().map_err(|error| Error::in_file(path, error));
-        let file = whole(&self.study.problem.source.beside(file))?;
-        let relative = pathdiff::diff_paths(&file, whole(self.folder)?).unwrap_or(file);
+        let file = absolute(file)?;
+        let relative = pathdiff::diff_paths(&file, absolute(self.folder)?).unwrap_or(file);
         Ok(relative.to_string_lossy().as_ref().into())
     }
 
     fn problem_file(&self) -> Result<String> {
         let mut text = String::from("# What was assumed in reading the control file:\n");
         for assumption in &self.study.notes.assumptions {
-            writeln!(text, "# - {}", assumption.replace(char::is_control, " ")).expect("a string takes any text");
+            text += &format!("# - {}\n", assumption.replace(char::is_control, " "));
         }
         let tables = [self.model()?, self.sensors()?, self.noise()?, self.utility()];
         Ok(text + "version = 1\n" + &tables.concat())
     }
 
     fn model(&self) -> Result<String> {
-        let keys = &self.study.problem.keys.model;
-        let Some(jacobian) = keys.jacobians.iter().flatten().next() else {
-            return Ok(format!(
-                "\n[model]\nkind = \"ensemble\"\nfile = {}\n",
-                self.path(&keys.file.clone().unwrap_or_default())?
-            ));
-        };
-        let prior = if self.has_prior_table {
-            "\n[prior]\nfile = \"prior.csv\"  # in log10 for a log-transformed parameter, as the Jacobian is\n".into()
-        } else {
-            format!("control = {}  # for its correlated prior\n", self.path(&keys.control.clone().unwrap_or_default())?)
-        };
-        Ok(format!("\n[model]\nkind = \"sensitivities\"\njacobians = [{}]\n{prior}", self.path(jacobian)?))
+        match self.model {
+            Exported::Runs { path } => Ok(format!("\n[model]\nkind = \"ensemble\"\nfile = {}\n", self.path(path)?)),
+            Exported::Jacobian { path, deviations } => {
+                let prior = if deviations.is_some() {
+                    "\n[prior]\nfile = \"prior.csv\"  # in log10 for a log-transformed parameter, as the Jacobian is\n"
+                        .into()
+                } else {
+                    format!("control = {}  # for its correlated prior\n", self.path(&self.control.path)?)
+                };
+                Ok(format!("\n[model]\nkind = \"sensitivities\"\njacobians = [{}]\n{prior}", self.path(path)?))
+            }
+        }
     }
 
     fn sensors(&self) -> Result<String> {
-        let (study, candidates) = (self.study, &self.study.candidates);
-        let budget = study.budget().map_or(FIRST_BUDGET.min(candidates.open().len()), |budget| *budget.end());
-        let installed = names(&candidates.names_of(&candidates.installed));
-        let coordinates = study.problem.keys.sensors.coordinates.as_ref().filter(|_| !study.has_every_place());
-        let coordinates = coordinates
-            .map(|file| self.path(file))
-            .transpose()?
-            .map_or(String::new(), |path| format!("coordinates = {path}\n"));
-        Ok(format!("\n[sensors]\nfile = \"sensors.csv\"\n{coordinates}budget = {budget}\ninstalled = {installed}\n"))
+        let Study { spec, layout, .. } = self.study;
+        let candidates = &layout.candidates;
+        let mut text = String::from("\n[sensors]\nfile = \"sensors.csv\"\n");
+        if let Some(file) = &layout.findings.coordinates
+            && axes(&candidates.readings) == 0
+        {
+            text += &format!("coordinates = {}\n", self.path(&spec.source.beside(file))?);
+        }
+        let budget = layout.budget(spec).map_or(FIRST_BUDGET.min(candidates.open().len()), |budget| *budget.end());
+        let installed = names(candidates.names_of(&candidates.installed));
+        Ok(text + &format!("budget = {budget}\ninstalled = {installed}\n"))
     }
 
     fn noise(&self) -> Result<String> {
-        let (keys, readings) = (&self.study.problem.keys.noise, &self.study.candidates.readings);
-        let std = keys.std.filter(|_| readings.iter().any(|reading| reading.std.is_none()));
-        let std = std.map(|std| format!("std = {}  # where the table gives none\n", Value::from(std.ends().1)));
-        let covariance = keys
-            .covariance
-            .as_ref()
-            .map(|file| self.path(file))
-            .transpose()?
-            .map(|path| format!("covariance = {path}\n"));
-        let lines: String = std.into_iter().chain(covariance).collect();
+        let noise = &self.study.spec.noise;
+        let mut lines = String::new();
+        if let Some(std) = noise.std
+            && self.study.layout.candidates.readings.iter().any(|reading| reading.std.is_none())
+        {
+            let (_, largest) = std.ends();
+            lines += &format!("std = {}  # where the table gives none\n", Value::from(largest));
+        }
+        if let Some(path) = &noise.covariance {
+            lines += &format!("covariance = {}\n", self.path(path)?);
+        }
         Ok(if lines.is_empty() { lines } else { format!("\n[noise]\n{lines}") })
     }
 
     fn utility(&self) -> String {
-        let forecasts = names(self.study.forecasts.iter().map(|forecast| &forecast.name));
-        format!("\n[utility]\ncriterion = {}\nforecasts = {forecasts}\n", to_json(&self.study.problem.criterion()))
+        let criterion = serde_json::json!(self.study.spec.criterion);
+        let forecasts = names(self.study.layout.forecast_names());
+        format!("\n[utility]\ncriterion = {criterion}\nforecasts = {forecasts}\n")
     }
 }
 
-fn table(rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+fn table(rows: Vec<Vec<String>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.for_each(|row| writer.write_record(row).expect("the rows are equally long"));
+    for row in rows {
+        writer.write_record(row).expect("the rows are equally long");
+    }
     writer.into_inner().expect("memory takes any bytes")
 }
 
-fn sensor_table(study: &Study) -> Vec<u8> {
-    let readings = &study.candidates.readings;
-    let axes = readings[0].position.as_ref().filter(|_| study.has_every_place()).map_or(0, Vec::len);
-    let has_std = readings.iter().any(|reading| reading.std.is_some());
-    let headings =
-        ["name", "group"].into_iter().chain(has_std.then_some("std")).chain(["x", "y", "z"].into_iter().take(axes));
-    let row = |reading: &Reading| {
-        let words =
-            [&reading.name, reading.group.as_deref().unwrap_or_default()].map(|word| csv_text(word).into_owned());
-        let std = has_std.then(|| reading.std.map_or(String::new(), |std| std.to_string()));
-        words.into_iter().chain(std).chain(reading.position.iter().flatten().take(axes).map(f64::to_string)).collect()
-    };
-    table([headings.map(String::from).collect()].into_iter().chain(readings.iter().map(row)))
+/// How many coordinates the readings have, or 0 unless each has a place.
+fn axes(readings: &[Reading]) -> usize {
+    let has_every_place = readings.iter().all(|reading| reading.position.is_some());
+    if has_every_place { readings[0].position.as_ref().map_or(0, Vec::len) } else { 0 }
 }
 
-/// `None` unless the parameters are independent.
-fn prior_table(files: &Files) -> Option<Vec<u8>> {
-    let (mut rows, mut seen) = (vec![vec!["name".into(), "std".into()]], HashSet::new());
-    for block in &files.prior()?.blocks {
-        let Spread::Independent(deviations) = &block.spread else { return None };
-        let new = block.names.as_ref()?.iter().zip(deviations).filter(|(name, _)| seen.insert(name.to_lowercase()));
-        rows.extend(new.map(|(name, std)| vec![csv_text(name).into_owned(), std.to_string()]));
+fn sensor_table(readings: &[Reading]) -> Vec<u8> {
+    let axes = axes(readings);
+    let has_std = readings.iter().any(|reading| reading.std.is_some());
+    let mut headings = vec!["name", "group"];
+    if has_std {
+        headings.push("std");
     }
-    Some(table(rows.into_iter()))
+    headings.extend(&["x", "y", "z"][..axes]);
+    let mut rows = vec![headings.into_iter().map(String::from).collect()];
+    for reading in readings {
+        let group = reading.group.as_deref().unwrap_or_default();
+        let mut row = vec![csv_text(&reading.name).into_owned(), csv_text(group).into_owned()];
+        if has_std {
+            row.push(reading.std.map_or(String::new(), |std| std.to_string()));
+        }
+        row.extend(reading.position.iter().flatten().take(axes).map(f64::to_string));
+        rows.push(row);
+    }
+    table(rows)
+}
+
+fn prior_table(deviations: &[(String, f64)]) -> Vec<u8> {
+    let mut rows = vec![vec!["name".into(), "std".into()]];
+    rows.extend(deviations.iter().map(|(name, std)| vec![csv_text(name).into_owned(), std.to_string()]));
+    table(rows)
 }

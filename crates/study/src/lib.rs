@@ -24,18 +24,29 @@
 mod check;
 mod choices;
 mod error;
+mod estimators;
 mod examples;
 mod export;
 #[doc(hidden)]
 pub mod files;
 mod invert;
+mod layout;
+mod models;
+mod names;
+#[doc(hidden)]
+pub mod needs;
+mod notes;
 mod observer;
 mod options;
+mod pest_folder;
+mod plan;
 mod problem;
 pub mod results;
 mod run;
 mod samples;
-mod setup;
+mod spec;
+mod states;
+mod study;
 #[doc(hidden)]
 pub mod text;
 
@@ -46,5 +57,5 @@ pub use observer::{Event, Observer, Stage};
 pub use options::Options;
 pub use problem::Problem;
 pub use results::{Inversion, Outcome, Overview};
-pub use setup::Study;
+pub use study::Study;
 pub use {bayes, eig, fem, formats, roed};

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 ///
 /// An `AtomicBool` is the observer that cancels once it is set.
 pub trait Observer: Sync {
-    /// News of the work.
+    /// Hears news of the work.
     fn hear(&self, event: Event) {
         let _ = event;
     }
@@ -73,25 +73,25 @@ pub enum Event {
     /// Another sample is done.
     #[non_exhaustive]
     Samples {
-        /// About how many of this stage are.
+        /// About how many of this stage's samples are done.
         done: usize,
-        /// How many it has.
+        /// How many samples the stage has.
         total: usize,
     },
     /// A search has finished a round.
     #[non_exhaustive]
     Round {
-        /// From 1.
+        /// The number of the round, from 1.
         number: usize,
-        /// Of the round's design.
+        /// The worst case of the round's design.
         worst_case: f64,
     },
     /// A proof has covered more designs.
     #[non_exhaustive]
     Proof {
-        /// How many so far.
+        /// How many designs have been covered so far.
         covered: f64,
-        /// How many there are.
+        /// How many designs there are.
         designs: f64,
         /// The whole proof's time at the rate so far.
         estimated_seconds: f64,

@@ -3,7 +3,7 @@
 
 pub const MAX_LISTED: usize = 40;
 
-/// To five significant digits.
+/// A number to five significant digits.
 pub fn number(value: f64) -> String {
     match value.abs() {
         0.0 => "0".into(),
@@ -19,7 +19,7 @@ pub fn count(count: f64) -> String {
     if count < 1e15 { grouped(&count.round().to_string()) } else { format!("{count:.1e}") }
 }
 
-/// With commas between the thousands.
+/// The digits with commas between the thousands.
 pub fn grouped(digits: &str) -> String {
     let whole = digits.find('.').unwrap_or(digits.len());
     let mut text = digits.to_owned();
@@ -46,7 +46,7 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
-/// "1 sensor", "1,200 sensors".
+/// A count with its noun, as in "1 sensor" or "1,200 sensors".
 pub fn counted(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
 }

@@ -27,7 +27,7 @@ impl Entities {
     }
 }
 
-/// In quotes or not, and kept as text.
+/// A date, typed in quotes or without, and kept as text.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(from = "TypedDate")]
 pub struct Date(pub String);

@@ -1,20 +1,18 @@
-//! The problem: its keys, their defaults, and the checks that need no other file.
+//! The problem as its user states it. The keys are private to this module: the rest of the crate sees only the typed
+//! description that [`resolve`] makes of them.
 
-mod complete;
 mod either;
 mod forms;
-mod scenarios;
-pub mod schema;
+mod record;
+mod resolve;
+mod schema;
 mod source;
 mod spelling;
 mod statement;
 mod syntax;
 
-pub(crate) use complete::MAX_SAMPLES;
-pub use either::Either;
-pub use forms::VelocityKeys;
-pub use scenarios::ScenarioInput;
-pub use schema::to_json;
+pub use record::{Findings, Record};
+pub use resolve::{Resolved, resolve};
 pub use source::Source;
 pub use spelling::suggestion;
-pub use statement::{OwnModel, Problem};
+pub use statement::Problem;

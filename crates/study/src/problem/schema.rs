@@ -35,6 +35,16 @@ pub struct ProblemFile {
     pub scenarios: Vec<ScenarioKeys>,
 }
 
+impl ProblemFile {
+    pub fn seed(&self) -> u64 {
+        self.seed.unwrap_or(1)
+    }
+
+    pub fn criterion(&self) -> Criterion {
+        self.utility.criterion.unwrap_or_default()
+    }
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MeshKeys {
@@ -53,13 +63,6 @@ pub enum ModelKind {
     Transport,
 }
 
-impl ModelKind {
-    /// As a problem file spells it.
-    pub fn name(self) -> String {
-        to_json(&self).to_string()
-    }
-}
-
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TimeKeys {
@@ -70,6 +73,13 @@ pub struct TimeKeys {
     pub unit: Option<TimeUnit>,
 }
 
+impl TimeKeys {
+    /// Whether any key is about the model's steps, and not only about dates.
+    pub fn states_steps(&self) -> bool {
+        self.end.is_some() || self.step.is_some() || self.growth.is_some()
+    }
+}
+
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum TimeUnit {
@@ -78,6 +88,18 @@ pub enum TimeUnit {
     Hours,
     Days,
     Years,
+}
+
+impl TimeUnit {
+    pub fn seconds(self) -> f64 {
+        match self {
+            Self::Seconds => 1.0,
+            Self::Minutes => 60.0,
+            Self::Hours => 3600.0,
+            Self::Days => 86_400.0,
+            Self::Years => 365.25 * 86_400.0,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -100,6 +122,13 @@ pub struct ModelKeys {
     pub decay: Option<f64>,
 }
 
+impl ModelKeys {
+    /// Takes the kind out of the keys, and gives it as a problem file spells it.
+    pub fn take_kind(&mut self) -> String {
+        to_json(&self.kind.take()).to_string()
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Boundary {
@@ -107,7 +136,7 @@ pub struct Boundary {
     pub flux: Option<f64>,
     pub conductance: Option<f64>,
     pub entity: Option<Entities>,
-    /// Two opposite corners.
+    /// Two opposite corners of a box around the boundary.
     #[serde(rename = "box")]
     pub within: Option<[Vec<f64>; 2]>,
 }
@@ -200,7 +229,7 @@ impl SensorKeys {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Correlation {
+pub enum CorrelationKey {
     #[default]
     None,
     Constant,
@@ -213,7 +242,7 @@ pub enum Correlation {
 pub struct NoiseKeys {
     pub std: Option<Uncertain<f64>>,
     pub scale: Option<Uncertain<f64>>,
-    pub correlation: Correlation,
+    pub correlation: CorrelationKey,
     pub rho: Option<Uncertain<f64>>,
     pub length: Option<Uncertain<f64>>,
     pub time_scale: Option<Uncertain<f64>>,
@@ -222,7 +251,7 @@ pub struct NoiseKeys {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Route {
+pub enum RouteKey {
     #[default]
     Gram,
     MatrixFree,
@@ -230,7 +259,7 @@ pub enum Route {
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct PlacedForecast {
+pub struct ForecastKeys {
     pub name: String,
     pub at: Option<Vec<f64>>,
     pub row: Option<usize>,
@@ -243,13 +272,13 @@ pub struct PlacedForecast {
 pub struct UtilityKeys {
     pub criterion: Option<Criterion>,
     pub linearize: Linearize,
-    /// Once the defaults are filled in, absent only where the ensemble grows.
+    /// Once the defaults are filled in, this is absent only where the ensemble grows.
     pub samples: Option<usize>,
     pub precision: Option<f64>,
     pub max_samples: Option<usize>,
-    pub forecasts: Vec<Either<String, PlacedForecast>>,
+    pub forecasts: Vec<Either<String, ForecastKeys>>,
     pub relative: bool,
-    pub route: Route,
+    pub route: RouteKey,
     pub rank: Option<usize>,
     pub oversampling: Option<usize>,
     pub map_tolerance: f64,
@@ -266,7 +295,7 @@ impl Default for UtilityKeys {
             max_samples: None,
             forecasts: Vec::new(),
             relative: false,
-            route: Route::default(),
+            route: RouteKey::default(),
             rank: None,
             oversampling: None,
             map_tolerance: 1e-6,
@@ -305,18 +334,18 @@ pub struct ScenarioKeys {
     pub prior: PriorKeys,
 }
 
-/// Keys as JSON, without those that are unset, so that a new optional key changes nothing that was stored.
+/// The keys as JSON, without those that are unset, so that a new optional key changes nothing that was stored.
 pub fn to_json(keys: &impl Serialize) -> Value {
-    fn without_nulls(value: Value) -> Value {
-        match value {
-            Value::Object(entries) => entries
-                .into_iter()
-                .filter(|(_, value)| !value.is_null())
-                .map(|(key, value)| (key, without_nulls(value)))
-                .collect(),
-            Value::Array(items) => items.into_iter().map(without_nulls).collect(),
-            other => other,
-        }
-    }
     without_nulls(serde_json::to_value(keys).expect("keys that came from text can be written as text"))
+}
+
+pub fn without_nulls(value: Value) -> Value {
+    match value {
+        Value::Object(entries) => {
+            let set = entries.into_iter().filter(|(_, value)| !value.is_null());
+            set.map(|(key, value)| (key, without_nulls(value))).collect()
+        }
+        Value::Array(items) => items.into_iter().map(without_nulls).collect(),
+        other => other,
+    }
 }

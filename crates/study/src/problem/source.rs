@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formats::{Fault, Matrix};
+use formats::{CovarianceBlock, Fault, Matrix};
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -14,14 +14,14 @@ use super::schema::{ProblemFile, VERSION, to_json};
 use super::syntax::plainly;
 use crate::error::{Error, Result};
 
-/// With no path, the keys came from memory, and their paths are relative to the working folder.
+/// Where a problem came from. With no path, the keys came from memory, and their paths are relative to the working folder.
 #[derive(Debug, Clone, Default)]
 pub struct Source {
     path: Option<PathBuf>,
     text: String,
     /// Keys are first sought in this entry of `scenarios`.
     scenario: Option<usize>,
-    /// They stand in for the files of these paths.
+    /// Matrices in memory, which stand in for the files of these paths.
     matrices: HashMap<PathBuf, Arc<Matrix>>,
 }
 
@@ -30,7 +30,7 @@ impl Source {
         Ok(Self { path: Some(path.to_owned()), text: formats::read_text(path)?, ..Self::default() })
     }
 
-    /// For keys that stand for a file of another kind.
+    /// The source of keys that stand for a file of another kind.
     pub fn without_text(path: &Path) -> Self {
         Self { path: Some(path.to_owned()), ..Self::default() }
     }
@@ -51,6 +51,14 @@ impl Source {
         Ok(self.held(path).map_or_else(|| formats::read_matrix(path), |matrix| matrix.as_values(path))?)
     }
 
+    /// The blocks of a covariance. `order` names the entries of a file that has no names.
+    pub fn covariance(&self, path: &Path, order: &[String]) -> Result<Vec<CovarianceBlock>> {
+        if self.held(path).is_some() {
+            return Ok(vec![CovarianceBlock::from_matrix(path, self.matrix(path)?)?]);
+        }
+        Ok(formats::read_covariance(path, order)?)
+    }
+
     pub fn outline(&self, path: &Path) -> Result<Matrix> {
         Ok(self.held(path).map_or_else(|| formats::read_outline(path), |matrix| matrix.as_outline(path))?)
     }
@@ -59,7 +67,7 @@ impl Source {
         Ok(self.held(path).map_or_else(|| formats::read_runs(path), |matrix| matrix.as_runs(path))?)
     }
 
-    /// The inverse of [`beside`](Self::beside).
+    /// A path as the problem file would give it, which undoes [`beside`](Self::beside).
     pub fn as_given(&self, path: &Path) -> PathBuf {
         path.strip_prefix(self.beside(Path::new(""))).unwrap_or(path).to_owned()
     }
@@ -68,27 +76,29 @@ impl Source {
         Self { text: text.to_owned(), ..Self::default() }
     }
 
-    pub fn within_scenario(&self, scenario: Option<usize>) -> Self {
-        Self { scenario, ..self.clone() }
+    /// The same source, which looks for keys in this entry of `scenarios` first.
+    pub fn within_scenario(&self, scenario: usize) -> Self {
+        Self { scenario: Some(scenario), ..self.clone() }
     }
 
-    /// A path that the file gives.
+    /// Where a path leads that the problem file gives.
     pub fn beside(&self, relative: &Path) -> PathBuf {
         self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
     }
 
-    pub fn parse(&self) -> Result<ProblemFile> {
+    pub(super) fn parse(&self) -> Result<ProblemFile> {
         self.check_text()?;
         toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))
     }
 
-    /// `base`, with the keys that this text sets.
-    pub fn parse_over(&self, base: &ProblemFile) -> Result<ProblemFile> {
+    /// The keys of `base`, with those that this text sets.
+    pub(super) fn parse_over(&self, base: &ProblemFile) -> Result<ProblemFile> {
         self.check_text()?;
         let mut keys = to_json(base);
         merge(&mut keys, toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))?);
         serde_path_to_error::deserialize(keys).map_err(|error| {
-            let (key, cause) = (error.path().to_string(), plainly(&error.inner().to_string()));
+            let key = error.path().to_string();
+            let cause = plainly(&error.inner().to_string());
             self.failure_at(None, Some(&key), cause)
         })
     }
@@ -112,7 +122,12 @@ impl Source {
 
     /// Fails on the first `(broken, key, cause)` that is broken.
     pub fn forbid(&self, rules: &[(bool, &str, &str)]) -> Result<()> {
-        rules.iter().find(|rule| rule.0).map_or(Ok(()), |(_, key, cause)| Err(self.fail(key, cause)))
+        for &(is_broken, key, cause) in rules {
+            if is_broken {
+                return Err(self.fail(key, cause));
+            }
+        }
+        Ok(())
     }
 
     /// A complaint about a dotted key, on its line or on that of the nearest table around it.
@@ -126,23 +141,29 @@ impl Source {
     }
 
     /// A complaint about one entry of a table or a list, whose name is the user's and may hold dots.
-    pub fn fail_entry(&self, key: &str, entry: &str, cause: impl Display) -> Error {
-        self.fail_within(key, Some(entry), cause)
+    pub fn fail_entry(&self, key: &str, entry: impl Display, cause: impl Display) -> Error {
+        self.fail_within(key, Some(&entry.to_string()), cause)
     }
 
     fn fail_within(&self, key: &str, entry: Option<&str>, cause: impl Display) -> Error {
         let steps: Vec<&str> = key.split('.').chain(entry).collect();
-        let offset = self.tree().ok().and_then(|tree| {
-            let scenario = self.scenario.and_then(|index| tree.get_ref().get("scenarios")?.get_ref().get(index));
-            // The deepest match wins, and on a tie the scenario's.
-            let found = [Some(&tree), scenario]
-                .into_iter()
-                .flatten()
-                .map(|root| descend(root, &steps))
-                .max_by_key(|found| found.0)?;
-            (found.0 > 0).then_some(found.1)
-        });
-        self.failure_at(offset, Some(key), cause)
+        self.failure_at(self.offset_of(&steps), Some(key), cause)
+    }
+
+    /// Where the text has the key of these steps, or the nearest table around it.
+    fn offset_of(&self, steps: &[&str]) -> Option<usize> {
+        let tree = self.tree().ok()?;
+        let mut best = descend(&tree, steps);
+        if let Some(index) = self.scenario
+            && let Some(scenarios) = tree.get_ref().get("scenarios")
+            && let Some(scenario) = scenarios.get_ref().get(index)
+        {
+            let own = descend(scenario, steps);
+            if own.depth >= best.depth {
+                best = own;
+            }
+        }
+        if best.depth > 0 { Some(best.offset) } else { None }
     }
 
     fn tree(&self) -> Result<Spanned<DeValue<'_>>, toml::de::Error> {
@@ -167,21 +188,31 @@ impl Source {
 fn merge(base: &mut Value, changes: Value) {
     match (base, changes) {
         (Value::Object(base), Value::Object(changes)) => {
-            changes.into_iter().for_each(|(key, change)| merge(base.entry(key).or_insert(Value::Null), change));
+            for (key, change) in changes {
+                merge(base.entry(key).or_insert(Value::Null), change);
+            }
         }
         (base, change) => *base = change,
     }
 }
 
-/// How many of `steps` exist, and where the last of them starts.
-fn descend(mut node: &Spanned<DeValue<'_>>, steps: &[&str]) -> (usize, usize) {
+/// How far a dotted key was found.
+struct Descent {
+    /// How many of its steps exist.
+    depth: usize,
+    /// Where the last of those starts in the text.
+    offset: usize,
+}
+
+fn descend(mut node: &Spanned<DeValue<'_>>, steps: &[&str]) -> Descent {
     for (depth, step) in steps.iter().enumerate() {
-        match node.get_ref().get(*step).or_else(|| node.get_ref().get(step.parse::<usize>().ok()?)) {
+        let by_number = || node.get_ref().get(step.parse::<usize>().ok()?);
+        match node.get_ref().get(*step).or_else(by_number) {
             Some(inner) => node = inner,
-            None => return (depth, node.span().start),
+            None => return Descent { depth, offset: node.span().start },
         }
     }
-    (steps.len(), node.span().start)
+    Descent { depth: steps.len(), offset: node.span().start }
 }
 
 fn first_non_finite(node: &Spanned<DeValue<'_>>, key: &str) -> Option<(usize, String)> {

@@ -1,4 +1,3 @@
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -6,11 +5,12 @@ use bayes::{Interval, Model, Prior};
 use fem::Space;
 use formats::Matrix;
 
-use super::schema::{ModelKeys, ModelKind, ProblemFile, Range};
+use super::either::Either;
+use super::schema::{ProblemFile, Range};
 use super::source::Source;
-use super::{Either, VelocityKeys};
 use crate::choices::Criterion;
 use crate::error::{Error, Result};
+use crate::models::OwnModel;
 
 const FILE_NAME: &str = "problem.toml";
 
@@ -20,39 +20,20 @@ const FILE_NAME: &str = "problem.toml";
 /// checks them. The default has no keys yet.
 #[derive(Debug, Clone, Default)]
 pub struct Problem {
-    pub(crate) keys: ProblemFile,
-    pub(crate) source: Source,
-    pub(crate) own: Option<OwnModel>,
+    pub(super) keys: ProblemFile,
+    pub(super) source: Source,
+    pub(super) own: Option<OwnModel>,
     /// The sensor of each reading, in place of `s0`, `s1`, ….
-    pub(crate) sensor_names: Option<Vec<String>>,
-    pub(crate) space: Option<Arc<Space>>,
-    /// In place of the keys' own forecasts.
-    pub(crate) chosen_forecasts: Option<Vec<String>>,
+    pub(super) sensor_names: Option<Vec<String>>,
+    pub(super) space: Option<Arc<Space>>,
+    /// The forecasts that are judged in place of the keys' own.
+    pub(super) chosen_forecasts: Option<Vec<String>>,
     /// Whether `noise.std` may go unused.
-    pub(crate) std_is_default: bool,
-    /// Readings, each with another time at which it was taken too.
-    pub(crate) more_times: Vec<(usize, f64)>,
-}
-
-#[derive(Clone)]
-pub struct OwnModel {
-    pub model: Arc<dyn Model + Send>,
-    pub prior: Arc<dyn Prior + Send>,
-    pub is_checked: bool,
-    pub redraws: bool,
-}
-
-impl fmt::Debug for OwnModel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OwnModel")
-            .field("parameters", &self.model.parameter_count())
-            .field("readings", &self.model.reading_count())
-            .finish_non_exhaustive()
-    }
+    pub(super) std_is_default: bool,
 }
 
 impl Problem {
-    /// From a problem file, a PEST control file, or a folder with a `problem.toml` or else just one control file.
+    /// Reads a problem file, a PEST control file, or a folder with a `problem.toml` or else just one control file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let path = if path.is_dir() { file_in(path) } else { path.to_owned() };
@@ -61,10 +42,7 @@ impl Problem {
             problem.keys.model.control = path.file_name().map(PathBuf::from);
             return Ok(problem);
         }
-        let is_matrix = |extension: &std::ffi::OsStr| {
-            ["jco", "jcb", "bin", "npy", "csv"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        };
-        if path.extension().is_some_and(is_matrix) {
+        if is_matrix(&path) {
             return Err(Error::in_file(
                 &path,
                 "is no problem file; give its PEST control file, or name it under [model] in a problem file",
@@ -74,7 +52,7 @@ impl Problem {
         Ok(Self { keys: source.parse()?, source, ..Self::default() })
     }
 
-    /// From your own model and prior. The model's readings are the candidates', in order, and then the forecasts.
+    /// Makes a problem of your own model and prior. The model's readings are the candidates', in order, and then the forecasts.
     ///
     /// A study [checks the derivatives](bayes::check_derivatives) before it relies on them.
     pub fn new(model: impl Model + Send + 'static, prior: impl Prior + Send + 'static) -> Self {
@@ -82,20 +60,20 @@ impl Problem {
         Self { own: Some(own), ..Self::default() }
     }
 
-    /// How many new sensors to place.
+    /// Sets how many new sensors to place.
     pub fn with_budget(mut self, sensors: usize) -> Self {
         self.keys.sensors.budget = Some(Either::Plain(sensors));
         self
     }
 
-    /// The standard deviation of a reading's noise. If it is uncertain, it varies for each sensor on its own.
+    /// Sets the standard deviation of a reading's noise. If it is uncertain, it varies for each sensor on its own.
     pub fn with_noise_std(mut self, std: Interval) -> Self {
         let (min, max) = std.ends();
         self.keys.noise.std = Some(if min == max { Either::Plain(min) } else { Either::Table(Range { min, max }) });
         self
     }
 
-    /// The standard deviation of the readings that state no noise of their own, if there are any.
+    /// Sets the standard deviation of the readings that state no noise of their own, if there are any.
     pub fn with_default_noise_std(self, std: f64) -> Self {
         Self { std_is_default: true, ..self.with_noise_std(Interval::known(std)) }
     }
@@ -115,38 +93,43 @@ impl Problem {
 
     /// Whether your own model's derivatives are checked, which takes some twenty runs and two Jacobians. Default true.
     pub fn with_derivative_check(mut self, is_checked: bool) -> Self {
-        self.own.iter_mut().for_each(|own| own.is_checked = is_checked);
+        if let Some(own) = &mut self.own {
+            own.is_checked = is_checked;
+        }
         self
     }
 
     /// Whether a draw at which your own model is [unsolvable](bayes::Error::Unsolvable) is replaced by another. Default
     /// false: it ends the study.
     pub fn with_redraws(mut self, redraws: bool) -> Self {
-        self.own.iter_mut().for_each(|own| own.redraws = redraws);
+        if let Some(own) = &mut self.own {
+            own.redraws = redraws;
+        }
         self
     }
 
-    /// What a design is judged by.
+    /// Sets what a design is judged by.
     pub fn with_criterion(mut self, criterion: Criterion) -> Self {
         self.keys.utility.criterion = Some(criterion);
         self
     }
 
-    /// The names of the forecasts: your own model's last readings, or rows of a Jacobian.
+    /// Names the forecasts: your own model's last readings, or rows of a Jacobian.
     pub fn with_forecasts(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.keys.utility.forecasts = names.into_iter().map(|name| Either::Plain(name.into())).collect();
         self
     }
 
-    /// The place of each of the candidates' readings.
+    /// Sets the place of each of the candidates' readings.
     pub fn with_points(mut self, points: &[impl AsRef<[f64]>]) -> Self {
         let sensors = &mut self.keys.sensors;
         sensors.points = Some(points.iter().map(|point| point.as_ref().to_vec()).collect());
-        (sensors.grid, sensors.file) = (None, None);
+        sensors.grid = None;
+        sensors.file = None;
         self
     }
 
-    /// The sensor of each of those readings, in place of `s0`, `s1`, …. Readings with one name are chosen together.
+    /// Names the sensor of each reading, in place of `s0`, `s1`, …. Readings with one name are chosen together.
     /// A table of sensors is matched to these names.
     pub fn with_sensor_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { sensor_names: Some(names.into_iter().map(Into::into).collect()), ..self }
@@ -157,7 +140,7 @@ impl Problem {
         Self { space: Some(space), ..self }
     }
 
-    /// The seed of every random draw. Default 1.
+    /// Sets the seed of every random draw. The default is 1.
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.keys.seed = Some(seed);
         self
@@ -169,61 +152,20 @@ impl Problem {
         self.keys = Source::in_memory(toml).parse_over(&self.keys)?;
         Ok(self)
     }
-
-    pub(crate) fn seed(&self) -> u64 {
-        self.keys.seed.unwrap_or(1)
-    }
-
-    /// Whether there is a model to run, and not only its sensitivities.
-    pub(crate) fn has_simulator(&self) -> bool {
-        !matches!(self.keys.model.kind, Some(ModelKind::Sensitivities | ModelKind::Ensemble))
-    }
-
-    /// Whether there is such a model, and one linearisation of it is exact.
-    pub(crate) fn is_linear(&self) -> bool {
-        self.keys.model.kind == Some(ModelKind::Transport) || self.own.as_ref().is_some_and(|own| own.model.is_linear())
-    }
-
-    pub(crate) fn is_transient(&self) -> bool {
-        self.keys.mesh.is_some() && self.keys.time.as_ref().is_some_and(|time| time.end.is_some())
-    }
-
-    pub(crate) fn criterion(&self) -> Criterion {
-        self.keys.utility.criterion.unwrap_or_default()
-    }
-
-    /// Every other file that it names.
-    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        let keys = &self.keys;
-        fn wind(model: &ModelKeys) -> Option<&PathBuf> {
-            if let Some(VelocityKeys::Table(path)) = &model.velocity { Some(path) } else { None }
-        }
-        let models = keys.scenarios.iter().map(|scenario| &scenario.model).chain([&keys.model]);
-        let priors = keys.scenarios.iter().map(|scenario| &scenario.prior).chain(&keys.prior);
-        let paths = models.flat_map(|model| {
-            model
-                .jacobians
-                .iter()
-                .flatten()
-                .chain(&model.gram)
-                .chain(&model.file)
-                .chain(&model.control)
-                .chain(wind(model))
-        });
-        let paths = paths.chain(priors.flat_map(|prior| prior.file.iter().chain(&prior.covariance)));
-        paths
-            .chain(keys.mesh.iter().flat_map(|mesh| &mesh.file))
-            .chain([&keys.sensors.file, &keys.sensors.coordinates, &keys.noise.covariance].into_iter().flatten())
-            .map(|path| self.source.beside(path))
-            .collect()
-    }
 }
 
+fn is_matrix(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["jco", "jcb", "bin", "npy", "csv"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// The folder's problem file or, without one, its only control file.
 fn file_in(folder: &Path) -> PathBuf {
+    let usual = folder.join(FILE_NAME);
     let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let controls: Vec<PathBuf> = entries.filter(|path| formats::is_control_file(path)).collect();
-    match (folder.join(FILE_NAME), &controls[..]) {
-        (usual, [only]) if !usual.exists() => only.clone(),
-        (usual, _) => usual,
+    match &controls[..] {
+        [only] if !usual.exists() => only.clone(),
+        _ => usual,
     }
 }

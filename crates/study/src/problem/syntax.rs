@@ -28,15 +28,7 @@ pub fn plainly(message: &str) -> String {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match (message.split(" `").next(), &quoted[..]) {
         (Some(kind @ ("unknown field" | "unknown variant")), [found, known @ ..]) if !known.is_empty() => {
-            let is_key = kind == "unknown field";
-            let misspelt = nearest(found, known.iter().copied()).map(|closest| format!("; did you mean `{closest}`?"));
-            let misplaced = home_of(found).filter(|_| is_key).map(|table| format!("; it belongs under [{table}]."));
-            let cure = misplaced.or(misspelt).unwrap_or(".".into());
-            format!(
-                "unknown {} `{found}`{cure} Known here: {}",
-                if is_key { "key" } else { "choice" },
-                known.join(", ")
-            )
+            unknown(found, known, kind == "unknown field")
         }
         (Some("missing field"), [key]) => format!("`{key}` is missing; add it"),
         _ if message.ends_with("Keys") => {
@@ -44,6 +36,19 @@ pub fn plainly(message: &str) -> String {
         }
         _ => PLAINER.iter().fold(message.clone(), |message, (jargon, plain)| message.replace(jargon, plain)),
     }
+}
+
+/// What to say of a key, or of a choice for one, that is not among the `known`.
+fn unknown(found: &str, known: &[&str], is_key: bool) -> String {
+    let cure = if is_key && let Some(table) = home_of(found) {
+        format!("; it belongs under [{table}].")
+    } else if let Some(closest) = nearest(found, known) {
+        format!("; did you mean `{closest}`?")
+    } else {
+        ".".into()
+    };
+    let noun = if is_key { "key" } else { "choice" };
+    format!("unknown {noun} `{found}`{cure} Known here: {}", known.join(", "))
 }
 
 /// The table that has this key, if just one does.
@@ -59,5 +64,8 @@ fn home_of(key: &str) -> Option<&'static str> {
         ("assess", json!(AssessKeys::default())),
     ];
     let mut homes = tables.into_iter().filter(|(_, keys)| keys.get(key).is_some()).map(|(table, _)| table);
-    homes.next().filter(|_| homes.next().is_none())
+    match (homes.next(), homes.next()) {
+        (Some(only), None) => Some(only),
+        _ => None,
+    }
 }

@@ -1,143 +1,134 @@
 //! What a reader must know before relying on a design.
 
-use roed::DesignSpace;
+use super::assessment::Assessment;
+use super::choice::Decision;
+use super::context::Run;
+use super::utilities::Utilities;
+use super::validation::Validation;
+use crate::choices::Method;
+use crate::results::{BetterDesign, EnsembleSummary, Sampling, SensorWorth};
+use crate::spec::MAX_SAMPLES;
+use crate::study::Study;
+use crate::text::{count, list, number};
 
-use super::choice::Choice;
-use super::utilities::{ScenarioUtility, Utilities};
-use crate::choices::{Criterion, Method};
-use crate::error::Result;
-use crate::problem::MAX_SAMPLES;
-use crate::results::Outcome;
-use crate::setup::Study;
-use crate::text::{list, number};
-
-/// Held-out runs differ from the fit if they give this much less information, or a forecast this much more error.
+/// Held-out runs differ from the fit if they give this share less information.
 const INFORMATION_MARGIN: f64 = 0.05;
+/// They also differ if they give a forecast this share more error.
 const ERROR_MARGIN: f64 = 0.1;
+/// A gain below this is none.
+const LEAST_GAIN: f64 = 1e-12;
 
-/// Says so if rounding may have decided between designs or taken digits, and refuses a value that it has ruined.
-///
-/// `precision` is the relative error of the Gram matrices' entries.
-pub fn rounding(study: &Study, choice: &Choice, precision: f64) -> Result<Option<String>> {
-    if choice.is_precise() && !choice.is_in_doubt {
-        return Ok(None);
-    }
-    let is_coarse = study.problem.keys.model.gram.is_some() && precision > 1e-9;
-    let (cause, cure) = if is_coarse {
-        let digits = -precision.log10().floor() - 1.0;
-        let cause = format!(
-            "the Gram matrices hold only about {digits} digits, too few for noise this small beside the signal"
-        );
-        (cause, "save them in double precision, or give `jacobians`")
-    } else if study.problem.keys.model.gram.is_some() {
-        (
-            "a Gram matrix holds squares, and the noise is too small beside the signal for double precision".into(),
-            "give `jacobians`, or raise the noise to cover the model's error",
-        )
-    } else {
-        ("the noise is too small beside the signal for double precision".into(), "raise it to cover the model's error")
-    };
-    if choice.worst.rounding_error == f64::MAX && !is_coarse {
-        return Err(study.problem.source.fail("noise", format!("{cause}; {cure}")));
-    }
-    let effect = if choice.is_in_doubt || !choice.worst.precise {
-        "rounding may have decided between designs, and values may have fewer than six digits"
-    } else {
-        "rounding leaves a forecast's standard deviation fewer than six digits"
-    };
-    Ok(Some(format!("{effect}: {cause}; {cure}")))
-}
-
-/// `unconverged_fresh` are the fresh samples whose MAP point did not converge.
-pub fn all(
-    study: &Study,
-    space: &DesignSpace,
-    choice: &Choice,
-    outcome: &Outcome,
-    rounding: Option<String>,
-    unconverged_fresh: &[usize],
-) -> Vec<String> {
-    let own_best = outcome.scenarios.get(choice.worst.scenario()).and_then(|scenario| scenario.best_utility);
-    let gain = (outcome.worst_case.utility - outcome.utility_offset) * own_best.unwrap_or(1.0);
+pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensemble: &EnsembleSummary) -> Vec<String> {
+    let study = run.study;
+    let choice = &decision.choice;
+    let added = choice.added(run.space);
+    let gain = absolute_gain(decision);
     let mut warnings = study.notes.warnings.clone();
-    warnings.extend(space.check(&choice.design).err().map(|broken| broken.to_string()));
-    warnings.extend(rounding);
-    warnings.extend(no_gain(study, &choice.added(space), gain));
-    warnings.extend(idle_sensors(outcome, gain));
-    warnings.extend(flattered(outcome));
-    warnings.extend(capped(study, outcome));
-    warnings.extend(unconverged("sample", &outcome.ensemble.unconverged));
-    warnings.extend(unconverged("fresh sample", unconverged_fresh));
+    warnings.extend(run.space.check(&choice.design).err().map(|broken| broken.to_string()));
+    warnings.extend(assessment.rounding.clone());
+    warnings.extend(no_gain(study, &added, gain));
+    warnings.extend(idle_sensors(study, &assessment.alternatives.sensors, &added, gain));
+    warnings.extend(flattered(study, decision, &assessment.validation));
+    warnings.extend(capped(study, decision.samples(), assessment.sampling.as_ref()));
+    warnings.extend(unconverged("sample", &ensemble.unconverged));
+    warnings.extend(unconverged("fresh sample", &assessment.validation.unconverged));
     if choice.search.as_ref().is_some_and(|search| !search.converged) {
         warnings.push("the search ran out of rounds, so a better design may exist".into());
     }
-    if let Some(better) = &outcome.better_design {
-        let (design, value) = (list(&better.design), number(better.worst_case));
-        let cure = match study.problem.keys.search.method {
-            Method::Exchange => "use that one, or raise `starts` under [search]",
-            _ => "use that one, or set `polish = true` under [search]",
-        };
-        warnings.push(format!("a better design than the search's is known: {design}, with {value}; {cure}"));
-    }
+    warnings.extend(assessment.alternatives.better_design.as_ref().map(|better| beaten(study, better)));
     if !choice.worst.converged {
         warnings.push("the search for the worst case ran out of steps, so it may be slightly lower".into());
     }
+    warnings.extend(faint_signal(&decision.utilities));
+    if assessment.worths.are_too_costly {
+        let cure = "set `worth = true` under [assess] to have it";
+        warnings.push(format!("each candidate's worth was left out for its cost; {cure}"));
+    }
+    warnings.extend(run.workers.cache.failure.get().cloned());
     warnings
 }
 
-/// Says so if every sensor's noise is ten times what the prior lets it vary by.
+/// What the design gains in the criterion's own unit, even where values are relative.
+fn absolute_gain(Decision { utilities, choice, .. }: &Decision<'_>) -> f64 {
+    match &utilities.own_best {
+        Some(best) => choice.worst.value * best[choice.worst.scenario()].value,
+        None => choice.worst.value - utilities.at(&choice.worst).offset(),
+    }
+}
+
+/// Warns if every sensor's noise is ten times what the prior lets it vary by.
 pub fn faint_signal(utilities: &Utilities<'_>) -> Option<String> {
-    let strength = utilities
-        .scenarios
-        .iter()
-        .filter_map(ScenarioUtility::as_gram)
-        .map(|utility| utility.greatest_strength())
-        .reduce(f64::max)?;
-    (strength > 0.0 && strength < 0.01).then(|| {
-        let cure = "check its units, and that no `std` is a weight, which is 1/std";
-        format!(
-            "the noise is at least {:.0} times every sensor's spread under the prior; {cure}",
-            strength.sqrt().recip().min(1e12).floor()
-        )
-    })
+    let strength = utilities.scenarios.iter().filter_map(|utility| utility.greatest_strength()).reduce(f64::max)?;
+    let is_faint = strength > 0.0 && strength < 0.01;
+    if !is_faint {
+        return None;
+    }
+    let ratio = strength.sqrt().recip().min(1e12).floor();
+    let cure = "check its units, and that no `std` is a weight, which is 1/std";
+    Some(format!("the noise is at least {ratio:.0} times every sensor's spread under the prior; {cure}"))
 }
 
-fn idle_sensors(outcome: &Outcome, gain: f64) -> Option<String> {
+fn no_gain(study: &Study, added: &[usize], gain: f64) -> Option<String> {
+    if added.is_empty() {
+        return unaffordable(study);
+    }
+    let cure = "check the noise's units, and that the sensors are off the fixed boundaries";
+    if gain < LEAST_GAIN { Some(format!("the design tells next to nothing; {cure}")) } else { None }
+}
+
+fn unaffordable(study: &Study) -> Option<String> {
+    let limit = study.spec.limits.max_cost?;
+    let candidates = &study.layout.candidates;
+    let costs = (0..candidates.count()).filter_map(|sensor| candidates.cost(sensor));
+    let cheapest = costs.filter(|&cost| cost > 0.0).reduce(f64::min)?;
+    if cheapest <= limit {
+        return None;
+    }
+    Some(format!("no candidate is affordable: the cheapest costs {cheapest}, and `max_cost` is {limit}"))
+}
+
+fn idle_sensors(study: &Study, sensors: &[SensorWorth], added: &[usize], gain: f64) -> Option<String> {
     // A design that removes nearly all of a variance is judged by what it leaves.
-    let is_fraction = matches!(outcome.criterion, Criterion::Variance | Criterion::Forecast);
-    let scale = if is_fraction { gain.min(1.0 - gain) } else { gain };
-    let idle =
-        outcome.sensors.iter().filter(|sensor| sensor.loss <= 1e-9 * scale && outcome.added.contains(&sensor.name));
+    let scale = if study.spec.criterion.needs().is_share_of_variance { gain.min(1.0 - gain) } else { gain };
+    let added = study.layout.candidates.names_of(added);
+    let idle = sensors.iter().filter(|sensor| sensor.loss <= 1e-9 * scale && added.contains(&sensor.name));
     let idle: Vec<&str> = idle.map(|sensor| sensor.name.as_str()).collect();
-    (!idle.is_empty() && gain >= 1e-12 && scale > 0.0).then(|| {
-        format!("these sensors add nothing to the others: {}; lower the budget, or offer other candidates", list(&idle))
-    })
-}
-
-fn flattered(outcome: &Outcome) -> Option<String> {
-    let (runs, held_out) = outcome.runs.as_ref().zip(outcome.fresh_samples.as_ref())?;
-    let errors = outcome.forecasts.iter().filter_map(|(name, std)| Some((name, std.posterior_std, std.held_out_std?)));
-    let worst = errors
-        .filter(|&(_, fitted, error)| error > (1.0 + ERROR_MARGIN) * fitted)
-        .max_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
-    let fitted = outcome.worst_case.utility;
-    let differs = (held_out.utility - fitted).abs() > INFORMATION_MARGIN * fitted;
-    let finding = match worst {
-        Some((name, fitted, error)) => format!("`{name}` has an error of {}, not {}", number(error), number(fitted)),
-        None if differs && outcome.criterion != Criterion::Forecast => {
-            format!("the worth is {}, not {}", number(held_out.utility), number(fitted))
-        }
-        None => return None,
-    };
+    if idle.is_empty() || gain < LEAST_GAIN || scale <= 0.0 {
+        return None;
+    }
     Some(format!(
-        "{} runs are too few to trust the fit: on held-out runs {finding}; plan on that, or add runs",
-        runs.used
+        "these sensors add nothing to the others: {}; lower the budget, or offer other candidates",
+        list(&idle)
     ))
 }
 
-fn capped(study: &Study, outcome: &Outcome) -> Option<String> {
-    let (samples, needed) = (outcome.samples, outcome.sampling.as_ref()?.samples_needed?);
-    let precision = study.problem.keys.utility.precision?;
+/// Warns if held-out runs contradict the fit to a table of runs.
+fn flattered(study: &Study, decision: &Decision<'_>, validation: &Validation) -> Option<String> {
+    let worst = &decision.choice.worst;
+    let runs = study.forwards[worst.scenario()].runs()?.runs.count();
+    let held_out = validation.result.as_ref()?.utility;
+    let differs = (held_out - worst.value).abs() > INFORMATION_MARGIN * worst.value;
+    let finding = match most_flattered_forecast(study, decision, &validation.forecast_errors) {
+        Some(finding) => finding,
+        None if differs && !study.spec.criterion.needs().forecasts => {
+            format!("the worth is {}, not {}", number(held_out), number(worst.value))
+        }
+        None => return None,
+    };
+    Some(format!("{runs} runs are too few to trust the fit: on held-out runs {finding}; plan on that, or add runs"))
+}
+
+fn most_flattered_forecast(study: &Study, decision: &Decision<'_>, errors: &[f64]) -> Option<String> {
+    let fitted: Vec<f64> = decision.forecasts.iter().map(|std| std.posterior).collect();
+    let flattered = (0..errors.len()).filter(|&at| errors[at] > (1.0 + ERROR_MARGIN) * fitted[at]);
+    let worst = flattered.max_by(|&a, &b| (errors[a] / fitted[a]).total_cmp(&(errors[b] / fitted[b])))?;
+    let name = &study.layout.forecasts[worst].name;
+    Some(format!("`{name}` has an error of {}, not {}", number(errors[worst]), number(fitted[worst])))
+}
+
+fn capped(study: &Study, samples: usize, sampling: Option<&Sampling>) -> Option<String> {
+    let needed = sampling?.samples_needed?;
+    let precision = study.spec.sampling.precision()?;
     let cure = if needed > MAX_SAMPLES as u64 {
         "raise `precision` under [utility]".into()
     } else {
@@ -146,25 +137,25 @@ fn capped(study: &Study, outcome: &Outcome) -> Option<String> {
     Some(format!(
         "the ensemble reached its cap of {samples} samples; a precision of {} would take about {}, and {:.1} times as long: {cure}",
         number(precision),
-        crate::text::count(needed as f64),
+        count(needed as f64),
         needed as f64 / samples as f64
     ))
 }
 
-fn no_gain(study: &Study, added: &[usize], gain: f64) -> Option<String> {
-    let cheapest = (0..study.candidates.count())
-        .filter_map(|sensor| study.candidates.cost(sensor))
-        .filter(|&cost| cost > 0.0)
-        .reduce(f64::min);
-    match cheapest.zip(study.problem.keys.sensors.max_cost) {
-        Some((cost, limit)) if added.is_empty() && cost > limit => Some(format!("no candidate is affordable: the cheapest costs {cost}, and `max_cost` is {limit}")),
-        _ if !added.is_empty() && gain < 1e-12 => Some("the design tells next to nothing; check the noise's units, and that the sensors are off the fixed boundaries".into()),
-        _ => None,
-    }
-}
-
 fn unconverged(what: &str, samples: &[usize]) -> Option<String> {
+    if samples.is_empty() {
+        return None;
+    }
     let listed: Vec<String> = samples.iter().map(usize::to_string).collect();
     let cure = "the last iterate was used; raise `max_newton_steps` under [utility], or use linearize = \"prior\"";
-    (!samples.is_empty()).then(|| format!("the MAP point did not converge for {what} {}: {cure}", list(&listed)))
+    Some(format!("the MAP point did not converge for {what} {}: {cure}", list(&listed)))
+}
+
+fn beaten(study: &Study, better: &BetterDesign) -> String {
+    let cure = match study.spec.method {
+        Method::Exchange => "use that one, or raise `starts` under [search]",
+        Method::Greedy | Method::PolicyGradient => "use that one, or set `polish = true` under [search]",
+    };
+    let design = list(&better.design);
+    format!("a better design than the search's is known: {design}, with {}; {cure}", number(better.worst_case))
 }

@@ -5,105 +5,124 @@ use std::ops::ControlFlow;
 use eig::ForecastStd;
 use roed::{DesignSpace, Objective, SearchOptions, Solution, WorstCase};
 
+use super::context::Run;
+use super::utilities::Utilities;
 use crate::error::Result;
+use crate::observer::{Event, Stage};
 use crate::results::{Optimality, Round, Search};
-use crate::samples::Job;
-use crate::{Event, Stage, Study};
 
 pub struct Choice {
     pub design: Vec<usize>,
     pub worst: WorstCase,
-    /// They start from this design's worst case too, so that nothing computed for it later can miss that.
+    /// The options of later searches. They also start from this design's worst case, so that none can miss it.
     pub options: SearchOptions,
-    /// Absent for a design that was given.
+    /// The history of the search, or `None` for a design that was given.
     pub search: Option<Search>,
     /// The other local optima that the search reached, the best first.
     pub runners_up: Vec<Vec<usize>>,
-    pub optimality: Option<Optimality>,
-    /// What an unfinished proof has shown.
+    pub proof: Option<ProofResult>,
+}
+
+/// What the proofs of a run have shown.
+pub struct ProofResult {
+    pub optimality: Optimality,
+    /// The bound that an unfinished proof has reached.
     pub gap: Option<roed::Gap>,
-    /// Whether a proof found that rounding may have decided between designs.
+    /// Whether rounding may have decided between designs.
     pub is_in_doubt: bool,
-    /// At the worst case, once the design is final.
+}
+
+/// A choice, with the utilities that it was made by.
+pub struct Decision<'a> {
+    pub utilities: Utilities<'a>,
+    pub choice: Choice,
+    /// Each forecast's standard deviations at the choice's worst case.
     pub forecasts: Vec<ForecastStd>,
 }
 
 impl Choice {
-    pub fn given(job: Job<'_>, objective: &Objective<'_>, design: Vec<usize>) -> Result<Self> {
-        let worst = roed::worst_case(objective, &design, &search_options(job.study).worst_case)?;
-        Ok(Self::new(job.study, design, worst, None))
+    pub fn given(run: Run<'_>, objective: &Objective<'_>, design: &[usize]) -> Result<Self> {
+        let worst = roed::worst_case(objective, design, &run.study.spec.search.worst_case)?;
+        Ok(Self::new(run, design.to_vec(), worst))
     }
 
-    pub fn searched(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace) -> Result<Self> {
-        let found = search(job, objective, space, &search_options(job.study))?;
-        let round = |round: &roed::Round| Round { estimate: round.estimate, worst_case: round.worst_case };
+    pub fn searched(run: Run<'_>, objective: &Objective<'_>) -> Result<Self> {
+        let found = search(run, objective, &run.study.spec.search)?;
+        let rounds = found.rounds.iter().map(|round| Round { estimate: round.estimate, worst_case: round.worst_case });
         let history = Search {
-            method: job.study.problem.keys.search.method,
+            method: run.study.spec.method,
             converged: found.converged,
-            rounds: found.rounds.iter().map(round).collect(),
+            rounds: rounds.collect(),
             policy_steps: found.policy_steps.iter().map(|step| step.mean).collect(),
         };
-        Ok(Self { runners_up: found.runners_up, ..Self::new(job.study, found.design, found.worst_case, Some(history)) })
+        Ok(Self {
+            search: Some(history),
+            runners_up: found.runners_up,
+            ..Self::new(run, found.design, found.worst_case)
+        })
     }
 
     /// The design that is best for one scenario alone. It is sought by exchange, whatever the problem's method, since every
     /// relative value rests on it.
-    pub fn best_for(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace) -> Result<Self> {
-        let found = search(job, objective, space, &search_options(job.study).with_method(roed::Method::Exchange))?;
-        Ok(Self::new(job.study, found.design, found.worst_case, None))
+    pub fn best_for(run: Run<'_>, objective: &Objective<'_>) -> Result<Self> {
+        let found = search(run, objective, &run.study.spec.search.clone().with_method(roed::Method::Exchange))?;
+        Ok(Self::new(run, found.design, found.worst_case))
     }
 
-    /// Whether the design's worst case and its forecasts have six digits.
-    pub fn is_precise(&self) -> bool {
-        self.worst.precise && self.forecasts.iter().all(|forecast| forecast.rounding_error <= 1e-6)
+    fn new(run: Run<'_>, design: Vec<usize>, worst: WorstCase) -> Self {
+        let mut options = run.study.spec.search.clone();
+        options.worst_case.also_from.push(worst.theta.clone());
+        Self { design, worst, options, search: None, runners_up: Vec::new(), proof: None }
     }
 
-    /// For the designs that it is compared with, which get less work on their bounds.
+    /// The options for the designs that this one is compared with, which get less work on their bounds.
     pub fn brief_options(&self) -> SearchOptions {
         let mut options = self.options.clone();
         options.worst_case.boxes /= 50;
         options
     }
 
-    fn new(study: &Study, design: Vec<usize>, worst: WorstCase, search: Option<Search>) -> Self {
-        let mut options = search_options(study);
-        options.worst_case.also_from.push(worst.theta.clone());
-        Self {
-            design,
-            worst,
-            options,
-            search,
-            runners_up: Vec::new(),
-            optimality: None,
-            gap: None,
-            is_in_doubt: false,
-            forecasts: Vec::new(),
-        }
-    }
-
+    /// The sensors of the design that were not installed.
     pub fn added(&self, space: &DesignSpace) -> Vec<usize> {
         self.design.iter().copied().filter(|sensor| !space.installed().contains(sensor)).collect()
     }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| proof.is_in_doubt)
+    }
 }
 
-fn search_options(study: &Study) -> SearchOptions {
-    let (keys, seed) = (&study.problem.keys.search, study.problem.seed());
-    let mut options = SearchOptions::default().with_method(keys.method.into()).with_seed(seed);
-    options.starts = keys.starts;
-    options.polish = keys.polish.unwrap_or(options.polish);
-    options.worst_case.boxes = keys.worst_case_boxes.unwrap_or(options.worst_case.boxes);
-    options.worst_case.seed = seed;
-    options.worst_case.starts = keys.worst_case_starts.unwrap_or(options.worst_case.starts);
-    options
+impl<'a> Decision<'a> {
+    /// Every member of the team takes the leader's design.
+    pub fn new(run: Run<'_>, utilities: Utilities<'a>, choice: Choice) -> Result<Self> {
+        let choice = Choice { design: run.follow_leader(&choice.design)?, ..choice };
+        let forecasts = utilities.at(&choice.worst).forecast_std(&choice.design, &choice.worst.theta)?;
+        Ok(Self { utilities, choice, forecasts })
+    }
+
+    /// Whether the design's worst case and its forecasts have six digits.
+    pub fn is_precise(&self) -> bool {
+        self.choice.worst.precise && self.forecasts.iter().all(|forecast| forecast.rounding_error <= 1e-6)
+    }
+
+    /// How many samples the design's value is a mean over.
+    pub fn samples(&self) -> usize {
+        self.utilities.count(&self.choice.worst)
+    }
+
+    /// The standard error of the design's value, or `None` with one sample.
+    pub fn standard_error(&self) -> Result<Option<f64>> {
+        self.utilities.standard_error(&self.choice.design, &self.choice.worst)
+    }
 }
 
-fn search(job: Job<'_>, objective: &Objective<'_>, space: &DesignSpace, options: &SearchOptions) -> Result<Solution> {
-    job.begin(Stage::Searching);
+fn search(run: Run<'_>, objective: &Objective<'_>, options: &SearchOptions) -> Result<Solution> {
+    run.begin(Stage::Searching);
     let mut number = 0;
-    Ok(roed::search(objective, space, options, &mut |event| {
+    Ok(roed::search(objective, run.space, options, &mut |event| {
         if let roed::Event::Round(round) = event {
             number += 1;
-            job.tell(Event::Round { number, worst_case: round.worst_case });
+            run.tell(Event::Round { number, worst_case: round.worst_case });
         }
         ControlFlow::Continue(())
     })?)

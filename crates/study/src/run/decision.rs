@@ -1,69 +1,56 @@
-//! The design for the samples at hand.
+//! The search for a design on the samples at hand.
 
-use roed::{DesignSpace, WorstCase};
+use roed::WorstCase;
 
-use super::choice::Choice;
+use super::choice::{Choice, Decision};
+use super::context::Run;
 use super::proof::Prover;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::samples::Job;
 
-/// What a search found, with nothing proven.
+/// What an earlier search found on the same samples, with nothing proven.
 pub struct Draft {
-    pub own_best: Option<Vec<WorstCase>>,
+    own_best: Option<Vec<WorstCase>>,
     pub choice: Choice,
 }
 
-/// Goes on from `draft`, if that was found on the same samples. It leaves the scenarios' own best in `utilities`.
-pub fn decide(
-    job: Job<'_>,
-    utilities: &mut Utilities<'_>,
-    space: &DesignSpace,
-    given: Option<&[usize]>,
-    draft: Option<Draft>,
-    mut prover: Option<&mut Prover<'_>>,
-) -> Result<Choice> {
-    // A proof may find a better own best, and so change every relative value.
-    let mut choice = match draft.filter(|draft| draft.own_best.is_none() || prover.is_none()) {
-        Some(draft) => {
-            utilities.own_best = draft.own_best;
-            draft.choice
-        }
-        None => {
-            utilities.own_best = own_best(job, utilities, space, prover.as_deref_mut())?;
-            let objective = utilities.objective(job)?;
-            match given {
-                Some(design) => Choice::given(job, &objective, design.to_vec())?,
-                None => Choice::searched(job, &objective, space)?,
-            }
-        }
-    };
-    if let Some(prover) = prover {
-        prover.prove(&utilities.objective(job)?, &mut choice)?;
+impl From<Decision<'_>> for Draft {
+    fn from(decision: Decision<'_>) -> Self {
+        Self { own_best: decision.utilities.own_best, choice: decision.choice }
     }
-    choice.design = job.team.follow_leader(&choice.design)?;
-    choice.forecasts = utilities.at(&choice.worst).forecast_std(&choice.design, &choice.worst.theta)?;
-    Ok(choice)
 }
 
-/// Where values are relative, the worst case of each scenario's own best design.
-fn own_best(
-    job: Job<'_>,
-    utilities: &Utilities<'_>,
-    space: &DesignSpace,
-    mut prover: Option<&mut Prover<'_>>,
-) -> Result<Option<Vec<WorstCase>>> {
-    if !job.study.problem.keys.utility.relative {
+/// Finds the design with the best worst case, or the worst case of a design that was given.
+pub fn search<'a>(
+    run: Run<'_>,
+    utilities: Utilities<'a>,
+    draft: Option<Draft>,
+    prover: &mut Prover<'_>,
+) -> Result<Decision<'a>> {
+    // A proof may find a better own best for a scenario, and so change every relative value.
+    let keeps_scale = !(run.study.spec.is_relative && prover.is_wanted());
+    if keeps_scale && let Some(draft) = draft {
+        return Decision::new(run, utilities.relative_to(draft.own_best), draft.choice);
+    }
+    let own_best = own_best(run, &utilities, prover)?;
+    let utilities = utilities.relative_to(own_best);
+    let choice = match run.given {
+        Some(design) => Choice::given(run, &utilities.objective(run)?, design)?,
+        None => Choice::searched(run, &utilities.objective(run)?)?,
+    };
+    Decision::new(run, utilities, choice)
+}
+
+/// The worst case of each scenario's own best design, or `None` unless values are relative to those.
+fn own_best(run: Run<'_>, utilities: &Utilities<'_>, prover: &mut Prover<'_>) -> Result<Option<Vec<WorstCase>>> {
+    if !run.study.spec.is_relative {
         return Ok(None);
     }
     let mut best = Vec::new();
-    for utility in &utilities.scenarios {
-        let objective = utility.objective(job)?;
-        let mut choice = Choice::best_for(job, &objective, space)?;
-        if let Some(prover) = &mut prover {
-            prover.prove_premise(&objective, &mut choice)?;
-        }
-        best.push(choice.worst);
+    for scenario in 0..utilities.scenarios.len() {
+        let objective = utilities.objective_of(scenario, run)?;
+        let choice = Choice::best_for(run, &objective)?;
+        best.push(prover.prove_premise(&objective, choice)?);
     }
     Ok(Some(best))
 }

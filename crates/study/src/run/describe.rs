@@ -1,147 +1,124 @@
-//! A choice in the user's names.
+//! A decision and its assessment, in the user's names.
 
-use bayes::{Noise, NoiseFactor, NoiseParameter};
-use roed::DesignSpace;
+use std::collections::BTreeMap;
+use std::time::Duration;
 
-use super::choice::Choice;
-use super::fresh::Fresh;
-use super::utilities::Utilities;
-use crate::Stage;
+use super::assessment::Assessment;
+use super::choice::{Choice, Decision};
+use super::context::Run;
+use super::{cautions, fields};
 use crate::error::Result;
-use crate::problem::to_json;
-use crate::results::{EnsembleSummary, Fields, Forecast, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
-use crate::samples::{Job, Linearizer, course};
-use crate::setup::{Physics, Study};
+use crate::layout::Candidates;
+use crate::results::{EnsembleSummary, Forecast, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
+use crate::study::Study;
 
-/// The remaining uncertainty is a mean over as many samples as have this many parameters in all, and at least four.
-const PARAMETERS_FOR_A_MAP: usize = 500_000;
+pub struct Timings {
+    /// The time spent on computing samples.
+    pub sampling: Duration,
+    pub proof: Duration,
+    /// The time from the start until the design was final.
+    pub decided: Duration,
+    /// The time from the start until the design was assessed.
+    pub assessed: Duration,
+}
 
-/// With nothing assessed yet.
 pub fn outcome(
-    study: &Study,
-    utilities: &Utilities<'_>,
-    space: &DesignSpace,
-    choice: &Choice,
+    run: Run<'_>,
+    decision: &Decision<'_>,
+    assessment: Assessment,
     ensemble: EnsembleSummary,
+    timings: Timings,
 ) -> Result<Outcome> {
-    let (keys, candidates) = (&study.problem.keys, &study.candidates);
-    let Choice { design, worst, .. } = choice;
-    let added = choice.added(space);
-    let costs = added.iter().filter_map(|&sensor| candidates.cost(sensor));
-    let forecasts = choice.forecasts.iter().map(|std| Forecast {
-        prior_std: std.prior,
-        installed_std: None,
-        posterior_std: std.posterior,
-        held_out_std: None,
-    });
+    let Study { spec, layout, .. } = run.study;
+    let choice = &decision.choice;
+    let added = choice.added(run.space);
+    let runs = run.study.forwards[choice.worst.scenario()].runs();
     Ok(Outcome {
         version: VERSION,
-        seed: study.problem.seed(),
-        criterion: study.problem.criterion(),
-        linearize: study.problem.has_simulator().then_some(keys.utility.linearize),
-        samples: utilities.count(worst),
-        candidates: candidates.count(),
-        design: candidates.names_of(design),
-        installed: candidates.names_of(space.installed()),
-        added: candidates.names_of(&added),
-        // `sum` would make an empty total −0.
-        cost: candidates.cost(0).map(|_| costs.fold(0.0, |total, cost| total + cost)),
-        worst_case: worst_case(study, utilities, choice)?,
-        utility_offset: if keys.utility.relative { 0.0 } else { utilities.at(worst).offset() },
-        relative: keys.utility.relative,
-        scenarios: Vec::new(),
-        forecasts: study.forecasts.iter().map(|forecast| forecast.name.clone()).zip(forecasts).collect(),
-        fresh_samples: None,
-        comparison: None,
-        sensors: Vec::new(),
-        budget_curve: Vec::new(),
+        seed: spec.seed,
+        criterion: spec.criterion,
+        linearize: run.study.linearize(),
+        samples: decision.samples(),
+        candidates: layout.candidates.count(),
+        design: layout.candidates.names_of(&choice.design),
+        installed: layout.candidates.names_of(run.space.installed()),
+        added: layout.candidates.names_of(&added),
+        cost: cost(&layout.candidates, &added),
+        worst_case: worst_case(run.study, decision)?,
+        utility_offset: if spec.is_relative { 0.0 } else { decision.utilities.at(&choice.worst).offset() },
+        relative: spec.is_relative,
+        forecasts: forecasts(run.study, decision, &assessment),
+        warnings: cautions::all(run, decision, &assessment, &ensemble),
+        scenarios: assessment.scenarios,
+        fresh_samples: assessment.validation.result,
+        comparison: assessment.alternatives.comparison,
+        sensors: assessment.alternatives.sensors,
+        budget_curve: assessment.alternatives.budget_curve,
         search: choice.search.clone(),
-        optimality: choice.optimality.clone(),
-        better_design: None,
-        gap: None,
-        sampling: None,
-        true_gain: None,
-        installed_utility: None,
-        worth: Vec::new(),
-        exact: study.problem.is_linear(),
-        runs: run_counts(&study.scenarios[worst.scenario()].physics),
-        assumptions: study.notes.assumptions.clone(),
+        optimality: choice.proof.as_ref().map(|proof| proof.optimality.clone()),
+        better_design: assessment.alternatives.better_design,
+        gap: assessment.gap,
+        sampling: assessment.sampling,
+        true_gain: assessment.true_gain,
+        installed_utility: Some(assessment.worths.installed.utility),
+        worth: assessment.worths.candidates,
+        exact: spec.offers.is_linear,
+        runs: runs.map(|screened| RunCounts { used: screened.runs.count(), failed: screened.failed }),
+        assumptions: run.study.notes.assumptions.clone(),
         ensemble,
-        warnings: Vec::new(),
-        seconds: Seconds::default(),
-        problem: to_json(&study.problem.keys_with(utilities.count(worst))),
-        sites: sites(study),
-        fields: None,
+        seconds: seconds(&timings),
+        problem: run.study.recorded_keys(decision.samples()),
+        sites: sites(&layout.candidates),
+        fields: fields::map(run, decision)?,
     })
 }
 
-fn run_counts(physics: &Physics) -> Option<RunCounts> {
-    let Physics::Files(files) = physics else { return None };
-    files.runs().map(|(runs, failed)| RunCounts { used: runs.count(), failed })
+/// The cost of the sensors that were `added`, if sensors have costs.
+fn cost(candidates: &Candidates, added: &[usize]) -> Option<f64> {
+    candidates.cost(0)?;
+    // `sum` would make an empty total −0.
+    Some(added.iter().filter_map(|&sensor| candidates.cost(sensor)).fold(0.0, |total, cost| total + cost))
 }
 
-pub fn add_fresh(study: &Study, fresh: &Fresh, outcome: &mut Outcome) {
-    outcome.fresh_samples = fresh.result.clone();
-    for (forecast, &error) in study.forecasts.iter().zip(&fresh.forecast_errors) {
-        outcome.forecasts.entry(forecast.name.clone()).and_modify(|forecast| forecast.held_out_std = Some(error));
-    }
-}
-
-fn worst_case(study: &Study, utilities: &Utilities<'_>, Choice { design, worst, .. }: &Choice) -> Result<WorstCase> {
-    let relevant = study.noise.parameters_of(&study.candidates.sensors.readings(design)?);
+fn worst_case(study: &Study, decision: &Decision<'_>) -> Result<WorstCase> {
+    let Choice { design, worst, .. } = &decision.choice;
+    let relevant = study.layout.uncertainty.bearing_on(&study.layout.candidates.readings_of(design)?, &worst.theta);
     Ok(WorstCase {
         utility: worst.value,
         lower_bound: worst.lower_bound,
         certified: worst.certified,
-        standard_error: utilities.standard_error(design, worst)?,
-        parameters: relevant.iter().map(|&at| (parameter_name(study, at), worst.theta[at])).collect(),
-        ranges: relevant.iter().map(|&at| (parameter_name(study, at), study.noise.bounds()[at].into())).collect(),
-        scenario: (!study.problem.keys.scenarios.is_empty()).then(|| study.scenarios[worst.scenario()].name.clone()),
+        standard_error: decision.standard_error()?,
+        parameters: relevant.iter().map(|(parameter, value)| (parameter.name.clone(), *value)).collect(),
+        ranges: relevant.iter().map(|(parameter, _)| (parameter.name.clone(), parameter.range)).collect(),
+        scenario: if study.spec.names_scenarios { Some(study.spec.scenarios[worst.scenario()].clone()) } else { None },
     })
 }
 
-/// What results call an entry of `θ`.
-fn parameter_name(study: &Study, parameter: usize) -> String {
-    match study.noise.parameters()[parameter] {
-        NoiseParameter::Std(sensor) => format!("std.{}", study.candidates.name(sensor)),
-        NoiseParameter::AxisLength(axis) => format!("length.{}", ["x", "y", "z"][axis]),
-        NoiseParameter::Scale => "scale".into(),
-        NoiseParameter::Rho => "rho".into(),
-        NoiseParameter::Length => "length".into(),
-        NoiseParameter::TimeScale => "time_scale".into(),
-        _ => format!("theta.{parameter}"),
+fn forecasts(study: &Study, decision: &Decision<'_>, assessment: &Assessment) -> BTreeMap<String, Forecast> {
+    let figures = decision.forecasts.iter().enumerate().map(|(at, std)| Forecast {
+        prior_std: std.prior,
+        installed_std: assessment.worths.installed.deviations.get(at).copied(),
+        posterior_std: std.posterior,
+        held_out_std: assessment.validation.forecast_errors.get(at).copied(),
+    });
+    study.layout.forecast_names().zip(figures).collect()
+}
+
+fn seconds(timings: &Timings) -> Seconds {
+    Seconds {
+        ensemble: timings.sampling.as_secs_f64(),
+        search: timings.decided.saturating_sub(timings.sampling + timings.proof).as_secs_f64(),
+        proof: timings.proof.as_secs_f64(),
+        assessment: timings.assessed.saturating_sub(timings.decided).as_secs_f64(),
     }
 }
 
-fn sites(study: &Study) -> Vec<Site> {
-    let candidates = &study.candidates;
-    let site = |(sensor, name): (usize, &String)| Site {
-        name: name.clone(),
+fn sites(candidates: &Candidates) -> Vec<Site> {
+    let sites = (0..candidates.count()).map(|sensor| Site {
+        name: candidates.name(sensor),
         position: candidates.position(sensor).map(<[f64]>::to_vec),
         cost: candidates.cost(sensor),
-        excluded: false,
-    };
-    let mut sites: Vec<Site> = candidates.names.list.iter().enumerate().map(site).collect();
-    candidates.excluded.iter().for_each(|&sensor| sites[sensor].excluded = true);
-    sites
-}
-
-/// The uncertainty before the design's readings, and after them at its worst case.
-pub fn fields(job: Job<'_>, samples: usize, Choice { design, worst, .. }: &Choice) -> Result<Option<Fields>> {
-    let study = job.study;
-    let (Physics::Simulator(simulator), true) = (&study.scenarios[worst.scenario()].physics, job.options.fields) else {
-        return Ok(None);
-    };
-    job.begin(Stage::Mapping);
-    let affordable = (PARAMETERS_FOR_A_MAP / simulator.model.parameter_count()).max(4);
-
-    let noise = NoiseFactor::new(&study.noise, &worst.theta, &study.candidates.sensors.readings(design)?)?;
-    let variances = Linearizer::new(job, simulator)?.posterior_variances(job, samples.min(affordable), &noise)?;
-    let mut fields = Fields::new(study.space.clone(), &*simulator.prior, variances)?;
-    let drawn = simulator.prior.sample(&mut bayes::stream(study.problem.seed(), 0))?;
-    course::add_states(&mut fields, simulator, simulator.prior.mean(), Some(&drawn))?;
-    let mut sensors = design.clone();
-    sensors.sort_by_key(|sensor| study.candidates.installed.contains(sensor));
-    fields.records = course::records(study, simulator, &sensors, samples)?;
-    Ok(Some(fields))
+        excluded: candidates.is_excluded(sensor),
+    });
+    sites.collect()
 }

@@ -1,70 +1,76 @@
-//! What a design from an ensemble of runs is worth on runs that had no part in choosing or in fitting it.
+//! What a design from a table of runs is worth on runs that had no part in choosing or in fitting it.
 
-use bayes::NoiseFactor;
 use eig::{Ensemble, HeldOutRun, Runs};
-use roed::DesignSpace;
 
-use super::choice::Choice;
-use super::linearizations::Linearizations;
+use super::choice::Decision;
+use super::context::Run;
 use super::utilities::Utilities;
 use crate::error::Result;
+use crate::estimators::{Estimator, Grams, Setting};
+use crate::observer::Stage;
 use crate::results::FreshSamples;
-use crate::samples::{Job, recombined};
-use crate::setup::Physics;
-use crate::{Criterion, Stage};
 
 /// Each part of the runs is held out in turn, so the fits have nine tenths of them.
 const FOLDS: usize = 10;
 
-/// The utility, and each forecast's root mean squared error. `None` for a design without sensors.
-pub fn assess(
-    job: Job<'_>,
-    searched: &Utilities<'_>,
-    space: &DesignSpace,
-    choice: &Choice,
-) -> Result<Option<(FreshSamples, Vec<f64>)>> {
-    let study = job.study;
-    if choice.design.is_empty() {
-        return Ok(None);
-    }
-    job.begin(Stage::Assessing);
-    let runs: Vec<&Runs> = study.scenarios.iter().filter_map(|scenario| runs_of(&scenario.physics)).collect();
-    let folds = runs.iter().map(|runs| runs.count()).fold(FOLDS, usize::min);
-    let mut scores = Vec::new();
-    for fold in 0..folds {
-        let parts = runs.iter().map(|runs| runs.split(|run| run % folds == fold)).collect::<Result<Vec<_>, _>>()?;
-        let design =
-            if choice.search.is_some() { choose(job, &parts, searched, space, choice)? } else { choice.design.clone() };
-        let worst = roed::worst_case(&searched.objective(job)?, &design, &choice.brief_options().worst_case)?;
-        let noise = NoiseFactor::new(&study.noise, &worst.theta, &study.candidates.sensors.readings(&design)?)?;
-        let (kept, held_out) = &parts[choice.worst.scenario()];
-        scores.extend(kept.score(held_out, &noise)?);
-    }
-    Ok(Some(summarise(job, &scores, searched, choice)))
+pub struct Scores {
+    pub result: FreshSamples,
+    /// Each forecast's root mean squared error.
+    pub forecast_errors: Vec<f64>,
 }
 
-fn runs_of(physics: &Physics) -> Option<&Runs> {
-    if let Physics::Files(files) = physics { Some(files.runs()?.0) } else { None }
+/// One scenario's runs, in one fold.
+struct Split {
+    kept: Runs,
+    held_out: Runs,
+}
+
+/// Gives `None` unless the model is a table of runs and the design has sensors.
+pub fn assess(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Scores>> {
+    let tables: Vec<&Runs> = run.study.forwards.iter().filter_map(|forward| Some(&forward.runs()?.runs)).collect();
+    if tables.is_empty() || decision.choice.design.is_empty() {
+        return Ok(None);
+    }
+    run.begin(Stage::Assessing);
+    let folds = tables.iter().map(|runs| runs.count()).fold(FOLDS, usize::min);
+    let mut scores = Vec::new();
+    for fold in 0..folds {
+        let mut splits = Vec::new();
+        for runs in &tables {
+            let (kept, held_out) = runs.split(|index| index % folds == fold)?;
+            splits.push(Split { kept, held_out });
+        }
+        scores.extend(score(run, decision, &splits)?);
+    }
+    Ok(Some(summarise(run, decision, &scores)))
+}
+
+fn score(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec<HeldOutRun>> {
+    let layout = &run.study.layout;
+    let choice = &decision.choice;
+    let design = if choice.search.is_some() { choose(run, decision, splits)? } else { choice.design.clone() };
+    let worst = roed::worst_case(&decision.utilities.objective(run)?, &design, &choice.brief_options().worst_case)?;
+    let noise = layout.uncertainty.noise_at(&worst.theta, &layout.candidates.readings_of(&design)?)?;
+    let Split { kept, held_out } = &splits[choice.worst.scenario()];
+    Ok(kept.score(held_out, &noise)?)
 }
 
 /// The best design for the runs that are kept.
-fn choose(
-    job: Job<'_>,
-    parts: &[(Runs, Runs)],
-    searched: &Utilities<'_>,
-    space: &DesignSpace,
-    choice: &Choice,
-) -> Result<Vec<usize>> {
-    let study = job.study;
-    let recombination = study.recombination(&(0..study.candidates.readings.len()).collect::<Vec<_>>())?;
-    let linearize = |(kept, _): &(Runs, Runs)| {
-        Ok(Linearizations::Gram(Box::new(Ensemble::new(vec![recombined(kept.sample()?, &recombination)?])?)))
+fn choose(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec<usize>> {
+    let layout = &run.study.layout;
+    let recombination = layout.recombination(&layout.all_readings())?;
+    let mut estimators: Vec<Box<dyn Estimator>> = Vec::new();
+    for split in splits {
+        let sample = recombination.apply(split.kept.sample()?)?;
+        estimators.push(Box::new(Grams(Ensemble::new(vec![sample])?)));
+    }
+    let Ok(utilities) = Utilities::new(&estimators, &Setting::of(run.study)) else {
+        // Only the runs held out can have made a forecast vary, and then the others favour no design.
+        return Ok(decision.choice.design.clone());
     };
-    let samples = parts.iter().map(linearize).collect::<Result<Vec<_>>>()?;
-    // Only the runs held out can have made a forecast vary, and then the others favour no design.
-    let Ok(utilities) = Utilities::new(study, &samples) else { return Ok(choice.design.clone()) };
-    let utilities = Utilities { own_best: searched.own_best.clone(), ..utilities };
-    Ok(roed::search(&utilities.objective(job)?, space, &choice.brief_options(), &mut roed::unobserved)?.design)
+    let utilities = utilities.relative_to(decision.utilities.own_best.clone());
+    let options = decision.choice.brief_options();
+    Ok(roed::search(&utilities.objective(run)?, run.space, &options, &mut roed::unobserved)?.design)
 }
 
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -72,25 +78,25 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-fn summarise(
-    job: Job<'_>,
-    scores: &[HeldOutRun],
-    searched: &Utilities<'_>,
-    choice: &Choice,
-) -> (FreshSamples, Vec<f64>) {
-    let value = |run: &HeldOutRun| {
-        let shares_left =
-            run.squared_errors.iter().zip(&choice.forecasts).map(|(square, std)| square / std.prior.powi(2));
-        let utility = if job.study.problem.criterion() == Criterion::Forecast {
-            1.0 - mean(shares_left)
-        } else {
-            run.information
-        };
-        searched.value(choice.worst.scenario(), utility)
+/// The criterion's value on one run that was held out.
+fn value(run: Run<'_>, decision: &Decision<'_>, score: &HeldOutRun) -> f64 {
+    let utility = if run.study.spec.criterion.needs().forecasts {
+        let errors = score.squared_errors.iter().zip(&decision.forecasts);
+        1.0 - mean(errors.map(|(square, std)| square / std.prior.powi(2)))
+    } else {
+        score.information
     };
-    let utility = mean(scores.iter().map(value));
-    let variance = mean(scores.iter().map(|run| (value(run) - utility).powi(2)));
+    decision.utilities.value(decision.choice.worst.scenario(), utility)
+}
+
+fn summarise(run: Run<'_>, decision: &Decision<'_>, scores: &[HeldOutRun]) -> Scores {
+    let values: Vec<f64> = scores.iter().map(|score| value(run, decision, score)).collect();
+    let utility = mean(values.iter().copied());
+    let variance = mean(values.iter().map(|value| (value - utility).powi(2)));
     let standard_error = Some((variance / (scores.len() - 1) as f64).sqrt());
-    let error = |forecast: usize| mean(scores.iter().map(|run| run.squared_errors[forecast])).sqrt();
-    (FreshSamples { samples: scores.len(), utility, standard_error }, (0..choice.forecasts.len()).map(error).collect())
+    let mut forecast_errors = Vec::new();
+    for forecast in 0..decision.forecasts.len() {
+        forecast_errors.push(mean(scores.iter().map(|score| score.squared_errors[forecast])).sqrt());
+    }
+    Scores { result: FreshSamples { samples: scores.len(), utility, standard_error }, forecast_errors }
 }

@@ -1,21 +1,25 @@
-//! From a study to a design and its assessment.
+//! From a study to a design and its assessment. `steps` lists the steps, and each has a file.
 
-mod assess;
+mod alternatives;
+mod assessment;
 mod cautions;
 mod choice;
+mod context;
 mod decision;
 mod describe;
-mod fresh;
-mod growing;
+mod entry;
+mod fields;
+mod gap;
+mod growth;
 mod held_out;
-mod linearizations;
-mod luck;
 mod proof;
+mod rounding;
+mod sampling_error;
 mod steps;
 mod true_gain;
 mod utilities;
+mod validation;
 mod worth;
 
 pub use cautions::faint_signal;
-pub use linearizations::Linearizations;
 pub use utilities::Utilities;

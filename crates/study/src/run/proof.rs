@@ -3,112 +3,136 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use roed::{DesignSpace, Objective, Proof, ProofOptions, ProofStop};
+use roed::{Objective, Proof, ProofOptions, ProofStop, WorstCase};
 
-use super::choice::Choice;
+use super::choice::{Choice, Decision, ProofResult};
+use super::context::Run;
 use crate::error::Result;
+use crate::observer::{Event, Stage};
 use crate::results::Optimality;
-use crate::samples::Job;
 use crate::text::{count, duration};
-use crate::{Event, Stage};
 
-/// All the proofs of one run, within one time limit.
+/// Makes all the proofs of one run, within one time limit. If none is wanted, it leaves each choice as it is.
 pub struct Prover<'a> {
-    job: Job<'a>,
-    space: &'a DesignSpace,
-    pub spent: Duration,
-    /// With relative values, those of each scenario's own best.
+    run: Run<'a>,
+    is_wanted: bool,
+    spent: Duration,
+    /// The proofs of each scenario's own best design, on which relative values rest.
     premises: Vec<Proof>,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(job: Job<'a>, space: &'a DesignSpace) -> Self {
-        Self { job, space, spent: Duration::ZERO, premises: Vec::new() }
+    pub fn for_run(run: Run<'a>) -> Self {
+        Self { is_wanted: run.options().proof && run.given.is_none(), ..Self::idle(run) }
     }
 
-    /// Proves the next scenario's own best design, or replaces it.
-    pub fn prove_premise(&mut self, objective: &Objective<'_>, choice: &mut Choice) -> Result<()> {
-        let proof = self.cover(objective, choice)?;
+    pub fn idle(run: Run<'a>) -> Self {
+        Self { run, is_wanted: false, spent: Duration::ZERO, premises: Vec::new() }
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        self.is_wanted
+    }
+
+    pub fn spent(&self) -> Duration {
+        self.spent
+    }
+
+    /// Proves the next scenario's own best design, or replaces it. Gives that design's worst case.
+    pub fn prove_premise(&mut self, objective: &Objective<'_>, choice: Choice) -> Result<WorstCase> {
+        if !self.is_wanted {
+            return Ok(choice.worst);
+        }
+        let proof = self.cover(objective, &choice)?;
+        let worst = proof.worst_case.clone();
         self.premises.push(proof);
-        Ok(())
+        Ok(worst)
     }
 
     /// Proves the run's design, or replaces it, and says what was shown.
-    pub fn prove(&mut self, objective: &Objective<'_>, choice: &mut Choice) -> Result<()> {
-        let searched = choice.design.clone();
-        let proof = self.cover(objective, choice)?;
-        let all = || self.premises.iter().chain([&proof]);
-        let conditional = all().any(|proof| !proof.worst_case.certified);
-        choice.gap = proof.gap;
-        choice.is_in_doubt = all().any(|proof| proof.stop == ProofStop::Rounding);
-        choice.optimality = Some(Optimality {
-            proven: all().all(|proof| proof.proven),
-            statement: self.statement(&proof),
-            designs: proof.designs,
-            covered: proof.covered,
-            estimated_seconds: proof.estimated_seconds,
-            improved: proof.design != searched,
-            conditional,
-        });
-        Ok(())
+    pub fn prove<'d>(&mut self, decision: Decision<'d>) -> Result<Decision<'d>> {
+        if !self.is_wanted {
+            return Ok(decision);
+        }
+        let Decision { utilities, choice, .. } = decision;
+        let proof = self.cover(&utilities.objective(self.run)?, &choice)?;
+        let result = self.result(&proof, &choice.design);
+        let mut options = choice.options;
+        options.worst_case.also_from.push(proof.worst_case.theta.clone());
+        let choice = Choice { design: proof.design, worst: proof.worst_case, options, proof: Some(result), ..choice };
+        Decision::new(self.run, utilities, choice)
     }
 
-    fn cover(&mut self, objective: &Objective<'_>, choice: &mut Choice) -> Result<Proof> {
-        let (job, start) = (self.job, Instant::now());
-        job.begin(Stage::Proving);
-        let time_left = job.options.time_limit.saturating_sub(self.spent);
+    fn cover(&mut self, objective: &Objective<'_>, choice: &Choice) -> Result<Proof> {
+        let run = self.run;
+        let start = Instant::now();
+        run.begin(Stage::Proving);
+        let time_left = run.options().time_limit.saturating_sub(self.spent);
         let options =
             ProofOptions::default().with_time_limit(time_left).with_worst_case(choice.options.worst_case.clone());
         let is_underestimate = self.is_constrained();
-        let proof = roed::prove_in_team(objective, self.space, &choice.design, &options, job.team, &mut |event| {
+        let team = run.workers.team;
+        let proof = roed::prove_in_team(objective, run.space, &choice.design, &options, team, &mut |event| {
             if let roed::Event::Proof { covered, designs, estimated_seconds, .. } = event {
-                job.tell(Event::Proof { covered, designs, estimated_seconds, is_underestimate });
+                run.tell(Event::Proof { covered, designs, estimated_seconds, is_underestimate });
             }
             ControlFlow::Continue(())
         })?;
         self.spent += start.elapsed();
-        choice.options.worst_case.also_from.push(proof.worst_case.theta.clone());
-        choice.design = proof.design.clone();
-        choice.worst = proof.worst_case.clone();
         Ok(proof)
     }
 
+    fn result(&self, proof: &Proof, searched: &[usize]) -> ProofResult {
+        let all: Vec<&Proof> = self.premises.iter().chain([proof]).collect();
+        let optimality = Optimality {
+            proven: all.iter().all(|proof| proof.proven),
+            statement: self.statement(proof),
+            designs: proof.designs,
+            covered: proof.covered,
+            estimated_seconds: proof.estimated_seconds,
+            improved: proof.design != searched,
+            conditional: all.iter().any(|proof| !proof.worst_case.certified),
+        };
+        let is_in_doubt = all.iter().any(|proof| proof.stop == ProofStop::Rounding);
+        ProofResult { optimality, gap: proof.gap, is_in_doubt }
+    }
+
     fn is_constrained(&self) -> bool {
-        let keys = &self.job.study.problem.keys.sensors;
-        keys.max_cost.or(keys.min_distance).is_some()
+        let limits = &self.run.study.spec.limits;
+        limits.max_cost.is_some() || limits.min_distance.is_some()
     }
 
     fn statement(&self, proof: &Proof) -> String {
         if !proof.proven {
             return self.shortfall(proof);
         }
-        if let Some((premise, scenario)) =
-            self.premises.iter().zip(&self.job.study.scenarios).find(|(premise, _)| !premise.proven)
-        {
-            let (name, why) = (&scenario.name, self.shortfall(premise));
-            return format!(
-                "Values are relative to each scenario's own best, and that of `{name}` is not proven. {why}"
-            );
-        }
-        let claim = format!(
-            "All {} designs were covered. None that keeps the constraints has a better worst case for this sample average",
-            count(proof.designs)
-        );
-        match (proof.worst_case.certified, self.premises.iter().all(|premise| premise.worst_case.certified)) {
-            (true, true) => format!("{claim}, and this design's own is certified."),
-            (false, _) => format!(
-                "{claim}, given that local searches found this design's own worst case, which is not certified."
-            ),
-            (true, false) => {
-                format!("{claim}, given that local searches found the worst case of each scenario's own best design.")
+        for (premise, name) in self.premises.iter().zip(&self.run.study.spec.scenarios) {
+            if !premise.proven {
+                let why = self.shortfall(premise);
+                return format!(
+                    "Values are relative to each scenario's own best, and that of `{name}` is not proven. {why}"
+                );
             }
         }
+        let condition = if !proof.worst_case.certified {
+            "given that local searches found this design's own worst case, which is not certified"
+        } else if self.premises.iter().any(|premise| !premise.worst_case.certified) {
+            "given that local searches found the worst case of each scenario's own best design"
+        } else {
+            "and this design's own is certified"
+        };
+        format!(
+            "All {} designs were covered. None that keeps the constraints has a better worst case for this sample \
+             average, {condition}.",
+            count(proof.designs)
+        )
     }
 
     /// Why a proof shows nothing.
     fn shortfall(&self, proof: &Proof) -> String {
-        let (covered, designs) = (count(proof.covered), count(proof.designs));
-        let limit = duration(self.job.options.time_limit.as_secs_f64());
+        let covered = count(proof.covered);
+        let designs = count(proof.designs);
+        let limit = duration(self.run.options().time_limit.as_secs_f64());
         match proof.stop {
             ProofStop::Rounding => "Every design was covered, but rounding may have decided between them.".into(),
             ProofStop::Miscounted => {

@@ -6,22 +6,26 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use blake3::{Hash, Hasher};
-use fem::Mesh;
 use serde_json::Value;
 
 use crate::error::Result;
 use crate::files::{prepare_folder, write_atomically};
 
-/// Ends in the format's version.
+/// The start of every entry. Its last byte is the format's version.
 const MAGIC: &[u8; 8] = b"roedc\0\0\x01";
 
 pub struct Cache {
     folder: Option<PathBuf>,
-    /// The first entry that could not be written. The work goes on without it.
+    /// Why the first entry that failed could not be written. The work goes on without it.
     pub failure: OnceLock<String>,
 }
 
-/// Whether an entry was found.
+pub struct Entry {
+    pub numbers: Vec<f64>,
+    pub origin: Origin,
+}
+
+/// Whether an entry was found, or had to be computed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     Cached,
@@ -33,55 +37,50 @@ pub fn key(mut description: Value) -> Hash {
     blake3::hash(description.to_string().as_bytes())
 }
 
-pub fn mesh_key(mesh: &Mesh) -> Hash {
-    let mut words = vec![
-        mesh.dimension() as u64,
-        mesh.vertex_count() as u64,
-        mesh.cell_count() as u64,
-        mesh.boundaries().len() as u64,
-    ];
-    words.extend(mesh.vertices().flatten().map(|coordinate| coordinate.to_bits()));
-    words.extend(mesh.cells().flatten().map(|&vertex| vertex as u64));
-    for group in mesh.boundaries().iter().chain(mesh.regions()) {
-        words.extend([group.name().len() as u64, group.number().unwrap_or(-1) as u64, group.indices().len() as u64]);
-        words.extend(group.name().bytes().map(u64::from).chain(group.indices().iter().map(|&index| index as u64)));
-    }
-    blake3::hash(&words.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<_>>())
-}
-
 fn checksum(key: &Hash, body: &[u8]) -> Hash {
     Hasher::new().update(key.as_bytes()).update(body).finalize()
 }
 
 impl Cache {
-    /// Without a folder, nothing is kept.
+    /// Opens the cache in `folder`. Without a folder, nothing is kept.
     pub fn open(folder: Option<&Path>) -> Result<Self> {
-        folder.map(prepare_folder).transpose()?;
+        if let Some(folder) = folder {
+            prepare_folder(folder)?;
+        }
         Ok(Self { folder: folder.map(Path::to_owned), failure: OnceLock::new() })
     }
 
-    /// A missing or damaged entry is computed again.
-    pub fn get_or_compute(&self, key: &Hash, compute: impl FnOnce() -> Result<Vec<f64>>) -> Result<(Vec<f64>, Origin)> {
-        let Some(path) = self.folder.as_ref().map(|folder| folder.join(format!("{}.bin", &key.to_hex()[..32]))) else {
-            return Ok((compute()?, Origin::Computed));
+    /// Gives the entry under `key`. One that is missing or damaged is computed again, and one without a key is not kept.
+    pub fn get_or_compute(&self, key: Option<Hash>, compute: impl FnOnce() -> Result<Vec<f64>>) -> Result<Entry> {
+        let (Some(folder), Some(key)) = (&self.folder, key) else {
+            return Ok(Entry { numbers: compute()?, origin: Origin::Computed });
         };
-        if let Some(numbers) = std::fs::read(&path).ok().and_then(|bytes| decode(key, &bytes)) {
-            return Ok((numbers, Origin::Cached));
+        let path = folder.join(format!("{}.bin", &key.to_hex()[..32]));
+        if let Some(numbers) = read(&path, &key) {
+            return Ok(Entry { numbers, origin: Origin::Cached });
         }
         let numbers = compute()?;
-        let body: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
-        let written = write_atomically(&path, |file| {
-            [&MAGIC[..], &body, checksum(key, &body).as_bytes()].into_iter().try_for_each(|part| file.write_all(part))
-        });
-        if let Err(error) = written {
+        if let Err(error) = write(&path, &key, &numbers) {
             self.failure.get_or_init(|| format!("some samples were not cached: {error}"));
         }
-        Ok((numbers, Origin::Computed))
+        Ok(Entry { numbers, origin: Origin::Computed })
     }
 }
 
-fn decode(key: &Hash, bytes: &[u8]) -> Option<Vec<f64>> {
+fn write(path: &Path, key: &Hash, numbers: &[f64]) -> Result<()> {
+    let body: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    write_atomically(path, |file| {
+        file.write_all(MAGIC)?;
+        file.write_all(&body)?;
+        file.write_all(checksum(key, &body).as_bytes())
+    })
+}
+
+fn read(path: &Path, key: &Hash) -> Option<Vec<f64>> {
+    let bytes = std::fs::read(path).ok()?;
     let (body, stored) = bytes.strip_prefix(MAGIC)?.split_last_chunk::<{ blake3::OUT_LEN }>()?;
-    (checksum(key, body) == *stored)
-        .then(|| body.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
+    if checksum(key, body) != *stored {
+        return None;
+    }
+    Some(body.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
 }

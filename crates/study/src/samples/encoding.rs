@@ -10,6 +10,15 @@ use eig::{Point, Sample};
 
 const HEADER: usize = 4;
 
+/// What the samples of one order hold, which their numbers do not tell.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub readings: usize,
+    pub forecasts: usize,
+    pub variance: bool,
+    pub roots: bool,
+}
+
 fn header(point: &Point) -> Vec<f64> {
     vec![point.offset, f64::from(point.converged), point.newton_steps as f64, point.cg_steps as f64]
 }
@@ -20,53 +29,81 @@ pub fn encode_point(point: &Point) -> Vec<f64> {
 
 pub fn decode_point(numbers: &[f64]) -> Point {
     let mut point = Point::new(numbers[HEADER..].to_vec());
-    (point.offset, point.converged) = (numbers[0], numbers[1] == 1.0);
-    (point.newton_steps, point.cg_steps) = (numbers[2] as usize, numbers[3] as usize);
+    point.offset = numbers[0];
+    point.converged = numbers[1] == 1.0;
+    point.newton_steps = numbers[2] as usize;
+    point.cg_steps = numbers[3] as usize;
     point
 }
 
-pub fn encode_sample(point: &Point, sample: &Sample) -> Vec<f64> {
-    let (size, mut numbers) = (sample.reading_count(), header(point));
-    let add_triangle = |numbers: &mut Vec<f64>, matrix: &[f64]| {
-        (0..size).for_each(|row| numbers.extend_from_slice(&matrix[row * size..][..=row]))
-    };
-    add_triangle(&mut numbers, sample.gram().expect("a PDE's samples are dense"));
-    for (covariances, variance) in sample.forecasts() {
-        numbers.push(variance);
-        numbers.extend_from_slice(covariances);
+impl Shape {
+    /// The word by which the cache's keys tell the two layouts apart.
+    pub fn name(self) -> &'static str {
+        if self.roots { "root" } else { "sample" }
     }
-    if let Some((matrix, variance)) = sample.variance() {
-        numbers.push(variance);
-        add_triangle(&mut numbers, matrix);
-    }
-    numbers
-}
 
-/// The point, without its parameter, and the sample, without its offset.
-pub fn decode_sample(numbers: &[f64], size: usize, forecasts: usize) -> Result<(Point, Sample), eig::Error> {
-    let square = |triangle: &[f64]| {
-        let entry = |i: usize, j: usize| triangle[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
-        (0..size).flat_map(|i| (0..size).map(move |j| entry(i, j))).collect()
-    };
-    let (gram, rest) = numbers[HEADER..].split_at(size * (size + 1) / 2);
-    let (forecasts, variance) = rest.split_at(forecasts * (size + 1));
-    let mut sample = Sample::from_gram(size, square(gram))?;
-    for forecast in forecasts.chunks_exact(size + 1) {
-        sample = sample.with_forecast(forecast[1..].to_vec(), forecast[0])?;
+    /// A generous count of a sample's numbers.
+    pub fn length(self) -> usize {
+        let triangles = if self.variance { 2 } else { 1 };
+        let square = (self.readings + 2) * (self.readings + 2 * self.forecasts);
+        if self.roots { (2 + 2 * triangles) * (square + self.forecasts.pow(2)) } else { triangles * square }
     }
-    if let Some((&prior, triangle)) = variance.split_first() {
-        sample = sample.with_variance(square(triangle), prior)?;
+
+    pub fn encode(self, point: &Point, sample: &Sample) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        if self.roots {
+            let root = sample.encoded_root().unwrap_or_default();
+            numbers.push(root.len() as f64);
+            numbers.extend(root);
+        }
+        numbers.extend(header(point));
+        self.add_triangle(&mut numbers, sample.gram().expect("a model's samples are dense"));
+        for (covariances, variance) in sample.forecasts() {
+            numbers.push(variance);
+            numbers.extend_from_slice(covariances);
+        }
+        if let Some((matrix, variance)) = sample.variance() {
+            numbers.push(variance);
+            self.add_triangle(&mut numbers, matrix);
+        }
+        numbers
     }
-    Ok((decode_point(&numbers[..HEADER]), sample))
-}
 
-pub fn encode_with_root(point: &Point, sample: &Sample) -> Vec<f64> {
-    let root = sample.encoded_root().unwrap_or_default();
-    [&[root.len() as f64][..], &root, &encode_sample(point, sample)].concat()
-}
+    /// Gives the point without its parameter, and the sample without its offset.
+    pub fn decode(self, numbers: &[f64]) -> Result<(Point, Sample), eig::Error> {
+        if !self.roots {
+            return self.decode_matrices(numbers);
+        }
+        let (root, rest) = numbers[1..].split_at(numbers[0] as usize);
+        let (point, sample) = self.decode_matrices(rest)?;
+        Ok((point, sample.with_encoded_root(root)))
+    }
 
-pub fn decode_with_root(numbers: &[f64], size: usize, forecasts: usize) -> Result<(Point, Sample), eig::Error> {
-    let (root, rest) = numbers[1..].split_at(numbers[0] as usize);
-    let (point, sample) = decode_sample(rest, size, forecasts)?;
-    Ok((point, sample.with_encoded_root(root)))
+    fn decode_matrices(self, numbers: &[f64]) -> Result<(Point, Sample), eig::Error> {
+        let size = self.readings;
+        let (gram, rest) = numbers[HEADER..].split_at(size * (size + 1) / 2);
+        let (forecasts, variance) = rest.split_at(self.forecasts * (size + 1));
+        let mut sample = Sample::from_gram(size, self.square(gram))?;
+        for forecast in forecasts.chunks_exact(size + 1) {
+            sample = sample.with_forecast(forecast[1..].to_vec(), forecast[0])?;
+        }
+        if let Some((&prior, triangle)) = variance.split_first() {
+            sample = sample.with_variance(self.square(triangle), prior)?;
+        }
+        Ok((decode_point(&numbers[..HEADER]), sample))
+    }
+
+    fn add_triangle(self, numbers: &mut Vec<f64>, matrix: &[f64]) {
+        for row in 0..self.readings {
+            numbers.extend_from_slice(&matrix[row * self.readings..][..=row]);
+        }
+    }
+
+    fn square(self, triangle: &[f64]) -> Vec<f64> {
+        let mut matrix = Vec::with_capacity(self.readings * self.readings);
+        for i in 0..self.readings {
+            matrix.extend((0..self.readings).map(|j| triangle[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)]));
+        }
+        matrix
+    }
 }

@@ -1,14 +1,14 @@
-//! Computing a simulator's samples: through the cache, on all threads and all members of a team.
+//! How samples are asked for and computed: through the cache, on all threads and all members of a team.
 
-mod cache;
-pub mod course;
-mod encoding;
-mod job;
-mod linearizer;
+pub mod cache;
+pub mod encoding;
+mod order;
 mod spread;
 mod tally;
+mod workers;
 
-pub use cache::Cache;
-pub use job::Job;
-pub use linearizer::{Linearizer, map_options, recombined};
+pub use cache::{Cache, Origin};
+pub use order::{Delivery, Order, Receiver};
+pub use spread::spread;
 pub use tally::Tally;
+pub use workers::Workers;

@@ -1,40 +1,44 @@
+use std::collections::BTreeSet;
+
 use eig::Point;
 
 use super::cache::Origin;
 use crate::results::EnsembleSummary;
 
-/// How the samples were come by.
+/// A running count of how the samples were come by.
 #[derive(Default)]
 pub struct Tally {
-    summary: EnsembleSummary,
+    computed: usize,
+    cached: usize,
+    unconverged: BTreeSet<usize>,
     newton_steps: usize,
     cg_steps: usize,
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, index: usize, point: &Point, origin: Origin) {
+    pub fn add(&mut self, index: usize, point: &Point, origin: Origin) {
         match origin {
-            Origin::Cached => self.summary.cached += 1,
-            Origin::Computed => self.summary.computed += 1,
+            Origin::Cached => self.cached += 1,
+            Origin::Computed => self.computed += 1,
         }
-        self.summary.unconverged.extend((!point.converged).then_some(index));
+        if !point.converged {
+            self.unconverged.insert(index);
+        }
         self.newton_steps += point.newton_steps;
         self.cg_steps += point.cg_steps;
     }
 
-    pub fn add_files(&mut self, samples: usize) {
-        self.summary.computed += samples;
+    pub fn summary(&self) -> EnsembleSummary {
+        EnsembleSummary {
+            computed: self.computed,
+            cached: self.cached,
+            unconverged: self.unconverged.iter().copied().collect(),
+            mean_newton_steps: self.for_each_map_point(self.newton_steps),
+            mean_cg_steps: self.for_each_map_point(self.cg_steps),
+        }
     }
 
-    pub fn summary(self) -> EnsembleSummary {
-        let mut summary = self.summary;
-        summary.unconverged.sort_unstable();
-        summary.unconverged.dedup();
-        if self.newton_steps > 0 {
-            let samples = (summary.cached + summary.computed) as f64;
-            summary.mean_newton_steps = Some(self.newton_steps as f64 / samples);
-            summary.mean_cg_steps = Some(self.cg_steps as f64 / samples);
-        }
-        summary
+    fn for_each_map_point(&self, steps: usize) -> Option<f64> {
+        if self.newton_steps == 0 { None } else { Some(steps as f64 / (self.cached + self.computed) as f64) }
     }
 }

@@ -1,0 +1,102 @@
+//! Judging by Gram matrices, so that no value solves a PDE.
+
+use std::ops::Range;
+
+use bayes::NoiseFamily;
+use eig::{Ensemble, EnsembleBuilder, Estimate, ForecastStd, GramUtility};
+
+use super::estimator::{Estimator, SampledUtility, Setting, Supply};
+use crate::error::{Error, Result};
+use crate::samples::{Delivery, Order, Tally};
+use crate::study::Study;
+
+pub struct Grams(pub Ensemble);
+
+impl Grams {
+    pub fn collect(supply: Supply<'_>, indices: Range<usize>, readings: &[usize], tally: &mut Tally) -> Result<Self> {
+        Self::fill(EnsembleBuilder::new(indices.len()), supply, indices, readings, tally)
+    }
+
+    fn fill(
+        mut builder: EnsembleBuilder,
+        supply: Supply<'_>,
+        indices: Range<usize>,
+        readings: &[usize],
+        tally: &mut Tally,
+    ) -> Result<Self> {
+        let variance = supply.study.spec.criterion.needs().variance_matrix;
+        let order = Order { indices, readings, variance, roots: supply.roots };
+        let recombination = supply.study.layout.recombination(readings)?;
+        supply.forward.samples(supply.workers, &order, &mut |Delivery { index, point, sample, origin }| {
+            tally.add(index, &point, origin);
+            let sample = sample.with_offset(supply.offset.unwrap_or(point.offset))?;
+            builder.push(recombination.apply(sample)?)
+        })?;
+        Ok(Self(builder.finish()?))
+    }
+}
+
+impl Estimator for Grams {
+    fn count(&self) -> usize {
+        self.0.sample_count()
+    }
+
+    fn precision(&self) -> f64 {
+        self.0.precision()
+    }
+
+    fn utility<'a>(&'a self, setting: &Setting<'a>) -> Result<Box<dyn SampledUtility + 'a>> {
+        let utility = match GramUtility::new(&self.0, setting.noise, setting.sensors.clone(), setting.criterion.into())
+        {
+            Err(eig::Error::CertainForecast { forecast }) => return Err(certain_forecast(setting.study, forecast)),
+            other => other?,
+        };
+        Ok(Box::new(match setting.installed {
+            Some(installed) => utility.with_installed(installed)?,
+            None => utility,
+        }))
+    }
+
+    fn grown(self: Box<Self>, supply: Supply<'_>, count: usize, tally: &mut Tally) -> Result<Box<dyn Estimator>> {
+        let more = self.count()..count;
+        let readings = supply.study.layout.all_readings();
+        Ok(Box::new(Self::fill(EnsembleBuilder::resume(self.0, count), supply, more, &readings, tally)?))
+    }
+
+    fn recombined(&self, matrix: &fem::Matrix, noise: &NoiseFamily) -> Result<Option<Box<dyn Estimator>>> {
+        Ok(Some(Box::new(Self(self.0.recombined(matrix, noise)?))))
+    }
+}
+
+fn certain_forecast(study: &Study, forecast: usize) -> Error {
+    let name = &study.layout.forecasts[forecast].name;
+    let cure = if study.mesh().is_some() { "move it off the fixed boundary" } else { "leave it out" };
+    let cause = format!("`{name}` does not depend on the field, so no sensor can improve it; {cure}");
+    study.spec.source.fail("utility.forecasts", cause)
+}
+
+impl SampledUtility for GramUtility<'_> {
+    fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate> {
+        Ok(self.estimate(design, theta)?)
+    }
+
+    fn forecast_std(&self, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>> {
+        Ok(self.forecast_std(design, theta)?)
+    }
+
+    fn deviations(&self, design: &[usize], theta: &[f64]) -> Result<Option<Vec<f64>>> {
+        Ok(Some(self.deviations(design, theta)?))
+    }
+
+    fn forecast_std_extensions(&self, base: &[usize], pool: &[usize], theta: &[f64]) -> Result<Vec<Vec<f64>>> {
+        Ok(self.forecast_std_extensions(base, pool, theta)?)
+    }
+
+    fn lacks_roots(&self) -> bool {
+        self.lacks_roots()
+    }
+
+    fn greatest_strength(&self) -> Option<f64> {
+        Some(self.greatest_strength())
+    }
+}

@@ -1,0 +1,73 @@
+//! A table of measured values.
+
+use std::path::Path;
+
+use formats::{Entry, Faults, Range, read_named_values};
+
+use crate::error::Result;
+use crate::spec::Clock;
+use crate::study::Study;
+
+/// Times that agree to this share are one, since tables round them.
+pub const SAME_TIME: f64 = 1e-9;
+
+pub struct Table {
+    pub rows: Vec<Row>,
+    /// A warning that the table has times which the problem has no use for.
+    pub warning: Option<String>,
+}
+
+pub struct Row {
+    pub line: usize,
+    /// The name of the sensor.
+    pub name: String,
+    pub reading: Option<String>,
+    pub time: Option<f64>,
+    /// Whether the row is of the field itself, or `None` without a `type`.
+    pub is_field: Option<bool>,
+    pub value: f64,
+}
+
+impl Row {
+    /// The row's time, unless it is of the field, which does not change.
+    pub fn state_time(&self) -> Option<f64> {
+        if self.is_field == Some(true) { None } else { self.time }
+    }
+}
+
+pub fn read(study: &Study, path: &Path) -> Result<Table> {
+    let clock = study.spec.calendar.clock(&study.spec.source)?;
+    let entries = read_named_values(path, "value", Range::Any)?;
+    let uses_times = study.layout.candidates.readings.iter().any(|reading| reading.time.is_some());
+    let mut warning = None;
+    if !uses_times && entries.iter().any(|row| row.time.is_some()) {
+        warning = Some(format!("{}: the `time` column is not used, since the sensors have no times", path.display()));
+    }
+    let mut rows = Vec::new();
+    let mut faults = Faults::new(path);
+    for row in entries {
+        let entry = if uses_times { row.time.as_ref() } else { None };
+        match entry.map(|entry| time_within(study.spec.end, clock, entry)).transpose() {
+            Ok(time) => rows.push(Row {
+                line: row.line,
+                name: row.name,
+                reading: row.reading,
+                time,
+                is_field: row.kind.map(|kind| kind.eq_ignore_ascii_case("field")),
+                value: row.value,
+            }),
+            Err(cause) => faults.add(row.line, cause),
+        }
+    }
+    faults.finish()?;
+    Ok(Table { rows, warning })
+}
+
+/// The model's time for an entry, which must lie within the run if the model has an `end`.
+fn time_within(end: Option<f64>, clock: Clock, entry: &Entry) -> Result<f64, String> {
+    let time = clock.read(entry)?;
+    if end.is_some_and(|end| !(0.0..=end * (1.0 + SAME_TIME)).contains(&time)) {
+        return Err(format!("the time {time} is outside the run; leave the row out, or change `end` under [time]"));
+    }
+    Ok(time)
+}

@@ -1,0 +1,107 @@
+//! The designs that a problem allows.
+
+use std::ops::RangeInclusive;
+
+use bayes::Noise;
+use roed::{Constraints, DesignSpace, Error};
+
+use super::whole::Layout;
+use crate::choices::Method;
+use crate::error::Result;
+use crate::spec::Spec;
+
+/// Where records cannot be compressed, time grows as the cube of this, and memory as the square.
+const MAX_READINGS_IN_A_DESIGN: usize = 2000;
+
+impl Layout {
+    /// How many sensors a run may add. A cost limit alone allows any number.
+    pub fn budget(&self, spec: &Spec) -> Option<RangeInclusive<usize>> {
+        let any_number = spec.limits.max_cost.map(|_| 0..=self.candidates.count());
+        spec.limits.budget.clone().or(any_number)
+    }
+
+    /// The designs that the problem's search can look among.
+    pub fn searchable_space(&self, spec: &Spec, budget: RangeInclusive<usize>) -> Result<DesignSpace> {
+        if spec.method == Method::PolicyGradient {
+            let cannot = |key| format!("policy-gradient cannot honour `{key}`; use \"exchange\" or \"greedy\"");
+            spec.source.forbid(&[
+                (spec.limits.max_cost.is_some(), "search.method", &cannot("max_cost")),
+                (spec.limits.min_distance > Some(0.0), "search.method", &cannot("min_distance")),
+            ])?;
+        }
+        let count = self.candidates.count();
+        if *budget.end() > count {
+            let cause = format!("{} is above the {count} candidates; lower it", budget.end());
+            return Err(spec.source.fail("sensors.budget", cause));
+        }
+        self.design_space(spec, budget)
+    }
+
+    pub fn design_space(&self, spec: &Spec, budget: RangeInclusive<usize>) -> Result<DesignSpace> {
+        let source = &spec.source;
+        let constraints = self.constraints(spec, budget)?;
+        let space = DesignSpace::new(self.candidates.count(), &constraints).map_err(|error| match error {
+            Error::TooCostly { .. } => source.fail("sensors.max_cost", error),
+            Error::TooCrowded { .. } | Error::NoDesignFound { .. } => source.fail("sensors.min_distance", error),
+            Error::BudgetTooLarge { .. } | Error::Range { .. } => source.fail("sensors.budget", error),
+            _ => source.fail("sensors", error),
+        })?;
+        self.check_size(spec, &space)?;
+        Ok(space)
+    }
+
+    fn constraints(&self, spec: &Spec, budget: RangeInclusive<usize>) -> Result<Constraints> {
+        let candidates = &self.candidates;
+        let sensors = 0..candidates.count();
+        let mut constraints = Constraints::budget_range(budget)
+            .with_installed(candidates.installed.clone())
+            .with_excluded(candidates.excluded.clone());
+        if let Some(limit) = spec.limits.max_cost {
+            let Some(costs) = sensors.clone().map(|sensor| candidates.cost(sensor)).collect() else {
+                return Err(spec.source.fail("sensors.max_cost", "needs `costs`, or a `cost` column in the table"));
+            };
+            constraints = constraints.with_costs(costs, limit);
+        }
+        if let Some(distance) = spec.limits.min_distance {
+            let Some(positions) = sensors.map(|sensor| candidates.position(sensor).map(<[f64]>::to_vec)).collect()
+            else {
+                let cause = "needs positions; give the sensor table `x` and `y`";
+                return Err(spec.source.fail("sensors.min_distance", cause));
+            };
+            constraints = constraints.with_spacing(positions, distance);
+        }
+        Ok(constraints)
+    }
+
+    fn check_size(&self, spec: &Spec, space: &DesignSpace) -> Result<()> {
+        if self.sample_noise().is_independent() && spec.route.has_grams() {
+            return Ok(());
+        }
+        let readings = self.most_readings(*space.sizes().end());
+        if readings <= MAX_READINGS_IN_A_DESIGN {
+            return Ok(());
+        }
+        let noise = self.uncertainty.noise();
+        let setting_and_cure = if !spec.route.has_grams() {
+            "the matrix-free route; lower it, thin the records, or use route = \"gram\""
+        } else if noise.innovations(&noise.mid_range()).is_some() {
+            "an uncertain `time_scale`; lower it, thin the records, or use one number for it"
+        } else {
+            "correlated noise; lower it, thin the records, or use correlation = \"none\""
+        };
+        let cause = format!(
+            "a design could have {readings} readings, above the limit of {MAX_READINGS_IN_A_DESIGN} for {setting_and_cure}"
+        );
+        Err(spec.source.fail("sensors.budget", cause))
+    }
+
+    /// The most readings that this many sensors can have.
+    fn most_readings(&self, sensors: usize) -> usize {
+        let mut sizes = vec![0; self.candidates.count()];
+        for &owner in &self.candidates.owners {
+            sizes[owner] += 1;
+        }
+        sizes.sort_unstable_by(|a, b| b.cmp(a));
+        sizes[..sensors].iter().sum()
+    }
+}

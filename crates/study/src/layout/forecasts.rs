@@ -1,0 +1,108 @@
+//! What a design is to forecast, with each group and pattern spelt out.
+
+use std::collections::HashSet;
+
+use super::catalogue::Catalogue;
+use crate::error::Result;
+use crate::spec::{Forecast, Spec};
+
+pub struct Forecasts {
+    /// The forecasts that are judged come first. The others only keep their rows from being candidates.
+    pub all: Vec<Forecast>,
+    /// For each forecast, its place in the problem's own list, if it comes from there.
+    pub places: Vec<Option<usize>>,
+    /// How many are judged.
+    pub judged: usize,
+}
+
+#[derive(Clone)]
+struct Listed {
+    forecast: Forecast,
+    place: Option<usize>,
+}
+
+impl Forecasts {
+    /// `rows` are the names that a forecast may have, where it is a row of a file.
+    pub fn find(spec: &Spec, rows: Option<&[String]>) -> Result<Self> {
+        let has_any = !spec.forecasts.declared.is_empty() || spec.forecasts.chosen.is_some();
+        let finder = Finder::new(spec, if has_any { rows } else { None });
+        let declared = expand_declared(spec, &finder);
+        let judged = match &spec.forecasts.chosen {
+            Some(words) => distinct(choose(spec, words, &declared, &finder)?),
+            None => distinct(declared.clone()),
+        };
+        let count = judged.len();
+        let all = distinct([judged, declared].concat());
+        let (all, places) = all.into_iter().map(|listed| (listed.forecast, listed.place)).unzip();
+        Ok(Self { all, places, judged: count })
+    }
+
+    pub fn judged(&self) -> &[Forecast] {
+        &self.all[..self.judged]
+    }
+}
+
+fn expand_declared(spec: &Spec, finder: &Finder<'_>) -> Vec<Listed> {
+    let mut all = Vec::new();
+    for (place, forecast) in spec.forecasts.declared.iter().enumerate() {
+        let place = Some(place);
+        if forecast.row().is_none()
+            && let Some(rows) = finder.expand(&forecast.name)
+        {
+            all.extend(rows.into_iter().map(|forecast| Listed { forecast, place }));
+        } else {
+            all.push(Listed { forecast: forecast.clone(), place });
+        }
+    }
+    all
+}
+
+/// The forecasts that `words` stand for: the problem's own if any match, and else rows of its files.
+fn choose(spec: &Spec, words: &[String], declared: &[Listed], finder: &Finder<'_>) -> Result<Vec<Listed>> {
+    let own = Catalogue::new(declared.iter().map(|listed| listed.forecast.name.as_str()), std::iter::empty());
+    let mut chosen = Vec::new();
+    for word in words {
+        if let Some(places) = own.select(word) {
+            chosen.extend(places.into_iter().map(|place| declared[place].clone()));
+        } else if let Some(rows) = finder.expand(word) {
+            chosen.extend(rows.into_iter().map(|forecast| Listed { forecast, place: None }));
+        } else {
+            let cure = if finder.names.is_empty() { own.cure(word) } else { finder.catalogue.cure(word) };
+            return Err(spec.source.fail_whole(format!("there is no forecast `{word}`; {cure}")));
+        }
+    }
+    Ok(chosen)
+}
+
+fn distinct(mut forecasts: Vec<Listed>) -> Vec<Listed> {
+    let mut seen = HashSet::new();
+    forecasts.retain(|listed| seen.insert(listed.forecast.name.clone()));
+    forecasts
+}
+
+/// Finds the rows that a group or a pattern stands for.
+struct Finder<'a> {
+    names: Vec<&'a str>,
+    catalogue: Catalogue,
+}
+
+impl<'a> Finder<'a> {
+    fn new(spec: &'a Spec, rows: Option<&'a [String]>) -> Self {
+        let (names, groups): (Vec<&str>, Vec<_>) = match &spec.control {
+            Some(control) => {
+                control.observations.iter().map(|row| (row.name.as_str(), Some(row.group.as_str()))).unzip()
+            }
+            None => rows.unwrap_or_default().iter().map(|name| (name.as_str(), None)).unzip(),
+        };
+        Self { catalogue: Catalogue::new(names.iter().copied(), groups.into_iter()), names }
+    }
+
+    /// The forecasts that `word` stands for. A plain name keeps its user's spelling.
+    fn expand(&self, word: &str) -> Option<Vec<Forecast>> {
+        if self.catalogue.named(word).is_some() {
+            return Some(vec![Forecast::named(word.into())]);
+        }
+        let rows = self.catalogue.select(word)?;
+        Some(rows.into_iter().map(|row| Forecast::named(self.names[row].into())).collect())
+    }
+}

@@ -1,0 +1,17 @@
+//! From a grid, a table or a control file to the list of readings, one step to a file.
+
+mod deviations;
+mod generated;
+mod observed;
+mod occasions;
+mod own_names;
+mod places;
+mod reading;
+mod roles;
+mod steps;
+mod table;
+mod wells;
+
+pub use deviations::fill_by_medians;
+pub use reading::{Listing, Reading};
+pub use steps::{Available, list};

@@ -1,0 +1,67 @@
+//! Places for readings that are known by name alone.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use formats::{Place, read_places};
+
+use super::reading::Reading;
+use crate::error::Result;
+use crate::notes::Notes;
+use crate::pest_folder::PestFolder;
+use crate::spec::Spec;
+use crate::text::counted;
+
+const KEY: &str = "sensors.coordinates";
+
+/// Places the readings by the problem's `coordinates`, or else by a bore coordinates file beside its control file.
+/// Gives the file that placed any.
+pub fn give(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<Option<PathBuf>> {
+    let source = &spec.source;
+    let has_places = readings.iter().any(|reading| reading.position.is_some());
+    if let Some(file) = &spec.sensors.coordinates {
+        source.forbid(&[(has_places, KEY, "the sensors have places already; remove it")])?;
+        assign(&read_places(&source.beside(file))?, readings);
+        let cause = "names no sensor; a bore's name must be a reading's, or the start of one";
+        return announce(file, readings, notes).map(Some).ok_or_else(|| source.fail(KEY, cause));
+    }
+    if !has_places
+        && let Some(control) = &spec.control
+        && let Some(path) = PestFolder::of(&control.path).bore_file()
+    {
+        match read_places(&path) {
+            Ok(places) => assign(&places, readings),
+            Err(error) => notes.warn(format!("no places were read: {}", error.faults()[0])),
+        }
+        return Ok(announce(&source.as_given(&path), readings, notes));
+    }
+    Ok(None)
+}
+
+/// Says how many readings `file` has placed, and gives it back unless that is none.
+fn announce(file: &Path, readings: &[Reading], notes: &mut Notes) -> Option<PathBuf> {
+    let placed = readings.iter().filter(|reading| reading.position.is_some()).count();
+    if placed == 0 {
+        return None;
+    }
+    let all = counted(readings.len(), "reading");
+    notes.assume(format!("{} gives the places of {placed} of the {all}", file.display()));
+    Some(file.to_owned())
+}
+
+type Bores<'a> = HashMap<String, &'a [f64]>;
+
+fn assign(places: &[Place], readings: &mut [Reading]) {
+    let bores: Bores<'_> = places.iter().map(|place| (place.name.to_lowercase(), &place.position[..])).collect();
+    for reading in readings {
+        reading.position = place_of(&bores, &reading.name).or_else(|| place_of(&bores, reading.reading.as_ref()?));
+    }
+}
+
+/// A name's bore is its longest start that ends where a word does: `w1` is the bore of `w1_0`, and not of `w12_0`.
+fn place_of(bores: &Bores<'_>, name: &str) -> Option<Vec<f64>> {
+    let name = name.to_lowercase();
+    let word_ends = name.rmatch_indices(|c: char| !c.is_alphanumeric()).map(|(end, _)| end);
+    let position = [name.len()].into_iter().chain(word_ends).find_map(|end| bores.get(&name[..end]))?;
+    Some(position.to_vec())
+}

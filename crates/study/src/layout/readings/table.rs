@@ -1,0 +1,126 @@
+//! Readings from the table of sensors.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+
+use fem::Mesh;
+use formats::{Entry, SensorColumns, SensorRow, read_sensors};
+
+use super::generated::misplaced;
+use super::reading::{Listing, Reading};
+use crate::error::Result;
+use crate::notes::Notes;
+use crate::spec::Spec;
+use crate::text::list;
+
+const TYPES: [&str; 4] = ["state", "head", "concentration", "field"];
+
+pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) -> Result<Listing> {
+    let (rows, mut faults) = read_sensors(path, &columns(spec, mesh))?;
+    let file = spec.source.as_given(path);
+    let cautions = [idle_weights(&rows), unknown_types(&rows), idle_times(spec, &rows), near_namesakes(&rows)];
+    for caution in cautions.into_iter().flatten() {
+        notes.warn(format!("{}: {caution}", file.display()));
+    }
+
+    let clock = spec.calendar.clock(&spec.source)?;
+    let has_weights = !rows.iter().any(has_bad_weight);
+    let mut readings = Vec::new();
+    for row in rows {
+        let mut time = None;
+        if spec.uses_times()
+            && let Some(entry) = &row.time
+        {
+            match clock.read(entry) {
+                Ok(own) => time = Some(own),
+                Err(cause) => faults.add(row.line, cause),
+            }
+        }
+        let weight = if has_weights { weight(&row) } else { None };
+        readings.push(reading(row, time, weight));
+    }
+    for (index, cause) in misplaced(&readings, mesh) {
+        faults.add(readings[index].line, cause);
+    }
+    faults.finish()?;
+    Ok(Listing { readings, table: Some(path.to_owned()), ..Listing::default() })
+}
+
+fn columns(spec: &Spec, mesh: Option<&Mesh>) -> SensorColumns {
+    let mut columns = SensorColumns::default().with_coordinates(mesh.map(Mesh::dimension));
+    columns.has_default_std = spec.noise.std.is_some() || spec.noise.covariance.is_some() || spec.control.is_some();
+    // With a control file, the column that joins readings is that file's.
+    if spec.control.is_none() {
+        columns.site = spec.sensors.join_column().map(String::from);
+    }
+    columns
+}
+
+fn reading(row: SensorRow, time: Option<f64>, weight: Option<f64>) -> Reading {
+    Reading {
+        time,
+        is_field: row.kind.is_some_and(|kind| kind.eq_ignore_ascii_case("field")),
+        std: row.std.or(weight.filter(|&weight| weight > 0.0).map(f64::recip)),
+        is_weighted: weight.map(|weight| weight > 0.0),
+        line: row.line,
+        reading: row.reading,
+        position: row.position,
+        cost: row.cost,
+        group: row.group,
+        site: row.site,
+        ..Reading::named(row.name)
+    }
+}
+
+fn weight(row: &SensorRow) -> Option<f64> {
+    match row.weight {
+        Some(Entry::Number(weight)) if weight == 0.0 || (1e-100..=1e100).contains(&weight) => Some(weight),
+        _ => None,
+    }
+}
+
+fn has_bad_weight(row: &SensorRow) -> bool {
+    row.weight.is_some() && weight(row).is_none()
+}
+
+// Stored tables may use the headings `weight`, `type` and `time` for anything, so what cannot be used there is no fault.
+
+fn idle_weights(rows: &[SensorRow]) -> Option<String> {
+    let row = rows.iter().find(|row| has_bad_weight(row))?;
+    Some(format!("the `weight` column is not used, since line {} holds no number from 0", row.line))
+}
+
+fn unknown_types(rows: &[SensorRow]) -> Option<String> {
+    let kinds = rows.iter().filter_map(|row| row.kind.as_deref());
+    let unknown: BTreeSet<&str> =
+        kinds.filter(|kind| !TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind))).collect();
+    if unknown.is_empty() {
+        return None;
+    }
+    let quoted: Vec<String> = unknown.iter().map(|kind| format!("`{kind}`")).collect();
+    let cure = "write `state`, `head`, `concentration` or `field`";
+    Some(format!("in the `type` column, {} counts as `state`; {cure}", list(&quoted)))
+}
+
+fn idle_times(spec: &Spec, rows: &[SensorRow]) -> Option<String> {
+    if spec.uses_times() || rows.iter().all(|row| row.time.is_none()) {
+        return None;
+    }
+    Some("the `time` column is not used, since the model takes no steps and the noise has no `time_scale`".into())
+}
+
+/// A slip in one row of a record would make two sensors of it.
+fn near_namesakes(rows: &[SensorRow]) -> Option<String> {
+    let mut firsts = HashMap::new();
+    for row in rows {
+        let Some(position) = &row.position else { continue };
+        let letters: String = row.name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+        let place: Vec<u64> = position.iter().take(2).map(|x| x.to_bits()).collect();
+        let first = *firsts.entry((letters, place)).or_insert(&row.name);
+        if *first != row.name {
+            let cure = "to join them, spell them alike";
+            return Some(format!("`{first}` and `{}` stand at one place, but count as two sensors; {cure}", row.name));
+        }
+    }
+    None
+}

@@ -1,0 +1,117 @@
+use bayes::{Noise, NoiseFamily};
+use eig::Sample;
+
+use super::candidates::Candidates;
+use super::forecasts::Forecasts;
+use super::noise;
+use super::readings::{self, Available, Listing, Reading};
+use super::uncertainty::Uncertainty;
+use crate::error::Result;
+use crate::notes::Notes;
+use crate::problem::Findings;
+use crate::spec::{Forecast, Spec};
+
+/// The outputs of a model that a problem uses.
+pub struct Outputs {
+    pub listing: Listing,
+    pub forecasts: Forecasts,
+}
+
+/// One more reading, which is like another but for its time.
+pub struct ExtraTime {
+    pub like: usize,
+    pub time: f64,
+}
+
+/// The candidates and the forecasts, in the order in which every model gives them, and what is uncertain about them.
+pub struct Layout {
+    pub candidates: Candidates,
+    /// The forecasts that are judged.
+    pub forecasts: Vec<Forecast>,
+    pub uncertainty: Uncertainty,
+    /// The independent noise of the samples, where those are [recombined](Layout::recombination).
+    pub recombined_noise: Option<NoiseFamily>,
+    pub findings: Findings,
+}
+
+/// What takes a sample's readings to ones with independent noise, if it needs that.
+pub struct Recombination(Option<(fem::Matrix, NoiseFamily)>);
+
+impl Recombination {
+    pub fn apply(&self, sample: Sample) -> Result<Sample, eig::Error> {
+        match &self.0 {
+            Some((matrix, noise)) => sample.recombined(matrix, noise),
+            None => Ok(sample),
+        }
+    }
+}
+
+impl Outputs {
+    /// Lists the readings that the problem asks of what is `available`.
+    pub fn list(spec: &Spec, forecasts: Forecasts, available: &dyn Available, notes: &mut Notes) -> Result<Self> {
+        Ok(Self { listing: readings::list(spec, &forecasts, available, notes)?, forecasts })
+    }
+}
+
+impl Layout {
+    pub fn new(spec: &Spec, outputs: Outputs, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
+        let Outputs { mut listing, forecasts } = outputs;
+        let findings = Findings {
+            forecasts: spec.forecasts.chosen.as_ref().map(|_| forecasts.judged().to_vec()),
+            coordinates: listing.coordinates.clone(),
+            installed: listing.installed_names(),
+        };
+        for extra in extra_times {
+            listing.readings.push(Reading { time: Some(extra.time), ..listing.readings[extra.like].clone() });
+        }
+        let (candidates, noise) = noise::build(spec, Candidates::new(spec, listing)?, notes)?;
+        Ok(Self {
+            recombined_noise: recombined_noise(spec, &noise),
+            uncertainty: Uncertainty::new(noise, &candidates),
+            candidates,
+            forecasts: forecasts.judged().to_vec(),
+            findings,
+        })
+    }
+
+    pub fn reading_count(&self) -> usize {
+        self.candidates.readings.len()
+    }
+
+    pub fn all_readings(&self) -> Vec<usize> {
+        (0..self.reading_count()).collect()
+    }
+
+    /// The number of a model's outputs: the readings, and then the forecasts.
+    pub fn output_count(&self) -> usize {
+        self.reading_count() + self.forecasts.len()
+    }
+
+    pub fn forecast_names(&self) -> impl Iterator<Item = String> {
+        self.forecasts.iter().map(|forecast| forecast.name.clone())
+    }
+
+    /// The noise on the readings as the samples have them.
+    pub fn sample_noise(&self) -> &NoiseFamily {
+        self.recombined_noise.as_ref().unwrap_or(self.uncertainty.noise())
+    }
+
+    /// What a sample of some sensors' `readings` goes through before it is used.
+    pub fn recombination(&self, readings: &[usize]) -> Result<Recombination> {
+        if self.recombined_noise.is_none() {
+            return Ok(Recombination(None));
+        }
+        let noise = self.uncertainty.noise();
+        Ok(Recombination(noise.subset(readings)?.innovations(&noise.mid_range())))
+    }
+}
+
+/// A known time scale can be taken out of the samples, so that records cost what they do under independent noise.
+fn recombined_noise(spec: &Spec, noise: &NoiseFamily) -> Option<NoiseFamily> {
+    let (least, most) = spec.noise.time_scale?.ends();
+    if least != most || !spec.route.has_grams() {
+        return None;
+    }
+    let (_, independent) = noise.innovations(&noise.mid_range())?;
+    Some(independent)
+}

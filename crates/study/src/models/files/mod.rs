@@ -1,0 +1,15 @@
+//! Another simulator's Jacobians, Gram matrices or runs.
+
+mod columns;
+mod footprint;
+mod grams;
+mod jacobians;
+mod matcher;
+mod models;
+mod opened;
+mod prior;
+mod rows;
+mod runs;
+
+pub use models::{Contents, FileModels, FileScenario};
+pub use prior::PriorSource;

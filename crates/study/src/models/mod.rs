@@ -1,0 +1,17 @@
+//! The kinds of model. Each is a [`ModelSpec`] that builds one [`Forward`] for each scenario.
+
+mod building;
+mod derivatives;
+pub mod files;
+mod forward;
+mod linearizer;
+mod own;
+pub mod pde;
+mod simulated;
+mod simulator;
+
+pub use building::{ModelSpec, Opened};
+pub use forward::{Exported, Forward};
+pub use linearizer::Linearizer;
+pub use own::{OwnModel, OwnModels};
+pub use simulator::{InTime, Simulator};

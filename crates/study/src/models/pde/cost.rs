@@ -1,0 +1,60 @@
+//! What a built-in model takes in memory and in work.
+
+use fem::Mesh;
+
+use super::equation::Stepping;
+use crate::layout::Layout;
+use crate::plan::memory::{self, NUMBER};
+use crate::plan::work::{self, SOLVES_FOR_A_MAP_POINT};
+use crate::spec::{Route, Spec};
+
+/// The bytes that the models of all scenarios and their first samples take.
+pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, stepping: Option<&Stepping>) -> f64 {
+    let vertices = mesh.vertex_count() as f64;
+    let readings = layout.reading_count() as f64;
+    let samples = spec.sampling.first();
+    let factor = memory::factor(mesh.dimension(), vertices);
+    let matrices = memory::matrices(spec);
+    let kept_for_a_scenario = match spec.route {
+        Route::Gram => matrices * memory::triangles(samples, readings),
+        Route::MatrixFree(_) => (samples + spec.sampling.fresh_after(samples)) as f64 * factor,
+    };
+    let used_by_a_thread = match spec.route {
+        Route::Gram => {
+            let forecasts = layout.forecasts.len() as f64;
+            NUMBER * (3.0 * readings * (vertices + matrices * readings) + 2.0 * forecasts * vertices)
+        }
+        Route::MatrixFree(_) => 200.0 * NUMBER * vertices,
+    };
+    let scenarios = spec.scenarios.len() as f64;
+    let steady = memory::for_one_solve(mesh.dimension(), vertices)
+        + scenarios * (kept_for_a_scenario + factor)
+        + memory::busy_threads(spec) * (factor + used_by_a_thread);
+    steady + stepping.map_or(0.0, |stepping| scenarios * bytes_for_steps(spec, mesh, stepping.steps.count()))
+}
+
+/// What taking steps adds: for each thread the states of a flow, and the factors for steps of several lengths.
+fn bytes_for_steps(spec: &Spec, mesh: &Mesh, steps: usize) -> f64 {
+    const FRAMES: f64 = 100.0;
+    let vertices = mesh.vertex_count() as f64;
+    let states = if spec.offers.is_linear { 0.0 } else { steps as f64 };
+    let factors = 3.0 + (steps as f64).min(3e5 / vertices);
+    let of_a_thread = NUMBER * states * vertices + factors * memory::factor(mesh.dimension(), vertices);
+    memory::busy_threads(spec) * of_a_thread + NUMBER * FRAMES * vertices
+}
+
+/// The nanoseconds that one sample takes, apart from any steps.
+pub fn work_of_sample(spec: &Spec, layout: &Layout, mesh: &Mesh) -> f64 {
+    work::of_linearizing(Some(mesh), mesh.vertex_count(), layout.reading_count(), spec.sampling.is_at_map_points())
+}
+
+/// What this many `steps` add to a sample: sweeps through them, and each reading's products with the states.
+pub fn work_of_steps(spec: &Spec, layout: &Layout, mesh: &Mesh, steps: usize, growth: f64) -> f64 {
+    let vertices = mesh.vertex_count() as f64;
+    let readings = layout.reading_count() as f64;
+    let solve = memory::factor_entries(mesh.dimension(), vertices);
+    // With equal steps, one sweep serves all the times of a sensor.
+    let sweeps = if growth > 1.0 { readings / 2.0 + 20.0 } else { layout.candidates.count() as f64 + 2.0 };
+    let for_map_point = if spec.sampling.is_at_map_points() { SOLVES_FOR_A_MAP_POINT } else { 0.0 };
+    steps as f64 * (solve * (sweeps + for_map_point) + 4.0 * vertices * readings)
+}

@@ -1,0 +1,92 @@
+//! Steady and transient flow, whose log conductivity is unknown.
+
+use std::collections::BTreeMap;
+
+use bayes::{BiLaplacian, Diffusion, TimeSteps, TransientFlow};
+use fem::Mesh;
+
+use super::equation::{Equation, Setting, Solver};
+use super::wind::Velocity;
+use crate::error::Result;
+use crate::models::simulator::InTime;
+use crate::notes::Notes;
+use crate::problem::Source;
+
+pub struct Flow {
+    /// It is empty for a steady flow.
+    pub storage: Storage,
+    /// The state at time 0. Without one, a transient flow starts from its steady state.
+    pub initial: Option<f64>,
+}
+
+pub struct Storage {
+    /// The storage of the cells that no region gives one.
+    pub default: Option<f64>,
+    pub by_region: BTreeMap<String, f64>,
+}
+
+impl Equation for Flow {
+    fn is_of_log_conductivity(&self) -> bool {
+        true
+    }
+
+    fn velocity(&self) -> Option<&Velocity> {
+        None
+    }
+
+    fn check(&self, setting: &Setting<'_>) -> Result<()> {
+        if self.initial.is_none() {
+            let other_cure = if self.storage.default.is_some() { ", or start from an `initial` state" } else { "" };
+            setting.check_anchored(other_cure)?;
+        }
+        setting.check_driven(setting.drivers.drive_a_flow(self.initial))
+    }
+
+    fn build(&self, setting: &Setting<'_>, _: &[f64], _: &BiLaplacian, _: &mut Notes) -> Result<Solver> {
+        let Setting { source, forcing, probes, .. } = *setting;
+        let Some(steps) = setting.steps else {
+            let model = Diffusion::observed(forcing, setting.observation()?);
+            return Ok(Solver::steady(model.map_err(|error| source.fail("model", error))?));
+        };
+        let storage = self.storage.by_cell(forcing.space().mesh(), source)?;
+        let start = self.initial.map(|value| vec![value; forcing.space().unknowns()]);
+        let model = TransientFlow::new(forcing, &storage, start, steps, probes);
+        Ok(Solver::transient(model.map_err(|error| source.fail("model", error))?))
+    }
+}
+
+impl InTime for TransientFlow {
+    fn steps(&self) -> &TimeSteps {
+        self.steps()
+    }
+
+    fn visit_states(&self, parameter: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), bayes::Error> {
+        self.visit_states(parameter, visit)
+    }
+}
+
+impl Storage {
+    fn by_cell(&self, mesh: &Mesh, source: &Source) -> Result<Vec<f64>> {
+        if let Some(storage) = self.default {
+            check_sign(storage).map_err(|cause| source.fail("model.storage", cause))?;
+        }
+        let mut by_cell = vec![self.default; mesh.cell_count()];
+        let mut owners = vec![None; mesh.cell_count()];
+        for (name, &storage) in &self.by_region {
+            let refused = |cause: String| source.fail_entry("model.region", name, cause);
+            check_sign(storage).map_err(refused)?;
+            for &cell in mesh.region(name).map_err(|error| refused(error.to_string()))?.indices() {
+                if let Some(other) = owners[cell].replace(name) {
+                    return Err(refused(format!("`{name}` overlaps `{other}`; give only one of them a storage")));
+                }
+                by_cell[cell] = Some(storage);
+            }
+        }
+        let cause = "some cells are in no region with a `storage`; give one under [model] too";
+        by_cell.into_iter().collect::<Option<_>>().ok_or_else(|| source.fail("model.region", cause))
+    }
+}
+
+fn check_sign(storage: f64) -> Result<(), String> {
+    if storage < 0.0 { Err(format!("the storage is {storage}; give zero or more")) } else { Ok(()) }
+}

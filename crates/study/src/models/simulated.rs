@@ -1,0 +1,48 @@
+//! A simulator as a source of samples.
+
+use super::derivatives;
+use super::forward::Forward;
+use super::linearizer::Linearizer;
+use super::simulator::Simulator;
+use crate::error::{Error, Result};
+use crate::needs::Offers;
+use crate::plan::work::Cost;
+use crate::samples::{Order, Receiver, Workers};
+use crate::text::number;
+
+impl Forward for Simulator {
+    fn offers(&self) -> Offers {
+        Offers::of_simulator(self.model.is_linear())
+    }
+
+    fn sample_count(&self) -> Option<usize> {
+        None
+    }
+
+    fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    fn samples(&self, workers: Workers<'_>, order: &Order<'_>, receive: Receiver<'_>) -> Result<()> {
+        Linearizer::new(self, workers.cache)?.samples(workers, order, receive)
+    }
+
+    fn try_out(&self) -> Result<String> {
+        self.verify()?;
+        let values = self.model.evaluate(self.prior.mean());
+        let values = values.map_err(|error| Error::computation(format!("at the prior mean, {error}")))?;
+        let readings = &values[..self.reading_count()];
+        let low = number(readings.iter().copied().fold(readings[0], f64::min));
+        let high = number(readings.iter().copied().fold(readings[0], f64::max));
+        let steps = self.in_time.as_ref().map_or(String::new(), |model| format!("{} steps; ", model.steps().count()));
+        Ok(format!("{steps}{}; at its mean, readings from {low} to {high}", self.prior_description))
+    }
+
+    fn verify(&self) -> Result<()> {
+        if self.needs_check { derivatives::check(self) } else { Ok(()) }
+    }
+
+    fn simulator(&self) -> Option<&Simulator> {
+        Some(self)
+    }
+}

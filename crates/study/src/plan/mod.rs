@@ -1,0 +1,8 @@
+//! What a study will take in memory and in work.
+
+mod growth;
+mod limits;
+pub mod memory;
+pub mod work;
+
+pub use growth::{Plan, reserve};

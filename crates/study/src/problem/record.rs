@@ -1,0 +1,63 @@
+//! The keys that a result repeats, with every default filled in.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use super::either::Either;
+use super::schema::{ForecastKeys, ProblemFile, to_json};
+use crate::spec::{Forecast, Sampling, Target};
+
+/// A problem's keys. Outside this module they can only be written out.
+#[derive(Debug)]
+pub struct Record(pub(super) ProblemFile);
+
+/// What the keys left open, and the problem's files settled.
+pub struct Findings {
+    /// The forecasts that the caller's choice stands for, if there was one.
+    pub forecasts: Option<Vec<Forecast>>,
+    /// The file that gave the readings their places, as the problem would spell it.
+    pub coordinates: Option<PathBuf>,
+    /// The names of the installed sensors.
+    pub installed: Vec<String>,
+}
+
+impl Record {
+    /// The keys of an inversion, which takes no samples.
+    pub fn of_inversion(&self, findings: &Findings) -> Value {
+        to_json(&self.with(findings))
+    }
+
+    /// The keys of a run that ends with this many `samples` of a model.
+    pub fn of_run(&self, findings: &Findings, sampling: &Sampling, samples: usize) -> Value {
+        let mut keys = self.with(findings);
+        keys.utility.samples.get_or_insert(samples);
+        keys.assess.fresh_samples = Some(sampling.fresh_after(samples));
+        to_json(&keys)
+    }
+
+    fn with(&self, findings: &Findings) -> ProblemFile {
+        let mut keys = self.0.clone();
+        if let Some(forecasts) = &findings.forecasts {
+            keys.utility.forecasts = forecasts.iter().map(entry).collect();
+        }
+        if keys.sensors.coordinates.is_none() {
+            keys.sensors.coordinates = findings.coordinates.clone();
+        }
+        if keys.sensors.installed.is_none() {
+            keys.sensors.installed = Some(findings.installed.clone());
+        }
+        keys
+    }
+}
+
+fn entry(forecast: &Forecast) -> Either<String, ForecastKeys> {
+    let mut keys = ForecastKeys { name: forecast.name.clone(), time: forecast.time, ..ForecastKeys::default() };
+    match &forecast.target {
+        Target::Named => return Either::Plain(keys.name),
+        Target::Row(row) => keys.row = Some(*row),
+        Target::Point(at) => keys.at = Some(at.clone()),
+        Target::Boundary(name) => keys.boundary = Some(name.clone()),
+    }
+    Either::Table(keys)
+}

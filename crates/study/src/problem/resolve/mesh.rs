@@ -1,0 +1,60 @@
+//! The keys of `[mesh]`.
+
+use std::path::Path;
+
+use fem::Mesh;
+
+use super::groups;
+use crate::error::{Error, Result};
+use crate::notes::Notes;
+use crate::plan::memory;
+use crate::problem::Source;
+use crate::problem::schema::ProblemFile;
+use crate::spec::Entities;
+
+const CURE: &str = "use a coarser mesh";
+
+pub struct Loaded {
+    /// The keys, with each boundary and region under the mesh's own name for it.
+    pub keys: ProblemFile,
+    /// The mesh, with each group that the keys describe.
+    pub mesh: Option<Mesh>,
+    pub entities: Entities,
+}
+
+pub fn load(keys: ProblemFile, source: &Source, notes: &mut Notes) -> Result<Loaded> {
+    let Some(given) = &keys.mesh else { return Ok(Loaded { keys, mesh: None, entities: Entities::default() }) };
+    let (mesh, entities) = match (&given.file, &given.size, &given.cells) {
+        (Some(file), None, None) => read(file, source, notes)?,
+        (None, Some(size), Some(cells)) => (generate(size, cells, source)?, Entities::default()),
+        _ => return Err(source.fail("mesh", "give either `file`, or both `size` and `cells`")),
+    };
+    let (keys, mesh) = groups::settle(keys, mesh, &entities, source)?;
+    Ok(Loaded { keys, mesh: Some(mesh), entities })
+}
+
+fn read(file: &Path, source: &Source, notes: &mut Notes) -> Result<(Mesh, Entities)> {
+    let path = source.beside(file);
+    let unreadable = |error| source.fail("mesh.file", format!("cannot read {}: {error}", path.display()));
+    let length = path.metadata().map_err(unreadable)?.len();
+    memory::check(3.0 * length as f64, source, CURE)?;
+    let bytes = std::fs::read(&path).map_err(unreadable)?;
+    let import = fem::gmsh::parse(&bytes).map_err(|error| Error::in_file(&path, error))?;
+    for notice in import.notices() {
+        notes.add_clue(format!("{}: {notice}", file.display()));
+    }
+    let entities =
+        Entities { boundaries: import.boundary_entities().clone(), regions: import.region_entities().clone() };
+    Ok((import.into_mesh(), entities))
+}
+
+fn generate(size: &[f64], cells: &[usize], source: &Source) -> Result<Mesh> {
+    let vertices = cells.iter().map(|&count| count as f64 + 1.0).product();
+    memory::check(memory::for_one_solve(cells.len(), vertices), source, CURE)?;
+    let mesh = match (size, cells) {
+        (&[x, y], &[nx, ny]) => Mesh::rectangle([x, y], [nx, ny]),
+        (&[x, y, z], &[nx, ny, nz]) => Mesh::cuboid([x, y, z], [nx, ny, nz]),
+        _ => return Err(source.fail("mesh.cells", "`size` and `cells` need two entries each, or three each")),
+    };
+    mesh.map_err(|error| source.fail("mesh", error))
+}

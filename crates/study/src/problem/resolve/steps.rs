@@ -1,0 +1,67 @@
+use super::kinds::Kind;
+use super::scenarios::ModelInput;
+use super::{checks, control, defaults, forecasts, inputs, mesh, method, noise, scenarios, sensors};
+use crate::error::Result;
+use crate::models::ModelSpec;
+use crate::notes::Notes;
+use crate::problem::schema::ProblemFile;
+use crate::problem::{Problem, Record};
+use crate::spec::{Calendar, Spec};
+
+/// A problem with nothing left to interpret.
+pub struct Resolved {
+    pub spec: Spec,
+    pub models: Box<dyn ModelSpec>,
+}
+
+/// Checks the problem's keys against each other, and describes what they mean.
+///
+/// It reads the two files on which their meaning depends: a PEST control file, and the mesh.
+pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
+    let source = &problem.source;
+    let (keys, control) = control::adopt(problem.keys.clone(), source, notes)?;
+    let kind = Kind::of(problem, &keys)?;
+    let keys = defaults::fill(keys, &kind, notes);
+    let inputs = inputs::paths(&keys, source);
+    checks::check(problem, &keys, &kind, &inputs)?;
+
+    let mesh::Loaded { keys, mesh, entities } = mesh::load(keys, source, notes)?;
+    let end = keys.time.as_ref().filter(|_| mesh.is_some()).and_then(|time| time.end);
+    let scenarios = scenarios::list(&keys, source)?;
+    let names = scenarios.iter().map(|scenario| scenario.name.clone()).collect();
+    let forecasts = forecasts::resolve(problem, &keys, &kind, end.is_some())?;
+    let sensors = sensors::resolve(problem, &keys, &kind, end.is_some())?;
+    let noise = noise::resolve(problem, &keys.noise)?;
+    let models = (kind.resolve)(ModelInput { problem, keys: &keys, scenarios, mesh })?;
+
+    let spec = Spec {
+        source: source.clone(),
+        inputs,
+        seed: keys.seed(),
+        offers: kind.offers,
+        control,
+        entities,
+        scenarios: names,
+        names_scenarios: !keys.scenarios.is_empty(),
+        end,
+        calendar: calendar(&keys),
+        sensors,
+        limits: sensors::limits(&keys.sensors),
+        noise,
+        forecasts,
+        criterion: keys.criterion(),
+        is_relative: keys.utility.relative,
+        sampling: method::sampling(&keys),
+        route: method::route(&keys),
+        method: keys.search.method,
+        search: method::search(&keys),
+        assessing: method::assessing(&keys.assess),
+        record: Record(keys),
+    };
+    Ok(Resolved { spec, models })
+}
+
+fn calendar(keys: &ProblemFile) -> Calendar {
+    let time = keys.time.clone().unwrap_or_default();
+    Calendar { start: time.start.map(|date| date.0), seconds_per_unit: time.unit.map(|unit| unit.seconds()) }
+}

@@ -1,0 +1,79 @@
+//! What every step of a run works with, and the ways in which a run stops early.
+
+use roed::{DesignSpace, Team};
+
+use crate::error::{Error, Result};
+use crate::estimators::Supply;
+use crate::observer::{Event, Stage};
+use crate::options::Options;
+use crate::samples::Workers;
+use crate::study::Study;
+
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub study: &'a Study,
+    pub workers: Workers<'a>,
+    /// The designs that may be chosen.
+    pub space: &'a DesignSpace,
+    /// The design to evaluate, or `None` to search for one.
+    pub given: Option<&'a [usize]>,
+    /// Whether a model's samples have square roots as well as Gram matrices.
+    pub roots: bool,
+    /// Asks the observer, for [`roed::Objective::with_interrupt`].
+    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// Why the steps gave no outcome.
+pub enum Stop {
+    Failed(Error),
+    /// Gram matrices have too few digits, so the run must start again with square roots.
+    NeedsRoots,
+    /// This member of the team has done its share, and the rest is the leader's.
+    LeftToLeader,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl<'a> Run<'a> {
+    pub fn options(&self) -> &'a Options<'a> {
+        self.workers.options
+    }
+
+    pub fn tell(&self, event: Event) {
+        self.workers.tell(event);
+    }
+
+    pub fn begin(&self, stage: Stage) {
+        self.workers.begin(stage);
+    }
+
+    /// Where this scenario's samples come from.
+    pub fn supply(&self, scenario: usize) -> Supply<'a> {
+        let forward = &*self.study.forwards[scenario];
+        Supply { study: self.study, forward, workers: self.workers, roots: self.roots, offset: None }
+    }
+
+    /// The leader's `list`, so that all members go on alike.
+    pub fn follow_leader(&self, list: &[usize]) -> Result<Vec<usize>> {
+        Ok(self.workers.team.follow_leader(list)?)
+    }
+
+    /// Ends the run on every member but the leader.
+    pub fn leave_to_leader(&self) -> Result<(), Stop> {
+        if self.workers.team.rank() == 0 { Ok(()) } else { Err(Stop::LeftToLeader) }
+    }
+
+    pub fn could_add_roots(&self) -> bool {
+        !self.roots && self.study.plan.can_add_roots()
+    }
+
+    /// Starts the run again if the leader wants square roots and can have them.
+    pub fn restart_for_roots(&self, are_wanted: bool) -> Result<(), Stop> {
+        let verdict = usize::from(are_wanted && self.could_add_roots());
+        if self.follow_leader(&[verdict])? == [1] { Err(Stop::NeedsRoots) } else { Ok(()) }
+    }
+}

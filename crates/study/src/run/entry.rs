@@ -1,0 +1,91 @@
+//! The ways into a run. They set up the team and the cache, and start the steps again where those need square roots.
+
+use roed::{Alone, CheckedTeam, DesignSpace, Team};
+
+use super::context::{Run, Stop};
+use super::steps::steps;
+use super::true_gain;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::results::Outcome;
+use crate::samples::{Cache, Workers};
+use crate::study::Study;
+
+impl Study {
+    /// Finds the design with the best worst case, and assesses it.
+    pub fn run(&self, options: &Options<'_>) -> Result<Outcome> {
+        Ok(self.run_in_team(options, &Alone)?.expect("a team of one is its own leader"))
+    }
+
+    /// Assesses the design with these sensors and the installed ones. A broken constraint is a warning.
+    pub fn evaluate(&self, sensors: &[impl AsRef<str>], options: &Options<'_>) -> Result<Outcome> {
+        Ok(self.evaluate_in_team(sensors, options, &Alone)?.expect("a team of one is its own leader"))
+    }
+
+    /// Does what [`run`](Self::run) does, with the samples and the proof shared among a team. Rank 0 alone gets the outcome.
+    ///
+    /// A member that gets an error must end the whole team, or the others will wait for it.
+    pub fn run_in_team(&self, options: &Options<'_>, team: &dyn Team) -> Result<Option<Outcome>> {
+        let Some(budget) = self.layout.budget(&self.spec) else {
+            return Err(self.spec.source.fail("sensors", "`budget` is missing; say how many sensors to add"));
+        };
+        let space = self.layout.searchable_space(&self.spec, budget)?;
+        self.carry_out(&space, None, options, team)
+    }
+
+    /// Does what [`evaluate`](Self::evaluate) does, shared as [`run_in_team`](Self::run_in_team) is.
+    pub fn evaluate_in_team(
+        &self,
+        sensors: &[impl AsRef<str>],
+        options: &Options<'_>,
+        team: &dyn Team,
+    ) -> Result<Option<Outcome>> {
+        let installed = &self.layout.candidates.installed;
+        let mut design = self.named_sensors(sensors)?;
+        design.retain(|sensor| !installed.contains(sensor));
+        let space = self.layout.design_space(&self.spec, 0..=design.len())?;
+        design.extend(installed);
+        design.sort_unstable();
+        self.carry_out(&space, Some(&design), options, team)
+    }
+
+    fn named_sensors(&self, names: &[impl AsRef<str>]) -> Result<Vec<usize>> {
+        let mut sensors = Vec::new();
+        for name in names.iter().map(AsRef::as_ref) {
+            let sensor = self.layout.candidates.find(name).map_err(Error::Design)?;
+            if sensors.contains(&sensor) {
+                return Err(Error::Design(format!("`{name}` is listed twice; remove one")));
+            }
+            sensors.push(sensor);
+        }
+        Ok(sensors)
+    }
+
+    fn carry_out(
+        &self,
+        space: &DesignSpace,
+        given: Option<&[usize]>,
+        options: &Options<'_>,
+        team: &dyn Team,
+    ) -> Result<Option<Outcome>> {
+        true_gain::check(self, options)?;
+        let team = CheckedTeam::new(team)?;
+        let cache = Cache::open(if self.can_cache() { options.cache.as_deref() } else { None })?;
+        let workers = Workers { options, cache: &cache, team: &team };
+        // Square roots cost up to three times as much as Gram matrices alone, and most problems do without.
+        let mut run =
+            Run { study: self, workers, space, given, roots: false, is_cancelled: &|| options.observer.is_cancelled() };
+        loop {
+            match steps(run) {
+                Ok(outcome) => return Ok(Some(outcome)),
+                Err(Stop::NeedsRoots) => run.roots = true,
+                Err(Stop::LeftToLeader) => return Ok(None),
+                Err(Stop::Failed(error)) => return Err(error),
+            }
+        }
+    }
+
+    fn can_cache(&self) -> bool {
+        self.forwards.iter().filter_map(|forward| forward.simulator()).any(|model| model.fingerprint.is_some())
+    }
+}

@@ -1,0 +1,35 @@
+//! What a report maps and plots of a design.
+
+use super::choice::Decision;
+use super::context::Run;
+use crate::error::Result;
+use crate::models::Linearizer;
+use crate::observer::Stage;
+use crate::results::Fields;
+use crate::states;
+
+/// The remaining uncertainty is a mean over as many samples as have this many parameters in all, and at least four.
+const PARAMETERS_FOR_A_MAP: usize = 500_000;
+
+/// The uncertainty before the design's readings, and after them at its worst case. It takes a model that can be run.
+pub fn map(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Fields>> {
+    let layout = &run.study.layout;
+    let choice = &decision.choice;
+    let Some(simulator) = run.study.forwards[choice.worst.scenario()].simulator() else { return Ok(None) };
+    if !run.options().fields {
+        return Ok(None);
+    }
+    run.begin(Stage::Mapping);
+    let affordable = (PARAMETERS_FOR_A_MAP / simulator.model.parameter_count()).max(4);
+    let noise = layout.uncertainty.noise_at(&choice.worst.theta, &layout.candidates.readings_of(&choice.design)?)?;
+    let linearizer = Linearizer::new(simulator, run.workers.cache)?;
+    let variances = linearizer.posterior_variances(run.options(), decision.samples().min(affordable), &noise)?;
+
+    let mut new_first = choice.design.clone();
+    new_first.sort_by_key(|sensor| layout.candidates.installed.contains(sensor));
+    let mut fields = Fields::new(simulator.space.clone(), &*simulator.prior, variances)?;
+    fields.velocity = states::velocity(simulator);
+    fields.frames = states::frames(simulator, simulator.prior.mean(), Some(&simulator.draw(0)?))?;
+    fields.records = states::records(simulator, &layout.candidates, &new_first, decision.samples())?;
+    Ok(Some(fields))
+}

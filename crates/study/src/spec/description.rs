@@ -1,0 +1,54 @@
+use std::path::PathBuf;
+
+use formats::Control;
+use roed::SearchOptions;
+
+use super::{Assessing, Calendar, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec};
+use crate::choices::{Criterion, Method};
+use crate::needs::Offers;
+use crate::problem::{Record, Source};
+
+/// Everything about a problem but its models, with each default filled in.
+pub struct Spec {
+    /// The problem's text, by which a complaint finds its line.
+    pub source: Source,
+    /// The keys, as a result repeats them.
+    pub record: Record,
+    /// Every other file that the keys name.
+    pub inputs: Vec<PathBuf>,
+    pub seed: u64,
+    /// What the problem's own model can give.
+    pub offers: Offers,
+    pub control: Option<Control>,
+    pub entities: Entities,
+    /// The names of the scenarios. The problem's own model and prior come first.
+    pub scenarios: Vec<String>,
+    /// Whether the problem lists scenarios, so that its results name them.
+    pub names_scenarios: bool,
+    /// The time at which the model's run ends, or `None` if the model takes no steps.
+    pub end: Option<f64>,
+    pub calendar: Calendar,
+    pub sensors: SensorSpec,
+    pub limits: Limits,
+    pub noise: NoiseSpec,
+    pub forecasts: ForecastSpec,
+    pub criterion: Criterion,
+    /// Whether each scenario's values are fractions of its own best.
+    pub is_relative: bool,
+    pub sampling: Sampling,
+    pub route: Route,
+    pub method: Method,
+    pub search: SearchOptions,
+    pub assessing: Assessing,
+}
+
+impl Spec {
+    pub fn is_transient(&self) -> bool {
+        self.end.is_some()
+    }
+
+    /// Whether the time of a reading matters, to the model or to the noise.
+    pub fn uses_times(&self) -> bool {
+        self.is_transient() || self.noise.time_scale.is_some()
+    }
+}

@@ -1,0 +1,17 @@
+//! The typed description of a problem. `problem::resolve` makes it from the keys, and nothing changes it afterwards.
+
+mod calendar;
+mod description;
+mod forecasts;
+mod geometry;
+mod method;
+mod noise;
+mod sensors;
+
+pub use calendar::{Calendar, Clock};
+pub use description::Spec;
+pub use forecasts::{Forecast, ForecastSpec, Target};
+pub use geometry::{Entities, misplacement};
+pub use method::{Assessing, MAX_SAMPLES, Route, SampleCount, Sampling};
+pub use noise::{Correlation, NoiseSpec};
+pub use sensors::{Join, Limits, Placement, SensorSpec};

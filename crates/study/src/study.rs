@@ -1,0 +1,110 @@
+//! From a problem to a study that is ready to run.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use fem::{Mesh, Space};
+
+use crate::choices::Linearize;
+use crate::error::Result;
+use crate::layout::{ExtraTime, Layout};
+use crate::models::{Forward, Opened};
+use crate::notes::Notes;
+use crate::plan::{self, Plan};
+use crate::problem::{Problem, Resolved, resolve};
+use crate::spec::Spec;
+
+/// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
+pub struct Study {
+    problem: Problem,
+    pub(crate) spec: Spec,
+    pub(crate) layout: Layout,
+    /// The source of each scenario's samples. The problem's own model and prior come first.
+    pub(crate) forwards: Vec<Box<dyn Forward>>,
+    pub(crate) plan: Plan,
+    pub(crate) notes: Notes,
+}
+
+impl fmt::Debug for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Study")
+            .field("candidates", &self.layout.candidates.count())
+            .field("scenarios", &self.forwards.len())
+            .field("keys", &self.spec.record)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Study {
+    /// Reads what `problem` names, and checks each part against the others. Bad input ends here, before any long work.
+    pub fn new(problem: Problem) -> Result<Self> {
+        let mut notes = Notes::default();
+        Self::assemble(problem, &[], &mut notes).map_err(|error| notes.explain(error))
+    }
+
+    /// Reads a problem file, a PEST control file, or [a folder with one](Problem::load).
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(Problem::load(path)?)
+    }
+
+    /// The same study with more readings, for data at times that the problem does not list.
+    pub(crate) fn with_extra_times(&self, extra_times: &[ExtraTime]) -> Result<Self> {
+        let mut notes = Notes::default();
+        Self::assemble(self.problem.clone(), extra_times, &mut notes).map_err(|error| notes.explain(error))
+    }
+
+    fn assemble(problem: Problem, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
+        let Resolved { spec, models } = resolve(&problem, notes)?;
+        let Opened { outputs, builder } = models.open(&spec, notes)?;
+        let layout = Layout::new(&spec, outputs, extra_times, notes)?;
+        let reserved = plan::reserve(&spec, &layout, &builder.memory(&spec, &layout))?;
+        let forwards = builder.build(&spec, &layout, notes)?;
+        let costs: Vec<_> = forwards.iter().map(|forward| forward.cost()).collect();
+        let plan = Plan::new(&spec, &layout, &costs, reserved, notes)?;
+        Ok(Self { problem, spec, layout, forwards, plan, notes: std::mem::take(notes) })
+    }
+
+    /// The files that the problem names, which nothing should be written over.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut inputs = self.spec.inputs.clone();
+        if let Some(file) = &self.layout.findings.coordinates
+            && self.spec.sensors.coordinates.is_none()
+        {
+            inputs.push(self.spec.source.beside(file));
+        }
+        if let Some(control) = &self.spec.control {
+            inputs.extend(control.tables.iter().chain(&control.parameter_covariance).cloned());
+        }
+        inputs
+    }
+
+    /// Whether a candidate sensor has this name.
+    pub fn has_candidate(&self, name: &str) -> bool {
+        self.layout.candidates.has(name)
+    }
+
+    /// The name of each of the candidates' readings, in the model's order, as [`invert`](Self::invert) takes them.
+    pub fn readings(&self) -> Vec<String> {
+        self.layout.candidates.labels()
+    }
+
+    /// The mesh, if the unknown is a field on one.
+    pub fn mesh(&self) -> Option<&Mesh> {
+        self.forwards[0].simulator()?.space.as_deref().map(Space::mesh)
+    }
+
+    /// Where the samples are linearised, or `None` if they come from files.
+    pub(crate) fn linearize(&self) -> Option<Linearize> {
+        if self.spec.offers.can_run() { Some(self.spec.sampling.linearize) } else { None }
+    }
+
+    /// How many samples of a source a run starts with.
+    pub(crate) fn first_samples(&self, forward: &dyn Forward) -> usize {
+        forward.sample_count().unwrap_or(self.spec.sampling.first())
+    }
+
+    /// The keys that a result repeats, for a run that ends with this many samples.
+    pub(crate) fn recorded_keys(&self, samples: usize) -> serde_json::Value {
+        self.spec.record.of_run(&self.layout.findings, &self.spec.sampling, samples)
+    }
+}
