@@ -14,7 +14,6 @@ from ._runner import Runner
 from ._tables import by_position
 
 MOST_RUNS_FOR_DIFFERENCES = 5000
-SAMPLES = 32
 POINTS = 'problem["sensors"]["points"]'
 RUNS = "the model's runs"
 
@@ -72,23 +71,27 @@ def _linearizations(keys: Keys, runner: Runner) -> int:
     if runner.model.linear:
         return 1
     utility = table_in(keys, "utility")
-    samples = utility.setdefault("samples", SAMPLES)
+    samples = utility.setdefault("samples", _native.first_samples())
     fresh = table_in(keys, "assess").get("fresh_samples")
     if not isinstance(samples, int | np.integer) or not isinstance(fresh, int | np.integer | None):
         raise ValueError('problem: "samples" and "fresh_samples" must be whole numbers')
-    return int(samples + (max(min(samples, 16), samples // 2) if fresh is None else fresh))
+    if fresh is None:
+        # A number out of range is refused with the other keys.
+        fresh = _native.default_fresh_samples(int(samples)) if 0 <= samples < 2**31 else 0
+    return int(samples + fresh)
 
 
 def _needs_derivatives(keys: Keys, task: Task) -> bool:
     utility = table_in(keys, "utility")
-    asks = utility.get("criterion") in ("variance", "fixed-map") or utility.get("linearize") == "map"
-    return asks or task.command == "invert" or task.true_gain
+    criterion = str(utility.get("criterion"))
+    linearize = str(utility.get("linearize"))
+    return not _native.runs_serve(criterion, linearize, task.command == "invert", task.true_gain)
 
 
 def takes_ensemble(keys: Keys, runner: Runner, task: Task) -> bool:
     model = runner.model
     if model.method == "ensemble" and _needs_derivatives(keys, task):
-        raise ValueError('method: an ensemble gives only "forecast" and "information-gain"; use "differences" for this')
+        raise ValueError(f'method: an ensemble gives only {_native.criteria_of_runs()}; use "differences" for this')
     if model.method != "auto" or model.jacobian or model.adjoint or model.linear or _needs_derivatives(keys, task):
         return model.method == "ensemble"
     trial: Keys = {name: dict(table_in(keys, name)) for name in ("utility", "assess")}

@@ -126,7 +126,7 @@ class Session:
     def _state_runs(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
         keys["model"] = {"kind": "ensemble", "file": _own.RUNS}
         # As it would be with derivatives.
-        table_in(keys, "utility").setdefault("criterion", "information-gain")
+        table_in(keys, "utility").setdefault("criterion", _native.default_criterion())
         self._rehearse(runner, keys, inputs.folder)
         self._announce(f"an ensemble stands in for derivatives, which takes {runner.model.runs:,} runs of the model")
         seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed

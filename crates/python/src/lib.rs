@@ -11,6 +11,7 @@ mod message;
 mod model;
 mod numbers;
 mod problem;
+mod rules;
 
 use pyo3::prelude::*;
 
@@ -32,6 +33,8 @@ mod _native {
     use crate::model::Prior;
     #[pymodule_export]
     use crate::problem::Problem;
+    #[pymodule_export]
+    use crate::rules::{criteria_of_runs, default_criterion, default_fresh_samples, first_samples, runs_serve};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
