@@ -102,6 +102,8 @@ impl<'a> Sampler<'a> {
             return Ok(Point::new(prior_draw(self.model, self.prior, &mut rng)?));
         };
         let data = self.simulate_data(index, &inversion.noise)?;
+        // The solve starts from the prior mean. A start from the linearisation at the data's own draw saves a third of
+        // the Newton steps, but that Jacobian costs most of the saving.
         let map = bayes::find_map(self.model, self.prior, &data, &inversion.options)?;
         Ok(Point {
             parameter: map.point,

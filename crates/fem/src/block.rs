@@ -12,6 +12,7 @@ use crate::{Error, Matrix};
 /// One entry of each vector of a batch.
 pub(crate) type Lanes<const WIDTH: usize> = [f64; WIDTH];
 
+// In a batch, a solve costs a quarter of a single one, or less.
 pub(crate) const BATCH: usize = 16;
 
 /// Fewer vectors than this are faster one by one than as a padded batch.

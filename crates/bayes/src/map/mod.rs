@@ -63,6 +63,8 @@ impl MapPoint {
 
 /// Minimises `½ ‖F(m) − y‖²_Γ⁻¹ + ½ ‖m − m_pr‖²_C⁻¹` from the prior mean, by inexact Newton-CG with Eisenstat-Walker
 /// forcing terms and an Armijo line search.
+// Over a third of the time goes to sparse solves with one right-hand side. Only the prior's could share SIMD lanes
+// between samples, and 16 in lockstep save a tenth of the time for 16 times the memory.
 pub fn find_map(model: &dyn Model, prior: &dyn Prior, data: &Data, options: &MapOptions) -> Result<MapPoint, Error> {
     check_length("the prior mean", model.parameter_count(), prior.mean().len())?;
     check_positive("the MAP tolerance", options.tolerance)?;

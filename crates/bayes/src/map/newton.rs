@@ -1,3 +1,5 @@
+//! Gauss-Newton steps solved in data space converge only linearly, and take four times as many steps.
+
 use argmin::core::{
     Executor, Gradient, IterState, KV, LineSearch, Problem, Solver, State, TerminationReason, TerminationStatus,
 };

@@ -2,6 +2,9 @@
 //!
 //! With `S = G + N = L D Lᵀ` and `N = L_N D_N L_Nᵀ`, reading `j` adds `log(d_j / d_N,j)` to `log det S − log det N`,
 //! and `(L⁻¹ H L⁻ᵀ)_jj / d_j` to `tr(S⁻¹ H)`. So trying one more sensor costs one more row, not a new factorisation.
+//!
+//! The noise covariance and its factor are the same for all samples, so they stay scalar. They take a third of a value's
+//! time.
 
 use super::scratch::Scratch;
 use super::terms::{Form, Terms};

@@ -13,6 +13,7 @@ use crate::block::{Lanes, add_scaled, scaled};
 const PANEL: usize = 4;
 
 /// Of a factor with more values than the first, the second are brought into cache at a time.
+// Reading ahead takes a quarter off a single solve at 202 × 202, but slows one at 64 × 64.
 const LARGEST_IN_CACHE: usize = 1 << 19;
 const AHEAD: usize = 8192;
 

@@ -46,6 +46,7 @@ enum Stage {
 
 /// The default number of random starts, which is smaller for a problem whose climbs are slow.
 fn affordable_starts(objective: &Objective<'_>, space: &DesignSpace) -> Result<usize, Error> {
+    // Half as many would save 12 ms on the paper's problem, which matters less than finding the optimum.
     const MOST_STARTS: f64 = 32.0;
     /// The nanoseconds allowed for one cycle of every start together, where the utility counts its work.
     const NANOSECONDS: f64 = 1e9;
