@@ -83,7 +83,7 @@ impl ModelBuilder for OwnModels {
             space: self.space,
             draws: Draws::new(spec, layout),
             fingerprint: None,
-            cost: Cost { work, most_samples: MOST_SAMPLES },
+            cost: Cost { most_samples: MOST_SAMPLES, ..Cost::of(work) },
             prior_description: format!("a prior on {parameters} parameters"),
             velocity: None,
             in_time: None,

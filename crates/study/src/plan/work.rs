@@ -17,13 +17,15 @@ const MOST_SAMPLES: usize = 4096;
 pub struct Cost {
     /// The nanoseconds that one sample takes.
     pub work: f64,
+    /// The nanoseconds that one run of the model takes, or `None` where nothing tells.
+    pub run_work: Option<f64>,
     /// How far the ensemble grows unasked, however little work that seems to be.
     pub most_samples: usize,
 }
 
 impl Cost {
     pub fn of(work: f64) -> Self {
-        Self { work, most_samples: MOST_SAMPLES }
+        Self { work, run_work: None, most_samples: MOST_SAMPLES }
     }
 }
 

@@ -38,6 +38,7 @@ impl Record {
 
     fn with(&self, findings: &Findings) -> ProblemFile {
         let mut keys = self.0.clone();
+        keys.utility.linearize.get_or_insert_default();
         if let Some(forecasts) = &findings.forecasts {
             keys.utility.forecasts = forecasts.iter().map(entry).collect();
         }

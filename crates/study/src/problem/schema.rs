@@ -271,7 +271,7 @@ pub struct ForecastKeys {
 #[serde(deny_unknown_fields, default)]
 pub struct UtilityKeys {
     pub criterion: Option<Criterion>,
-    pub linearize: Linearize,
+    pub linearize: Option<Linearize>,
     /// Once the defaults are filled in, this is absent only where the ensemble grows.
     pub samples: Option<usize>,
     pub precision: Option<f64>,
@@ -289,7 +289,7 @@ impl Default for UtilityKeys {
     fn default() -> Self {
         Self {
             criterion: None,
-            linearize: Linearize::default(),
+            linearize: None,
             samples: None,
             precision: None,
             max_samples: None,
@@ -322,6 +322,7 @@ pub struct AssessKeys {
     pub sensor_worth: Option<bool>,
     pub budget_curve: bool,
     pub worth: Option<bool>,
+    pub resolution: Option<bool>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! The results of a study. Serialised, they are the command's JSON, so a field may be added but never changed.
 
 mod assessment;
+mod checks;
 mod fields;
 mod inversion;
 mod outcome;
@@ -11,6 +12,7 @@ mod work;
 pub use assessment::{
     BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
 };
+pub use checks::{LinearizationCheck, Resolution};
 pub use fields::{Fields, Frame, Record, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};

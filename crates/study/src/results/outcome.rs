@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::assessment::{
     BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
 };
+use super::checks::{LinearizationCheck, Resolution};
 use super::fields::{Fields, Site};
 use super::trust::{Gap, Sampling, TrueGain};
 use super::work::{EnsembleSummary, RunCounts, Search, Seconds};
@@ -74,6 +75,12 @@ pub struct Outcome {
     /// The design's information gain without linearisation, or `None` unless it was asked for.
     #[serde(default)]
     pub true_gain: Option<TrueGain>,
+    /// The check of the linearisation that every run makes.
+    #[serde(default)]
+    pub linearization: LinearizationCheck,
+    /// The checks of the time step and of the mesh.
+    #[serde(default)]
+    pub resolution: Resolution,
     /// The utility of the installed sensors alone, at their own worst case and in the unit of [`WorstCase::utility`].
     /// It is `None` only in a result that was stored without it.
     #[serde(default)]

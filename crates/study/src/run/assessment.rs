@@ -3,6 +3,7 @@
 use super::alternatives::{self, Alternatives};
 use super::choice::Decision;
 use super::context::Run;
+use super::resolution::{self, ResolutionCheck};
 use super::validation::Validation;
 use super::worth::{self, Worths};
 use super::{gap, sampling_error, true_gain};
@@ -20,6 +21,7 @@ pub struct Assessment {
     pub alternatives: Alternatives,
     pub true_gain: Option<TrueGain>,
     pub worths: Worths,
+    pub resolution: ResolutionCheck,
 }
 
 /// Works out each part that the problem or the options ask for.
@@ -39,7 +41,8 @@ pub fn assess(
         _ => None,
     };
     let worths = worth::weigh(run, decision)?;
-    Ok(Assessment { validation, rounding, sampling, scenarios, gap, alternatives, true_gain, worths })
+    let resolution = resolution::check(run, decision)?;
+    Ok(Assessment { validation, rounding, sampling, scenarios, gap, alternatives, true_gain, worths, resolution })
 }
 
 fn in_each_scenario(run: Run<'_>, Decision { utilities, choice, .. }: &Decision<'_>) -> Result<Vec<ScenarioResult>> {

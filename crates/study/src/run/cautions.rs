@@ -39,6 +39,7 @@ pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensem
     if !choice.worst.converged {
         warnings.push("the search for the worst case ran out of steps, so it may be slightly lower".into());
     }
+    warnings.extend(assessment.resolution.warnings.iter().cloned());
     warnings.extend(faint_signal(&decision.utilities));
     if assessment.worths.are_too_costly {
         let cure = "set `worth = true` under [assess] to have it";

@@ -60,6 +60,8 @@ pub fn outcome(
         gap: assessment.gap,
         sampling: assessment.sampling,
         true_gain: assessment.true_gain,
+        linearization: Default::default(),
+        resolution: assessment.resolution.changes,
         installed_utility: Some(assessment.worths.installed.utility),
         worth: assessment.worths.candidates,
         exact: spec.offers.is_linear,

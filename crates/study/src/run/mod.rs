@@ -13,6 +13,7 @@ mod gap;
 mod growth;
 mod held_out;
 mod proof;
+mod resolution;
 mod rounding;
 mod sampling_error;
 mod steps;

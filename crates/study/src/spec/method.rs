@@ -84,4 +84,6 @@ pub struct Assessing {
     pub budget_curve: bool,
     /// Whether to give each candidate's worth, or `None` to give it where that is cheap.
     pub candidate_worth: Option<bool>,
+    /// Whether to check the step and the mesh, or `None` to check them where that is cheap.
+    pub resolution: Option<bool>,
 }

@@ -48,6 +48,11 @@ pub fn work_of_sample(spec: &Spec, layout: &Layout, mesh: &Mesh) -> f64 {
     work::of_linearizing(Some(mesh), mesh.vertex_count(), layout.reading_count(), spec.sampling.is_at_map_points())
 }
 
+/// The nanoseconds that one run takes: a factorisation, and a few single solves for each of its `steps`.
+pub fn work_of_run(mesh: &Mesh, steps: usize) -> f64 {
+    memory::factor_entries(mesh.dimension(), mesh.vertex_count() as f64) * (20.0 + 4.0 * steps as f64)
+}
+
 /// What this many `steps` add to a sample: sweeps through them, and each reading's products with the states.
 pub fn work_of_steps(spec: &Spec, layout: &Layout, mesh: &Mesh, steps: usize, growth: f64) -> f64 {
     let vertices = mesh.vertex_count() as f64;

@@ -123,6 +123,7 @@ impl Shared<'_> {
         if let (Some(model), Some(stepping)) = (&solver.in_time, self.stepping) {
             work += cost::work_of_steps(self.spec, self.layout, mesh, model.steps().count(), stepping.growth);
         }
-        Cost::of(work)
+        let steps = solver.in_time.as_ref().map_or(0, |model| model.steps().count());
+        Cost { run_work: Some(cost::work_of_run(mesh, steps)), ..Cost::of(work) }
     }
 }

@@ -33,7 +33,7 @@ pub fn fill(mut keys: ProblemFile, kind: &Kind, notes: &mut Notes) -> ProblemFil
 fn take_one_sample(keys: &mut ProblemFile, notes: &mut Notes) {
     let ProblemFile { utility, assess, .. } = keys;
     let asks_for_more =
-        utility.samples > Some(1) || assess.fresh_samples > Some(0) || utility.linearize == Linearize::Map;
+        utility.samples > Some(1) || assess.fresh_samples > Some(0) || utility.linearize == Some(Linearize::Map);
     let asks_for_growth = utility.precision.is_some() || utility.max_samples.is_some();
     if asks_for_more || asks_for_growth {
         notes.warn("the model is linear, so one sample is exact; the keys that ask for others have no effect");
@@ -41,7 +41,7 @@ fn take_one_sample(keys: &mut ProblemFile, notes: &mut Notes) {
     utility.samples = Some(1);
     utility.precision = None;
     utility.max_samples = None;
-    utility.linearize = Linearize::Prior;
+    utility.linearize = Some(Linearize::Prior);
     assess.fresh_samples = Some(0);
 }
 

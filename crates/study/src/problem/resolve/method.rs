@@ -22,7 +22,7 @@ pub fn sampling(keys: &ProblemFile) -> Sampling {
     };
     let map_options =
         MapOptions::default().with_tolerance(utility.map_tolerance).with_max_newton_steps(utility.max_newton_steps);
-    Sampling { count, fresh: keys.assess.fresh_samples, linearize: utility.linearize, map_options }
+    Sampling { count, fresh: keys.assess.fresh_samples, linearize: utility.linearize.unwrap_or_default(), map_options }
 }
 
 pub fn route(keys: &ProblemFile) -> Route {
@@ -54,5 +54,6 @@ pub fn assessing(keys: &AssessKeys) -> Assessing {
         sensor_worth: keys.sensor_worth.unwrap_or(false),
         budget_curve: keys.budget_curve,
         candidate_worth: keys.worth,
+        resolution: keys.resolution,
     }
 }
