@@ -109,6 +109,13 @@ impl NoiseFamily {
         Ok(Self { deviations, correlation: self.correlation.subset(readings), bounds, parameters, ..*self })
     }
 
+    /// The same family, with the same `θ`, and every standard deviation `factor` times as large. The factor should be
+    /// positive and finite; with 0 or NaN, a [`NoiseFactor`](crate::NoiseFactor) of the result is an error.
+    pub fn inflated(&self, factor: f64) -> Self {
+        let deviations = self.deviations.iter().map(|&(own, slot)| (own * factor, slot)).collect();
+        Self { deviations, ..self.clone() }
+    }
+
     /// Where time alone correlates the readings of each series, a matrix that takes them to readings with independent noise,
     /// and that noise. Each becomes what the one before does not predict of it, at the time scale of `theta`.
     pub fn innovations(&self, theta: &[f64]) -> Option<(Matrix, Self)> {
