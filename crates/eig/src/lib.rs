@@ -28,6 +28,9 @@
 //!
 //! [`MatrixFree`] computes the same utilities from Hessian actions. [`LowRankEig`] and [`MonteCarlo`] are the slower,
 //! less approximate references. A *design* is a list of distinct sensors, numbered from 0.
+//!
+//! [`check_linearization`] tells from [`Runs`] of the model whether linearising holds. Where it does not, [`PairUtility`]
+//! ranks designs from runs alone, and [`Runs::gain`] estimates their true gain.
 
 mod block;
 mod comparison;
@@ -40,12 +43,15 @@ mod estimate;
 mod forecast;
 mod gram;
 mod gram_checks;
+mod inflation;
 mod lanes;
 mod low_rank;
 mod matrix_free;
 mod monte_carlo;
 mod noise;
+mod pairs;
 mod parallel;
+mod points;
 mod recombine;
 mod request;
 mod root;
@@ -55,6 +61,7 @@ mod sampler;
 mod sensors;
 mod store;
 mod symmetric;
+mod table;
 mod true_gain;
 mod truth;
 mod utility;
@@ -69,10 +76,12 @@ pub use estimate::Estimate;
 pub use low_rank::{LowRankEig, LowRankEstimate};
 pub use matrix_free::{MatrixFree, Sensitivity};
 pub use monte_carlo::{MonteCarlo, MonteCarloEstimate, MonteCarloOptions, MonteCarloProgress};
+pub use pairs::PairUtility;
 pub use request::Request;
 pub use runs::{HeldOutRun, Runs};
 pub use sample::Sample;
 pub use sampler::{Point, Sampler};
 pub use sensors::Sensors;
+pub use table::{FEWEST_TO_CHECK, LinearizationCheck, TableGain, check_linearization};
 pub use true_gain::{TrueGain, TrueGainOptions, true_gain};
 pub use utility::{ForecastStd, GramUtility, Plane, Relaxation, RelaxedPlane};

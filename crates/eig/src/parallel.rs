@@ -22,7 +22,7 @@ pub(crate) fn for_each_sample<T: Send>(
 }
 
 /// Adds the sample's number to the reason of an `Unsolvable` error. Programs match on that variant, so none may wrap it.
-fn name_sample(sample: usize, error: Error) -> Error {
+pub(crate) fn name_sample(sample: usize, error: Error) -> Error {
     if let Error::Bayes(bayes::Error::Unsolvable { reason }) = error {
         return bayes::Error::unsolvable(format_args!("sample {sample}: {reason}")).into();
     }

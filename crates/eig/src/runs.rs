@@ -44,7 +44,18 @@ impl Runs {
         self.count
     }
 
-    fn row(&self, row: usize) -> &[f64] {
+    /// Returns the number of readings, which leaves out the forecasts.
+    pub(crate) fn reading_count(&self) -> usize {
+        self.readings
+    }
+
+    /// Checks that there are at least `fewest` runs.
+    pub(crate) fn check_at_least(&self, fewest: usize) -> Result<(), Error> {
+        check_length("the list of runs", self.count.max(fewest), self.count)
+    }
+
+    /// Returns one reading or forecast in every run.
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
         &self.rows[row * self.count..][..self.count]
     }
 

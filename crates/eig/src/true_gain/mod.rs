@@ -3,24 +3,33 @@
 //! It is the mean of `log p(y | m₀) − log p(y)` over truths `m₀` and their data `y`. Estimating each evidence `p(y)` by
 //! importance sampling gives too much on average, and doing so with `m₀` among the draws too little (Foster and others:
 //! the nested and the contrastive estimator). A good proposal closes the gap with few draws, however large the gain.
+//! It misses the other modes of a posterior, which a table of runs finds.
 
+mod bracket;
+mod by_table;
+mod draws;
 mod proposal;
 
 use std::ops::ControlFlow;
 
 use bayes::dense::dot;
 use bayes::{MapOptions, Model, NoiseFactor, Prior};
+use bracket::Bracket;
+use draws::{Failures, Progress, for_each_draw, is_unsolvable};
 use proposal::{Proposal, log_sum_exp};
 
 use crate::error::{check_count, check_length, check_readings};
-use crate::parallel::for_each_sample;
 use crate::truth::{Truth, prior_draw};
 use crate::{Error, Estimate, MonteCarloProgress};
 
 /// The truths use the streams from this one on, apart from those of an ensemble and of Monte Carlo with the same seed.
 const STREAMS: u64 = 1 << 42;
 
-/// Settings of [`true_gain`]. It takes about `outer × inner × (corrections + 1)` solves, and `outer` MAP points.
+/// A table's bracket whose ends are within this share is returned as it is. Proposals scatter by about as much.
+const NARROW_ENOUGH: f64 = 0.04;
+
+/// Settings of [`true_gain`]. It takes up to about `table_runs + outer × inner × (corrections + 1)` solves, and `outer` MAP
+/// points.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
@@ -34,11 +43,15 @@ pub struct TrueGainOptions {
     /// The seed of all the draws. One seed gives the same truths for any design, so that designs compare in pairs. The
     /// default is 0.
     pub seed: u64,
+    /// The number of runs in a table of draws from the prior, which gives a second bracket. The result is then the
+    /// intersection of the two, or the table's alone if that is within 4%. With a table, up to one draw in twenty may be
+    /// unsolvable, and is left out. The default is 0, for no table.
+    pub table_runs: usize,
 }
 
 impl Default for TrueGainOptions {
     fn default() -> Self {
-        Self { outer: 256, inner: 16, corrections: 2, seed: 0 }
+        Self { outer: 256, inner: 16, corrections: 2, seed: 0, table_runs: 0 }
     }
 }
 
@@ -62,6 +75,11 @@ impl TrueGainOptions {
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
+
+    /// Sets [`table_runs`](Self::table_runs).
+    pub fn with_table_runs(self, table_runs: usize) -> Self {
+        Self { table_runs, ..self }
+    }
 }
 
 /// A bracket on the gain, in nats. Each end is a mean that holds in expectation.
@@ -77,7 +95,18 @@ pub struct TrueGain {
     pub standard_error: Option<f64>,
 }
 
-/// Brackets the gain from the readings of `noise`. `observer` hears how many outer draws are done, and can stop the work.
+impl TrueGain {
+    fn of(Bracket { lower, upper }: Bracket) -> Self {
+        Self {
+            lower: lower.value.min(upper.value),
+            upper: upper.value.max(lower.value),
+            standard_error: lower.standard_error.zip(upper.standard_error).map(|(a, b)| a.max(b)),
+        }
+    }
+}
+
+/// Brackets the gain from the readings of `noise`. `observer` hears how many of the table's runs and the outer draws are
+/// done, and can stop the work.
 pub fn true_gain(
     model: &dyn Model,
     prior: &dyn Prior,
@@ -88,30 +117,44 @@ pub fn true_gain(
     check_count("the outer sample's size", options.outer)?;
     check_count("the inner sample's size", options.inner)?;
     check_readings(noise.readings(), model.reading_count())?;
-    let mut terms = Vec::new();
-    while terms.len() < options.outer {
-        let batch = terms.len()..options.outer.min(terms.len() + 8 * rayon::current_num_threads());
-        terms.extend(for_each_sample(batch, |index| Term::new(model, prior, noise, options, index))?);
-        if observer(MonteCarloProgress { solved: terms.len(), total: options.outer }).is_break() {
-            return Err(Error::Stopped);
+    let mut progress = Progress::new(&mut observer, options.outer.saturating_add(options.table_runs));
+    if options.table_runs == 0 {
+        return Ok(TrueGain::of(by_proposals(model, prior, noise, options, Failures::Fatal, &mut progress)?));
+    }
+    let of_table = by_table::bracket(model, prior, noise, options.table_runs, options.seed, &mut progress)?;
+    if !of_table.is_within(NARROW_ENOUGH) {
+        match by_proposals(model, prior, noise, options, Failures::Forgiven, &mut progress) {
+            Ok(of_proposals) => return Ok(TrueGain::of(of_table.intersection(of_proposals))),
+            // The table's bracket is wide, but it holds.
+            Err(error) if is_unsolvable(&error) => {}
+            Err(error) => return Err(error),
         }
     }
-    Ok(bracket(&terms))
+    progress.advance(options.outer)?;
+    Ok(TrueGain::of(of_table))
+}
+
+/// Brackets the gain by importance sampling around each truth's MAP point.
+fn by_proposals(
+    model: &dyn Model,
+    prior: &dyn Prior,
+    noise: &NoiseFactor,
+    options: &TrueGainOptions,
+    failures: Failures,
+    progress: &mut Progress<'_>,
+) -> Result<Bracket, Error> {
+    let terms =
+        for_each_draw(options.outer, failures, progress, |index| Term::new(model, prior, noise, options, index))?;
+    Ok(average(&terms))
 }
 
 /// Averages the terms. Most of their scatter can be the size of their noise, whose mean is known, so that size serves as a
 /// control variate.
-fn bracket(terms: &[Term]) -> TrueGain {
+fn average(terms: &[Term]) -> Bracket {
     let slope = slope_in_noise_size(terms);
     let contrastive: Vec<f64> = terms.iter().map(|term| term.contrastive - slope * term.noise_size).collect();
     let nested: Vec<f64> = terms.iter().map(|term| term.nested - slope * term.noise_size).collect();
-    let low = Estimate::of(&contrastive);
-    let high = Estimate::of(&nested);
-    TrueGain {
-        lower: low.value.min(high.value),
-        upper: high.value.max(low.value),
-        standard_error: low.standard_error.zip(high.standard_error).map(|(a, b)| a.max(b)),
-    }
+    Bracket { lower: Estimate::of(&contrastive), upper: Estimate::of(&nested) }
 }
 
 /// Returns the least-squares slope of the contrastive terms against the size of their noise.
