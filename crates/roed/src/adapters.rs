@@ -1,10 +1,10 @@
 //! The criteria of `roed-eig` as utilities.
 
-use eig::{GramUtility, MatrixFree};
+use eig::{GramUtility, MatrixFree, PairUtility};
 
 use crate::{Plane, Relaxation, Utility, UtilityError};
 
-/// The methods of [`Utility`] that read the same for both of `roed-eig`'s utilities.
+/// The methods of [`Utility`] that read the same for all of `roed-eig`'s utilities.
 macro_rules! shared_methods {
     () => {
         fn candidate_count(&self) -> usize {
@@ -28,10 +28,6 @@ macro_rules! shared_methods {
             Ok(Self::value(self, design, theta)?)
         }
 
-        fn offset(&self) -> f64 {
-            Self::offset(self)
-        }
-
         fn parameters_of(&self, design: &[usize]) -> Vec<usize> {
             // A design that is not valid fails as soon as it is evaluated.
             let readings = self.sensors().readings(design).unwrap_or_default();
@@ -47,6 +43,10 @@ macro_rules! shared_methods {
 impl Utility for MatrixFree<'_> {
     shared_methods!();
 
+    fn offset(&self) -> f64 {
+        Self::offset(self)
+    }
+
     fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
         // Truncated by random probes, a value need not fall as the noise grows.
         if self.is_truncated() {
@@ -57,8 +57,47 @@ impl Utility for MatrixFree<'_> {
     }
 }
 
+impl Utility for PairUtility<'_> {
+    shared_methods!();
+
+    fn narrow(&self, design: &[usize], region: &mut [(f64, f64)]) -> bool {
+        if !self.noise().is_independent() {
+            return true;
+        }
+        let readings = self.sensors().readings(design).unwrap_or_default();
+        self.noise().narrow(&readings, region)
+    }
+
+    fn extension_work(&self, size: usize) -> Option<f64> {
+        Some(Self::extension_work(self, size))
+    }
+
+    fn extensions(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+        values: &mut [f64],
+    ) -> Result<(), UtilityError> {
+        Ok(Self::extensions(self, base, pool, theta, values)?)
+    }
+
+    fn extension_bounds(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+    ) -> Result<Option<Vec<f64>>, UtilityError> {
+        Ok(Some(Self::extension_bounds(self, base, pool, theta)?))
+    }
+}
+
 impl Utility for GramUtility<'_> {
     shared_methods!();
+
+    fn offset(&self) -> f64 {
+        Self::offset(self)
+    }
 
     fn value_within(&self, design: &[usize], theta: &[f64], accuracy: f64) -> Result<(f64, f64), UtilityError> {
         Ok(Self::value_within(self, design, theta, accuracy)?)

@@ -79,10 +79,8 @@ impl<'a> Conditions<'a> {
         floor: f64,
         first: usize,
     ) -> Result<Vec<Addition>, Error> {
-        // The newest conditions come next, since the oldest were the wildest guesses.
-        let others = (0..self.list.len()).rev().filter(|&index| index != first);
         let mut least_scores = vec![f64::INFINITY; pool.len()];
-        for index in std::iter::once(first).chain(others) {
+        for index in self.starting_with(first) {
             if pool.is_empty() {
                 break;
             }
@@ -103,6 +101,65 @@ impl<'a> Conditions<'a> {
 
     /// The design made of `base` and the best of its [`additions`](Self::additions), or `None` if it has none.
     pub fn best_addition(
+        &self,
+        base: &[usize],
+        pool: Vec<usize>,
+        floor: f64,
+        first: usize,
+    ) -> Result<Option<ScoredDesign>, Error> {
+        let Some(bounded) = self.bounded_additions(base, &pool, floor, first)? else {
+            return self.best_by_scores(base, pool, floor, first);
+        };
+        let Some(favourite) = bounded.iter().min_by(|a, b| b.score.total_cmp(&a.score)) else {
+            return Ok(None);
+        };
+        let scored = self.score(with_sensor(base, favourite.sensor))?;
+        let contenders: Vec<usize> =
+            bounded.iter().filter(|bound| bound.score >= scored.score).map(|bound| bound.sensor).collect();
+        if contenders.iter().any(|&sensor| sensor != favourite.sensor) {
+            return self.best_by_scores(base, contenders, floor, first);
+        }
+        Ok(Some(scored).filter(|scored| scored.score > floor))
+    }
+
+    /// The indices of the conditions: `first`, and then from the newest, since the oldest were the wildest guesses.
+    fn starting_with(&self, first: usize) -> impl Iterator<Item = usize> {
+        let others = (0..self.list.len()).rev().filter(move |&index| index != first);
+        std::iter::once(first).chain(others)
+    }
+
+    /// The sensors of `pool` that may give `base` a score above `floor`, each with an upper bound as its score. It is
+    /// `None` unless the utility of every condition that is tried gives bounds.
+    fn bounded_additions(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        floor: f64,
+        first: usize,
+    ) -> Result<Option<Vec<Addition>>, Error> {
+        let Some(bounds) = self.objective.extension_bounds(base, pool, &self.list[first])? else {
+            return Ok(None);
+        };
+        let mut open = Addition::list(pool.to_vec(), bounds);
+        open.retain(|addition| addition.score > floor);
+        for index in self.starting_with(first).skip(1) {
+            if open.is_empty() {
+                break;
+            }
+            let sensors: Vec<usize> = open.iter().map(|addition| addition.sensor).collect();
+            let Some(bounds) = self.objective.extension_bounds(base, &sensors, &self.list[index])? else {
+                return Ok(None);
+            };
+            for (addition, bound) in open.iter_mut().zip(bounds) {
+                addition.score = addition.score.min(bound);
+            }
+            open.retain(|addition| addition.score > floor);
+        }
+        Ok(Some(open))
+    }
+
+    /// Finds the [best addition](Self::best_addition) from the score of every sensor of `pool`.
+    fn best_by_scores(
         &self,
         base: &[usize],
         pool: Vec<usize>,

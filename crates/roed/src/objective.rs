@@ -198,6 +198,24 @@ impl<'a> Objective<'a> {
         Ok(scores.concat())
     }
 
+    /// An upper bound on each of the [`extensions`](Self::extensions), if the condition's utility gives bounds.
+    pub(crate) fn extension_bounds(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        condition: &Condition,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        let scenario = &self.scenarios[condition.scenario];
+        let Some(bounds) =
+            scenario.utility()?.extension_bounds(base, pool, &condition.theta).map_err(Error::Utility)?
+        else {
+            return Ok(None);
+        };
+        check_length("the utility's list of bounds", pool.len(), bounds.len())?;
+        // A bound that is not finite rules nothing out.
+        Ok(Some(bounds.into_iter().map(|bound| scenario.score(base, bound).unwrap_or(f64::INFINITY)).collect()))
+    }
+
     fn extensions_on_one_thread(
         &self,
         base: &[usize],

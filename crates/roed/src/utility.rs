@@ -141,6 +141,18 @@ pub trait Utility: Sync {
         Ok(())
     }
 
+    /// Returns an upper bound on each of the [`extensions`](Self::extensions), if bounds are much quicker than values. A
+    /// search or a proof then asks for values only where a bound leaves the choice open.
+    fn extension_bounds(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+    ) -> Result<Option<Vec<f64>>, UtilityError> {
+        let _ = (base, pool, theta);
+        Ok(None)
+    }
+
     /// Calls `visit` with every choice of `count` sensors from `pool` that, with `base`, has a value above `floor`.
     /// It may pass other choices too, but a proof is only sound if it misses none.
     fn screen(
@@ -156,6 +168,17 @@ pub trait Utility: Sync {
             let value = self.value(base, theta)?;
             if value > floor || value.is_nan() {
                 visit(&[]);
+            }
+            return Ok(());
+        }
+        if count == 1
+            && let Some(bounds) = self.extension_bounds(base, pool, theta)?
+        {
+            for (at, &sensor) in pool.iter().enumerate() {
+                let is_ruled_out = bounds.get(at).is_some_and(|&bound| bound <= floor);
+                if !is_ruled_out {
+                    self.screen(&[base, &[sensor]].concat(), &[], 0, theta, floor, &mut |_| visit(&[sensor]))?;
+                }
             }
             return Ok(());
         }
