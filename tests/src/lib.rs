@@ -1,5 +1,6 @@
-//! The paper's problem and the reference values, for the tests, the benchmarks and `cargo xtask verify`.
+//! The paper's problem, six nonlinear ones and the reference values, for the tests, the benchmarks and `cargo xtask verify`.
 
+pub mod nonlinear;
 mod paper;
 mod reference;
 pub mod shell;
