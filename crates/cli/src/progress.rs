@@ -1,10 +1,11 @@
 //! Progress on standard error. `indicatif` draws only on a terminal.
 
+use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use study::text::{count, duration, number};
+use study::text::{count, duration, going_on_without_linearizing, number};
 use study::{Event, Observer, Stage};
 
 const PROOF_BAR_LENGTH: u64 = 10_000;
@@ -41,13 +42,17 @@ impl Observer for Progress {
                 bar.set_position((PROOF_BAR_LENGTH as f64 * covered / designs) as u64);
                 bar.set_message(format!("{} designs in {about} {}", count(designs), duration(estimated_seconds)));
             }
+            Event::NotLinear { runs, .. } if self.is_shown => bar.suspend(|| {
+                // A closed stream must not cost the answer.
+                let _ = writeln!(std::io::stderr(), "note: {}", going_on_without_linearizing(runs));
+            }),
             _ => {}
         }
     }
 }
 
 fn start(stage: Stage) -> ProgressBar {
-    let (bar, template) = if matches!(stage, Stage::Linearizing | Stage::Proving | Stage::Bracketing) {
+    let (bar, template) = if matches!(stage, Stage::Linearizing | Stage::Running | Stage::Proving | Stage::Bracketing) {
         (ProgressBar::new(PROOF_BAR_LENGTH), "{prefix:<14} [{bar:30}] {percent:>3}%  {elapsed}  {msg}")
     } else {
         (ProgressBar::new_spinner(), "{prefix:<14} {spinner} {elapsed}  {msg}")

@@ -1,7 +1,10 @@
 //! The statements about a design that the summary and the page share.
 
-use study::Outcome;
+use study::results::Optimality;
 use study::text::at_most_percent;
+use study::{Criterion, Outcome};
+
+use crate::checks::{is_contradicted, is_from_runs};
 
 /// A gap larger than this share of the design's worth tells nothing that a reader could use.
 const USELESS_GAP: f64 = 1.0;
@@ -16,6 +19,34 @@ pub struct BudgetStep<'a> {
     pub design: &'a [String],
 }
 
+/// Says what kind of figure the design's value is, unless it can be taken as it stands.
+pub fn caveat_on_value(outcome: &Outcome) -> Option<&'static str> {
+    if is_from_runs(outcome) {
+        Some("an estimate from runs of the model, with no linearisation")
+    } else if outcome.runs.is_some() && outcome.criterion == Criterion::InformationGain {
+        Some("an upper bound, as an ensemble's information gain always is")
+    } else if is_contradicted(outcome) {
+        Some("the value of a linearisation that did not hold")
+    } else {
+        None
+    }
+}
+
+/// Says in a few words what a proof has shown, starting in lower case.
+pub fn verdict(outcome: &Outcome, proof: &Optimality) -> &'static str {
+    if !proof.proven {
+        "not proven"
+    } else if is_contradicted(outcome) {
+        "best only for a linearisation that did not hold"
+    } else if is_from_runs(outcome) {
+        "ranked first on these runs"
+    } else if proof.conditional {
+        "proven on one condition"
+    } else {
+        "proven best"
+    }
+}
+
 /// Says how much better another design can be. Returns `None` for a design that was given or is proven best.
 pub fn gap(outcome: &Outcome) -> Option<String> {
     let was_given = outcome.search.is_none();
@@ -24,9 +55,10 @@ pub fn gap(outcome: &Outcome) -> Option<String> {
         return None;
     }
     let samples = if outcome.samples > 1 { " on these samples" } else { "" };
+    let caveat = if is_contradicted(outcome) { ", by a linearisation that did not hold" } else { "" };
     let claim = match &outcome.gap {
         Some(gap) if gap.relative <= USELESS_GAP => {
-            format!("no design is more than {} better{samples}", at_most_percent(gap.relative))
+            format!("no design is more than {} better{samples}{caveat}", at_most_percent(gap.relative))
         }
         Some(_) | None => "no useful bound on other designs is known".into(),
     };

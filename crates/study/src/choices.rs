@@ -39,6 +39,10 @@ pub enum Linearize {
     Prior,
     /// Each sample is linearised at the MAP point for data simulated from that draw.
     Map,
+    /// There is one sample, which is linearised at the prior mean.
+    Mean,
+    /// Nothing is linearised: the information gain comes from runs of the model alone.
+    None,
 }
 
 /// How designs are proposed.

@@ -1,10 +1,25 @@
 //! What each criterion and each kind of work needs of a model, stated once. The Python package asks this module too; it
 //! is no part of the stable interface.
 
-use crate::choices::Criterion;
+use crate::choices::{Criterion, Linearize};
 
 /// A study starts with this many samples of a model that can be run, unless the problem gives a number.
 pub const FIRST_SAMPLES: usize = 32;
+
+/// Without linearising, designs are ranked on this many runs, unless the problem gives a number.
+pub const RANKING_RUNS: usize = 1024;
+pub const FEWEST_RANKING_RUNS: usize = 16;
+/// The work of ranking grows as the square of the number of runs.
+pub const MOST_RANKING_RUNS: usize = 16_384;
+/// A design's value is then estimated on up to this many other runs, unless the problem gives a number.
+pub const ESTIMATING_RUNS: usize = 8192;
+
+/// Nothing tells what a run of the user's model costs, so its samples grow no further unasked.
+pub const MOST_OWN_SAMPLES: usize = 512;
+/// The true gain is bracketed on a table of this many runs.
+pub const TRUE_GAIN_RUNS: usize = 24_000;
+/// This many runs test a model that its user calls linear.
+pub const RUNS_TO_TEST_LINEARITY: usize = 4;
 
 /// One thing that a model may be able to give.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,6 +28,8 @@ pub enum Ability {
     Linearizations,
     /// The derivative of each reading in each parameter.
     Jacobians,
+    /// Runs at draws from the prior, old or new.
+    Runs,
     /// Runs at any parameters that the study chooses.
     NewRuns,
 }
@@ -30,10 +47,12 @@ pub struct Offers {
 pub enum Purpose {
     Criterion(Criterion),
     MapPoints,
+    MeanPoint,
     FreshSamples,
     MatrixFree,
     TrueGain,
     Inversion,
+    NoLinearization,
 }
 
 /// What a criterion needs of a model and of its samples.
@@ -72,21 +91,24 @@ impl Purpose {
     fn abilities(self) -> &'static [Ability] {
         match self {
             Self::Criterion(criterion) => criterion.needs().abilities,
+            Self::NoLinearization => &[Ability::Runs],
             Self::FreshSamples | Self::TrueGain => &[Ability::NewRuns],
-            Self::MapPoints | Self::MatrixFree | Self::Inversion => &[Ability::NewRuns, Ability::Jacobians],
+            Self::MapPoints | Self::MeanPoint | Self::MatrixFree | Self::Inversion => {
+                &[Ability::NewRuns, Ability::Jacobians]
+            }
         }
     }
 }
 
 impl Offers {
-    /// A file of runs gives only the covariances that its runs have.
-    pub const RUNS: Self = Self { abilities: &[], is_linear: false };
+    /// What a file of runs gives.
+    pub const RUNS: Self = Self { abilities: &[Ability::Runs], is_linear: false };
     pub const GRAMS: Self = Self { abilities: &[Ability::Linearizations], is_linear: false };
     pub const JACOBIANS: Self = Self { abilities: &[Ability::Linearizations, Ability::Jacobians], is_linear: false };
 
     /// What a model gives that can be run and differentiated anywhere.
     pub fn of_simulator(is_linear: bool) -> Self {
-        Self { abilities: &[Ability::Linearizations, Ability::Jacobians, Ability::NewRuns], is_linear }
+        Self { abilities: &[Ability::Linearizations, Ability::Jacobians, Ability::Runs, Ability::NewRuns], is_linear }
     }
 
     pub fn has(self, ability: Ability) -> bool {
@@ -111,6 +133,20 @@ impl Offers {
         let served = CRITERIA.into_iter().filter(|&criterion| self.serves(Purpose::Criterion(criterion)));
         let quoted: Vec<String> = served.map(|criterion| serde_json::json!(criterion).to_string()).collect();
         quoted.join(" and ")
+    }
+}
+
+/// How many fresh samples check a design that was chosen on `samples` that grew to that number.
+pub fn fresh_samples_after_growth(samples: usize) -> usize {
+    (samples / 8).clamp(16, 128)
+}
+
+/// How many runs the check of the linearisation wants. Each sample at a draw brings one, and the rest are made for it.
+pub fn runs_to_check(linearize: Linearize) -> usize {
+    match linearize {
+        Linearize::Prior | Linearize::Map => eig::FEWEST_TO_CHECK,
+        Linearize::Mean => 128,
+        Linearize::None => 0,
     }
 }
 

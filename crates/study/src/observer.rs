@@ -47,6 +47,8 @@ pub enum Stage {
     Mapping,
     /// Finding the MAP point for measured data.
     Inverting,
+    /// Running a model at draws from the prior, with no derivatives.
+    Running,
 }
 
 impl fmt::Display for Stage {
@@ -60,6 +62,7 @@ impl fmt::Display for Stage {
             Self::Bracketing => "true gain",
             Self::Mapping => "mapping",
             Self::Inverting => "inverting",
+            Self::Running => "running",
         })
     }
 }
@@ -97,5 +100,11 @@ pub enum Event {
         estimated_seconds: f64,
         /// Whether a cost or a distance covers some designs in bulk, which makes that estimate too low.
         is_underestimate: bool,
+    },
+    /// The linearisation did not hold, so the study starts again from runs of the model alone.
+    #[non_exhaustive]
+    NotLinear {
+        /// The most runs that this will take.
+        runs: usize,
     },
 }

@@ -60,7 +60,7 @@ impl<'a> Options<'a> {
         Self { budget_curve, ..self }
     }
 
-    /// Whether the result brackets the information gain without linearisation, which takes some 30,000 runs of the model.
+    /// Whether the result brackets the information gain without linearisation, which takes up to some 55,000 runs of the model.
     /// Default false.
     pub fn with_true_gain(self, true_gain: bool) -> Self {
         Self { true_gain, ..self }

@@ -16,7 +16,7 @@ use crate::spec::Spec;
 
 /// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
 pub struct Study {
-    problem: Problem,
+    pub(crate) problem: Problem,
     pub(crate) spec: Spec,
     pub(crate) layout: Layout,
     /// The source of each scenario's samples. The problem's own model and prior come first.
@@ -95,7 +95,8 @@ impl Study {
 
     /// Where the samples are linearised, or `None` if they come from files.
     pub(crate) fn linearize(&self) -> Option<Linearize> {
-        if self.spec.offers.can_run() { Some(self.spec.sampling.linearize) } else { None }
+        let is_chosen = self.spec.offers.can_run() || self.spec.route.only_ranks();
+        if is_chosen { Some(self.spec.sampling.linearize) } else { None }
     }
 
     /// How many samples of a source a run starts with.

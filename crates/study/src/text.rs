@@ -63,3 +63,9 @@ pub fn at_most_percent(share: f64) -> String {
     let digit = 10_f64.powf((100.0 * share).max(1e-3).log10().floor() - 1.0);
     format!("{}%", number((100.0 * share / digit).ceil() * digit))
 }
+
+/// What a front end says when a study starts again from runs alone.
+pub fn going_on_without_linearizing(runs: usize) -> String {
+    let runs = counted(runs, "run");
+    format!("the linearisation did not hold, so the design is chosen without it, which takes up to {runs} of the model")
+}

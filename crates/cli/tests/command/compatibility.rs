@@ -44,6 +44,21 @@ fn version_1_files_open_whole() {
     STORED.map(stored).iter().for_each(|stored| assert_runs_again(stored));
 }
 
+/// The second release took these deviations of a forecast in whichever scenario was worst for their own sensors, which
+/// was wrong beside the design's.
+fn without_mixed_scenarios(mut result: Value) -> Value {
+    if result["worst_case"]["scenario"].is_null() {
+        return result;
+    }
+    for forecast in result["forecasts"].as_object_mut().unwrap().values_mut() {
+        forecast.get_mut("installed_std").map(Value::take);
+    }
+    for candidate in result.get_mut("worth").and_then(Value::as_array_mut).into_iter().flatten() {
+        candidate["forecasts"].take();
+    }
+    result
+}
+
 fn assert_runs_again(stored: &Path) {
     let folder = Folder::new();
     fs::create_dir_all(folder.path("out/cache")).unwrap();
@@ -64,7 +79,7 @@ fn assert_runs_again(stored: &Path) {
         for wording in ["assumptions", "warnings"] {
             result.get_mut(wording).into_iter().for_each(|lines| *lines = lines.as_array().unwrap().len().into());
         }
-        timeless(result)
+        timeless(without_mixed_scenarios(result))
     });
     assert_kept(&before, &now, "");
 }

@@ -69,9 +69,13 @@ fn fresh_samples_are_the_next_ones() {
     }
 }
 
+/// A grid whose designs are too many to be covered unasked.
+const TOO_MANY_TO_COVER: (&str, &str) = ("[4, 3]", "[6, 5]");
+
 #[test]
 fn a_run_bounds_all_other_designs_or_says_that_it_cannot() {
-    let folder = Folder::with(&small(&[("max = 0.03", "max = 0.3"), ("samples = 6", "samples = 8")]));
+    let folder =
+        Folder::with(&small(&[("max = 0.03", "max = 0.3"), ("samples = 6", "samples = 8"), TOO_MANY_TO_COVER]));
     let (plain, proven) = (folder.json("run . --true-gain --out out"), folder.json("run . --prove"));
     let bound = number(&plain, "/gap/upper_bound");
     assert!(plain["optimality"].is_null() && bound >= utility(&proven) && number(&proven, "/gap/relative") == 0.0);
@@ -82,7 +86,7 @@ fn a_run_bounds_all_other_designs_or_says_that_it_cannot() {
         page.contains("no design is more than") && page.contains(plain["true_gain"]["statement"].as_str().unwrap())
     );
 
-    let fixed_map = Folder::with(&format!("{SMALL}criterion = \"fixed-map\""));
+    let fixed_map = Folder::with(&format!("{}criterion = \"fixed-map\"", small(&[TOO_MANY_TO_COVER])));
     assert!(fixed_map.json("run .")["gap"].is_null() && fixed_map.succeed("run .").contains("no useful bound"));
     assert!(Folder::with(&format!("{SMALL}precision = 1")).refusal("run .").contains("write 0.01"));
 }

@@ -5,6 +5,7 @@ mod caching;
 mod compatibility;
 mod designs;
 mod ensembles;
+mod linearization;
 mod meshes;
 mod pest;
 #[cfg(feature = "mpi")]

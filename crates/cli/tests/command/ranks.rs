@@ -102,3 +102,9 @@ fn wait_for_entries(folder: &Folder, running: &mut std::process::Child) {
         std::thread::yield_now();
     }
 }
+
+#[test]
+fn ranks_share_the_runs_of_a_design_without_linearising() {
+    let folder = Folder::with(&linearization::from_runs());
+    assert_eq!(timeless(run_on(&folder, 3, "")), timeless(folder.json("run .")));
+}

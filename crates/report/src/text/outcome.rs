@@ -25,6 +25,7 @@ impl Summary {
         assessment::add_sensor_failures(&mut lines, outcome);
         assessment::add_budget_curve(&mut lines, outcome);
         trust::add_optimality(&mut lines, outcome);
+        trust::add_checks(&mut lines, outcome);
         trust::add_true_gain(&mut lines, outcome);
         trust::add_better_design(&mut lines, outcome);
         for assumption in &outcome.assumptions {

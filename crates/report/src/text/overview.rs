@@ -90,6 +90,16 @@ fn describe_budget(overview: &Overview) -> String {
 }
 
 fn describe_needs(overview: &Overview) -> String {
+    let memory = gigabytes(overview.memory_bytes as f64);
+    if overview.linearize == Some(Linearize::None) {
+        return match overview.fresh_samples {
+            0 => format!("no linearisation, and about {memory} of memory"),
+            others => format!(
+                "{} and up to {others} others for each model; about {memory} of memory",
+                counted(overview.samples, "run")
+            ),
+        };
+    }
     let samples = match overview.max_samples {
         Some(most) if most > overview.samples => format!("{} to {most} samples and at least", overview.samples),
         Some(_) | None => format!("{} and", counted(overview.samples, "sample")),
@@ -100,6 +110,5 @@ fn describe_needs(overview: &Overview) -> String {
         Some(Linearize::Map) => "each a MAP point, then two solves a reading",
         Some(_) => "each one factorisation and two solves a reading",
     };
-    let memory = gigabytes(overview.memory_bytes as f64);
     format!("{samples} {fresh_samples} fresh ones for each model, {work}; about {memory} of memory")
 }

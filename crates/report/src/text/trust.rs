@@ -6,7 +6,7 @@ use study::text::{list, number};
 
 use super::Summary;
 use super::digits::{Digits, with_error};
-use crate::claims;
+use crate::{checks, claims};
 
 /// Adds whether the values are exact, and what the design is worth on samples or runs that did not help to choose it.
 pub fn add_sampling_check(lines: &mut Summary, outcome: &Outcome) {
@@ -35,13 +35,7 @@ pub fn add_other_designs(lines: &mut Summary, outcome: &Outcome) {
 
 pub fn add_optimality(lines: &mut Summary, outcome: &Outcome) {
     if let Some(optimality) = &outcome.optimality {
-        let verdict = if !optimality.proven {
-            "not proven"
-        } else if optimality.conditional {
-            "proven on one condition"
-        } else {
-            "proven best"
-        };
+        let verdict = claims::verdict(outcome, optimality);
         lines.add("Optimality", format!("{verdict}. {}", optimality.statement));
     }
     if let Some(claim) = claims::gap(outcome) {
@@ -52,10 +46,17 @@ pub fn add_optimality(lines: &mut Summary, outcome: &Outcome) {
     }
 }
 
+pub fn add_checks(lines: &mut Summary, outcome: &Outcome) {
+    for check in checks::list(outcome) {
+        lines.add("Checks", format!("{}: {}. {}", check.subject, check.status.word(), check.finding).trim_end());
+    }
+}
+
 pub fn add_true_gain(lines: &mut Summary, outcome: &Outcome) {
     let Some(true_gain) = &outcome.true_gain else { return };
-    let lower = number(true_gain.nominal.lower);
-    let upper = number(true_gain.nominal.upper);
+    let (lower, upper) = true_gain.nominal.with_error();
+    let lower = number(lower);
+    let upper = number(upper);
     lines.add("True gain", &true_gain.statement);
     lines.add("True gain", format!("The best design at mid-range noise has between {lower} and {upper}."));
 }

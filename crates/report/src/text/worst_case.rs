@@ -5,16 +5,20 @@ use study::{Criterion, Outcome};
 
 use super::Summary;
 use super::digits::{Digits, with_error};
+use crate::{checks, claims};
 
 pub fn add_value(lines: &mut Summary, outcome: &Outcome) {
     let worst = &outcome.worst_case;
     let digits = Digits::of(outcome);
-    let value = if outcome.runs.is_some() {
+    let value = if outcome.runs.is_some() && !checks::is_from_runs(outcome) {
         digits.utility(worst.utility)
     } else {
         with_error(worst.utility, worst.standard_error)
     };
     lines.add("Worst case", format!("{value} {}", unit(outcome)));
+    if let Some(caveat) = claims::caveat_on_value(outcome) {
+        lines.add("Worst case", format!("that is {caveat}"));
+    }
     if outcome.utility_offset != 0.0 {
         let offset = digits.utility(outcome.utility_offset);
         let rest = digits.utility(worst.utility - outcome.utility_offset);

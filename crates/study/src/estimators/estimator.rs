@@ -1,7 +1,7 @@
 //! The traits behind which every way of judging samples stands.
 
-use bayes::NoiseFamily;
-use eig::{Estimate, ForecastStd, Sensors};
+use bayes::{NoiseFactor, NoiseFamily};
+use eig::{Estimate, ForecastStd, Sensors, TableGain};
 
 use crate::choices::Criterion;
 use crate::error::Result;
@@ -24,6 +24,26 @@ pub trait Estimator: Sync {
 
     /// The estimator with more samples, up to `count` in all.
     fn grown(self: Box<Self>, supply: Supply<'_>, count: usize, tally: &mut Tally) -> Result<Box<dyn Estimator>>;
+
+    /// The readings of the runs at the first samples' draws, as far as the samples brought those.
+    fn prior_runs(&self) -> &[Vec<f64>] {
+        &[]
+    }
+
+    /// Fits an estimator that only ranks designs to the gains that it will meet.
+    fn prepare(&mut self, _supply: Supply<'_>, _trial: &Trial, _tally: &mut Tally) -> Result<()> {
+        Ok(())
+    }
+
+    /// The true gain of the readings of `noise`, or `None` if the utility's own values are the ones to report.
+    fn gain_by_runs(&self, _noise: &NoiseFactor, _seed: u64) -> Result<Option<GainByRuns>> {
+        Ok(None)
+    }
+
+    /// The estimator that gives the forecasts' errors, if that is another one.
+    fn forecaster(&self) -> Option<&dyn Estimator> {
+        None
+    }
 
     /// The samples with their readings taken through `matrix` to ones with this `noise`, or `None` if that cannot be done.
     fn recombined(&self, _matrix: &fem::Matrix, _noise: &NoiseFamily) -> Result<Option<Box<dyn Estimator>>> {
@@ -50,6 +70,11 @@ pub trait SampledUtility: roed::Utility {
         Ok(Vec::new())
     }
 
+    /// The least factor on the noise's deviations at which the samples can tell this design from better ones.
+    fn least_inflation(&self, _design: &[usize], _theta: &[f64]) -> Result<f64> {
+        Ok(1.0)
+    }
+
     /// Whether the noise is so small that the samples should have square roots, and have none.
     fn lacks_roots(&self) -> bool {
         false
@@ -61,6 +86,22 @@ pub trait SampledUtility: roed::Utility {
     }
 }
 
+/// What a first good design shows of the gains that a search will meet.
+pub struct Trial {
+    /// The noise on the design's readings, at its worst case.
+    pub noise: NoiseFactor,
+    /// The greatest of the scenarios' [least inflations](SampledUtility::least_inflation).
+    pub inflation: f64,
+}
+
+/// An estimate of the true gain from a table of runs.
+pub struct GainByRuns {
+    pub gain: TableGain,
+    pub runs: usize,
+    /// Whether those runs had no part in ranking the designs.
+    pub is_on_other_runs: bool,
+}
+
 /// Where an estimator gets its samples.
 #[derive(Clone, Copy)]
 pub struct Supply<'a> {
@@ -69,8 +110,14 @@ pub struct Supply<'a> {
     pub workers: Workers<'a>,
     /// Whether samples have square roots as well as Gram matrices.
     pub roots: bool,
-    /// What replaces each sample's own `C_i`, if anything.
+    /// The search's mean `C_i`, which fresh samples take for their own. It is `None` for the search's samples.
     pub offset: Option<f64>,
+}
+
+impl Supply<'_> {
+    pub fn is_fresh(&self) -> bool {
+        self.offset.is_some()
+    }
 }
 
 /// What makes a utility of an estimator's samples.
@@ -83,6 +130,8 @@ pub struct Setting<'a> {
     pub sensors: &'a Sensors,
     /// The sensors that every design has, if it is worth preparing for those.
     pub installed: Option<&'a [usize]>,
+    /// Whether to leave out nothing that the problem's route would drop to save work.
+    pub is_whole: bool,
 }
 
 impl<'a> Setting<'a> {
@@ -95,6 +144,7 @@ impl<'a> Setting<'a> {
             noise: study.layout.sample_noise(),
             sensors: &candidates.sensors,
             installed: Some(&candidates.installed),
+            is_whole: false,
         }
     }
 }

@@ -10,47 +10,63 @@ use crate::error::{Error, Result};
 use crate::samples::{Delivery, Order, Tally};
 use crate::study::Study;
 
-pub struct Grams(pub Ensemble);
+/// The check of the linearisation gains nothing from more runs than this.
+const MOST_RUNS: usize = 1024;
+
+pub struct Grams {
+    ensemble: Ensemble,
+    /// The readings of the runs that the first samples brought.
+    runs: Vec<Vec<f64>>,
+}
 
 impl Grams {
+    pub fn of(ensemble: Ensemble) -> Self {
+        Self { ensemble, runs: Vec::new() }
+    }
+
     pub fn collect(supply: Supply<'_>, indices: Range<usize>, readings: &[usize], tally: &mut Tally) -> Result<Self> {
-        Self::fill(EnsembleBuilder::new(indices.len()), supply, indices, readings, tally)
+        Self::fill(EnsembleBuilder::new(indices.len()), Vec::new(), supply, indices, readings, tally)
     }
 
     fn fill(
         mut builder: EnsembleBuilder,
+        mut runs: Vec<Vec<f64>>,
         supply: Supply<'_>,
         indices: Range<usize>,
         readings: &[usize],
         tally: &mut Tally,
     ) -> Result<Self> {
         let variance = supply.study.spec.criterion.needs().variance_matrix;
-        let order = Order { indices, readings, variance, roots: supply.roots };
+        let with_runs_below = if supply.is_fresh() { 0 } else { MOST_RUNS };
+        let order = Order { indices, readings, variance, roots: supply.roots, with_runs_below };
         let recombination = supply.study.layout.recombination(readings)?;
-        supply.forward.samples(supply.workers, &order, &mut |Delivery { index, point, sample, origin }| {
+        supply.forward.samples(supply.workers, &order, &mut |Delivery { index, point, sample, origin, run }| {
             tally.add(index, &point, origin);
+            if index < with_runs_below && !run.is_empty() {
+                runs.push(run);
+            }
             let sample = sample.with_offset(supply.offset.unwrap_or(point.offset))?;
             builder.push(recombination.apply(sample)?)
         })?;
-        Ok(Self(builder.finish()?))
+        Ok(Self { ensemble: builder.finish()?, runs })
     }
 }
 
 impl Estimator for Grams {
     fn count(&self) -> usize {
-        self.0.sample_count()
+        self.ensemble.sample_count()
     }
 
     fn precision(&self) -> f64 {
-        self.0.precision()
+        self.ensemble.precision()
     }
 
     fn utility<'a>(&'a self, setting: &Setting<'a>) -> Result<Box<dyn SampledUtility + 'a>> {
-        let utility = match GramUtility::new(&self.0, setting.noise, setting.sensors.clone(), setting.criterion.into())
-        {
-            Err(eig::Error::CertainForecast { forecast }) => return Err(certain_forecast(setting.study, forecast)),
-            other => other?,
-        };
+        let utility =
+            match GramUtility::new(&self.ensemble, setting.noise, setting.sensors.clone(), setting.criterion.into()) {
+                Err(eig::Error::CertainForecast { forecast }) => return Err(certain_forecast(setting.study, forecast)),
+                other => other?,
+            };
         Ok(Box::new(match setting.installed {
             Some(installed) => utility.with_installed(installed)?,
             None => utility,
@@ -60,11 +76,22 @@ impl Estimator for Grams {
     fn grown(self: Box<Self>, supply: Supply<'_>, count: usize, tally: &mut Tally) -> Result<Box<dyn Estimator>> {
         let more = self.count()..count;
         let readings = supply.study.layout.all_readings();
-        Ok(Box::new(Self::fill(EnsembleBuilder::resume(self.0, count), supply, more, &readings, tally)?))
+        Ok(Box::new(Self::fill(
+            EnsembleBuilder::resume(self.ensemble, count),
+            self.runs,
+            supply,
+            more,
+            &readings,
+            tally,
+        )?))
+    }
+
+    fn prior_runs(&self) -> &[Vec<f64>] {
+        &self.runs
     }
 
     fn recombined(&self, matrix: &fem::Matrix, noise: &NoiseFamily) -> Result<Option<Box<dyn Estimator>>> {
-        Ok(Some(Box::new(Self(self.0.recombined(matrix, noise)?))))
+        Ok(Some(Box::new(Self::of(self.ensemble.recombined(matrix, noise)?))))
     }
 }
 

@@ -43,6 +43,10 @@ impl Estimator for Points {
     }
 
     fn utility<'a>(&'a self, setting: &Setting<'a>) -> Result<Box<dyn SampledUtility + 'a>> {
+        let mut options = self.options.clone();
+        if setting.is_whole {
+            options.rank = None;
+        }
         Ok(Box::new(MatrixFree::new(
             &*self.model,
             &*self.prior,
@@ -50,7 +54,7 @@ impl Estimator for Points {
             setting.noise,
             setting.sensors.clone(),
             setting.criterion.into(),
-            self.options.clone(),
+            options,
         )?))
     }
 

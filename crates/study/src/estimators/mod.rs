@@ -3,8 +3,9 @@
 mod estimator;
 mod grams;
 mod matrix_free;
+mod pairs;
 mod routes;
 
-pub use estimator::{Estimator, SampledUtility, Setting, Supply};
+pub use estimator::{Estimator, GainByRuns, SampledUtility, Setting, Supply, Trial};
 pub use grams::Grams;
 pub use routes::collect;

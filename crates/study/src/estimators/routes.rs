@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::estimator::{Estimator, Supply};
 use super::grams::Grams;
 use super::matrix_free::Points;
+use super::pairs::Pairs;
 use crate::error::Result;
 use crate::samples::Tally;
 use crate::spec::Route;
@@ -19,5 +20,6 @@ pub fn collect(
     Ok(match &supply.study.spec.route {
         Route::Gram => Box::new(Grams::collect(supply, indices, readings, tally)?),
         Route::MatrixFree(options) => Box::new(Points::collect(supply, indices, options, tally)?),
+        Route::Pairs => Box::new(Pairs::collect(supply, indices, tally)?),
     })
 }

@@ -8,7 +8,7 @@ use roed::{Constraints, DesignSpace, Error};
 use super::whole::Layout;
 use crate::choices::Method;
 use crate::error::Result;
-use crate::spec::Spec;
+use crate::spec::{Route, Spec};
 
 /// Where records cannot be compressed, time grows as the cube of this, and memory as the square.
 const MAX_READINGS_IN_A_DESIGN: usize = 2000;
@@ -74,7 +74,8 @@ impl Layout {
     }
 
     fn check_size(&self, spec: &Spec, space: &DesignSpace) -> Result<()> {
-        if self.sample_noise().is_independent() && spec.route.has_grams() {
+        let is_matrix_free = matches!(spec.route, Route::MatrixFree(_));
+        if self.sample_noise().is_independent() && !is_matrix_free {
             return Ok(());
         }
         let readings = self.most_readings(*space.sizes().end());
@@ -82,9 +83,9 @@ impl Layout {
             return Ok(());
         }
         let noise = self.uncertainty.noise();
-        let setting_and_cure = if !spec.route.has_grams() {
+        let setting_and_cure = if is_matrix_free {
             "the matrix-free route; lower it, thin the records, or use route = \"gram\""
-        } else if noise.innovations(&noise.mid_range()).is_some() {
+        } else if spec.route.has_grams() && noise.innovations(&noise.mid_range()).is_some() {
             "an uncertain `time_scale`; lower it, thin the records, or use one number for it"
         } else {
             "correlated noise; lower it, thin the records, or use correlation = \"none\""
@@ -96,7 +97,7 @@ impl Layout {
     }
 
     /// The most readings that this many sensors can have.
-    fn most_readings(&self, sensors: usize) -> usize {
+    pub fn most_readings(&self, sensors: usize) -> usize {
         let mut sizes = vec![0; self.candidates.count()];
         for &owner in &self.candidates.owners {
             sizes[owner] += 1;

@@ -8,15 +8,13 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::simulator::Simulator;
+use crate::choices::Linearize;
 use crate::error::{Error, Result};
 use crate::observer::Stage;
 use crate::options::Options;
-use crate::samples::cache::{self, Entry};
-use crate::samples::encoding::{Shape, decode_point, encode_point};
+use crate::samples::cache::{self, Entry, Format};
+use crate::samples::encoding::{Shape, decode_point, encode_point, split_readings, with_readings};
 use crate::samples::{Cache, Delivery, Order, Origin, Receiver, Tally, Workers, spread};
-use crate::spec::MAX_SAMPLES;
-
-const MOST_REDRAWS: usize = 20;
 
 pub struct Linearizer<'a> {
     simulator: &'a Simulator,
@@ -30,16 +28,13 @@ fn failed(index: usize) -> impl Fn(eig::Error) -> Error {
     move |source| Error::Sample { index, source }
 }
 
-fn is_unsolvable<T>(result: &Result<T>) -> bool {
-    matches!(result, Err(Error::Sample { source: eig::Error::Bayes(bayes::Error::Unsolvable { .. }), .. }))
-}
-
 impl<'a> Linearizer<'a> {
     pub fn new(simulator: &'a Simulator, cache: &'a Cache) -> Result<Self> {
         let Simulator { model, prior, draws, .. } = simulator;
-        let sampler = match draws.map_options.clone() {
-            None => Sampler::at_prior_draws(&**model, &**prior, draws.seed),
-            Some(options) => Sampler::at_map_points(&**model, &**prior, &*draws.noise, options, draws.seed)?,
+        let sampler = if draws.linearize == Linearize::Map {
+            Sampler::at_map_points(&**model, &**prior, &*draws.noise, draws.map_options.clone(), draws.seed)?
+        } else {
+            Sampler::at_prior_draws(&**model, &**prior, draws.seed)
         };
         Ok(Self { simulator, cache, sampler, fingerprint: simulator.fingerprint.map(|hash| hash.to_string()) })
     }
@@ -55,10 +50,11 @@ impl<'a> Linearizer<'a> {
             workers,
             order.indices.clone(),
             shape.length(),
-            |index| self.encoded_sample(index, readings, shape, &request),
+            |index| self.encoded_sample(index, order, shape, &request),
             |index, numbers, origin| {
+                let (run, numbers) = split_readings(numbers);
                 let (point, sample) = shape.decode(numbers).map_err(failed(index))?;
-                receive(Delivery { index, point, sample, origin }).map_err(failed(index))
+                receive(Delivery { index, point, sample, origin, run: run.to_vec() }).map_err(failed(index))
             },
         )
     }
@@ -92,48 +88,80 @@ impl<'a> Linearizer<'a> {
     }
 
     fn encoded_point(&self, index: usize) -> Result<Entry> {
-        // A draw from the prior is quicker to make than to read.
-        if self.simulator.draws.map_options.is_none() {
+        // Any other point is quicker to make than to read.
+        if self.simulator.draws.linearize != Linearize::Map {
             return Ok(Entry { numbers: self.compute_point(index)?, origin: Origin::Computed });
         }
         let key = self.fingerprint.as_ref().map(|fingerprint| cache::key(json!(["point", fingerprint, index])));
-        self.cache.get_or_compute(key, || self.compute_point(index))
+        self.cache.get_or_compute(key, Format::Plain, || self.compute_point(index))
     }
 
     fn compute_point(&self, index: usize) -> Result<Vec<f64>> {
+        if self.is_at_mean() {
+            return Ok(encode_point(&Point::new(self.simulator.prior.mean().to_vec())));
+        }
         Ok(encode_point(&self.sampler.point(index).map_err(failed(index))?))
+    }
+
+    fn is_at_mean(&self) -> bool {
+        self.simulator.draws.linearize == Linearize::Mean
     }
 
     fn point(&self, index: usize) -> Result<Point> {
         Ok(decode_point(&self.encoded_point(index)?.numbers))
     }
 
-    fn encoded_sample(&self, index: usize, readings: &[usize], shape: Shape, request: &Request) -> Result<Entry> {
+    fn encoded_sample(&self, index: usize, order: &Order<'_>, shape: Shape, request: &Request) -> Result<Entry> {
+        let place = if self.is_at_mean() { json!("mean") } else { json!(index) };
         let key = self.fingerprint.as_ref().map(|fingerprint| {
-            cache::key(json!([shape.name(), fingerprint, index, readings, shape.forecasts, shape.variance]))
+            cache::key(json!([shape.name(), fingerprint, place, order.readings, shape.forecasts, shape.variance]))
         });
-        self.cache.get_or_compute(key, || {
-            let (point, sample) = self.sample(index, request)?;
-            Ok(shape.encode(&point, &sample))
-        })
-    }
-
-    /// Where the problem allows it, a draw that is unsolvable gives way to one that no other sample can have.
-    fn sample(&self, index: usize, request: &Request) -> Result<(Point, Sample)> {
-        let redraws = if self.simulator.redraws { MOST_REDRAWS } else { 0 };
-        let mut result = self.sample_at(index, index, request);
-        for attempt in 1..=redraws {
-            if !is_unsolvable(&result) {
-                break;
-            }
-            result = self.sample_at(index + 2 * attempt * MAX_SAMPLES, index, request);
+        let entry = self.cache.get_or_compute(key, Format::WithReadings, || {
+            self.simulator.with_redraws(index, |draw| self.compute_sample(draw, index, order, shape, request))
+        })?;
+        let (run, sample) = split_readings(&entry.numbers);
+        if run.is_empty() && self.wants_run(index, order) {
+            // An entry of the first version has no readings.
+            return Ok(Entry { numbers: with_readings(&self.run(index, order), sample), ..entry });
         }
-        result
+        Ok(entry)
     }
 
-    fn sample_at(&self, draw: usize, index: usize, request: &Request) -> Result<(Point, Sample)> {
+    fn compute_sample(
+        &self,
+        draw: usize,
+        index: usize,
+        order: &Order<'_>,
+        shape: Shape,
+        request: &Request,
+    ) -> Result<Vec<f64>> {
         let point = self.point(draw)?;
-        let sample = self.sampler.sample(&point, request).map_err(failed(index))?;
-        Ok((point, sample))
+        let (sample, outputs) = self.linearize(&point, request).map_err(failed(index))?;
+        let run = match self.simulator.draws.linearize {
+            Linearize::Prior => readings_of(&outputs, order),
+            Linearize::Map if self.wants_run(index, order) => self.run(draw, order),
+            Linearize::Map | Linearize::Mean | Linearize::None => Vec::new(),
+        };
+        Ok(with_readings(&run, &shape.encode(&point, &sample)))
     }
+
+    /// The sample at a point, and the model's outputs there.
+    fn linearize(&self, point: &Point, request: &Request) -> Result<(Sample, Vec<f64>), eig::Error> {
+        let at_point = self.simulator.model.linearize(&point.parameter)?;
+        let sample = Sample::from_linearization(&*at_point, &*self.simulator.prior, request)?;
+        Ok((sample.with_offset(point.offset)?, at_point.values().to_vec()))
+    }
+
+    fn wants_run(&self, index: usize, order: &Order<'_>) -> bool {
+        index < order.with_runs_below && !self.is_at_mean() && !self.simulator.model.is_linear()
+    }
+
+    /// The readings of a run at a draw, or none if it fails. Only the check needs them, and it can do without some.
+    fn run(&self, draw: usize, order: &Order<'_>) -> Vec<f64> {
+        self.simulator.run(draw).map_or(Vec::new(), |outputs| readings_of(&outputs, order))
+    }
+}
+
+fn readings_of(outputs: &[f64], order: &Order<'_>) -> Vec<f64> {
+    order.readings.iter().map(|&reading| outputs[reading]).collect()
 }

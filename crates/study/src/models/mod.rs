@@ -7,6 +7,7 @@ mod forward;
 mod linearizer;
 mod own;
 pub mod pde;
+pub mod runner;
 mod simulated;
 mod simulator;
 

@@ -11,13 +11,11 @@ use super::forward::Forward;
 use super::simulator::{Draws, Simulator};
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Listing, Outputs, Reading};
+use crate::needs::MOST_OWN_SAMPLES;
 use crate::notes::Notes;
 use crate::plan::memory::{self, Demand, NUMBER};
 use crate::plan::work::{self, Cost};
 use crate::spec::Spec;
-
-/// Nothing tells what a run of the user's model costs, so its ensemble grows no further unasked.
-const MOST_SAMPLES: usize = 512;
 
 #[derive(Clone)]
 pub struct OwnModel {
@@ -68,7 +66,11 @@ impl ModelBuilder for OwnModels {
         let samples = spec.sampling.first();
         let outputs = layout.output_count() as f64;
         let jacobians = memory::busy_threads(spec) * 3.0 * NUMBER * outputs * self.own.model.parameter_count() as f64;
-        let bytes = memory::matrices(spec) * memory::triangles(samples, outputs) + jacobians;
+        let bytes = if spec.route.only_ranks() {
+            memory::for_runs(spec, outputs)
+        } else {
+            memory::matrices(spec) * memory::triangles(samples, outputs) + jacobians
+        };
         Demand { bytes, samples, cure: "use fewer samples, candidates or threads" }
     }
 
@@ -83,11 +85,11 @@ impl ModelBuilder for OwnModels {
             space: self.space,
             draws: Draws::new(spec, layout),
             fingerprint: None,
-            cost: Cost { most_samples: MOST_SAMPLES, ..Cost::of(work) },
+            cost: Cost { most_samples: MOST_OWN_SAMPLES, ..Cost::of(work) },
             prior_description: format!("a prior on {parameters} parameters"),
             velocity: None,
             in_time: None,
-            needs_check: self.own.is_checked,
+            needs_check: self.own.is_checked && !spec.route.only_ranks(),
             redraws: self.own.redraws,
         })])
     }

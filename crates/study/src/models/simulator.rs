@@ -6,10 +6,14 @@ use bayes::{MapOptions, Model, NoiseFamily, Prior, TimeSteps};
 use blake3::Hash;
 use fem::Space;
 
+use crate::choices::Linearize;
+use crate::error::{Error, Result};
 use crate::layout::Layout;
 use crate::plan::work::Cost;
 use crate::problem::Source;
-use crate::spec::Spec;
+use crate::spec::{MAX_SAMPLES, Spec};
+
+const MOST_REDRAWS: usize = 20;
 
 pub struct Simulator {
     /// The model gives the candidates' readings, and then the forecasts.
@@ -36,8 +40,8 @@ pub struct Simulator {
 pub struct Draws {
     pub source: Source,
     pub seed: u64,
-    /// The options of the MAP solves, or `None` to linearise at the draws themselves.
-    pub map_options: Option<MapOptions>,
+    pub linearize: Linearize,
+    pub map_options: MapOptions,
     /// The noise on the candidates' readings.
     pub noise: Arc<NoiseFamily>,
 }
@@ -56,7 +60,8 @@ impl Draws {
         Self {
             source: spec.source.clone(),
             seed: spec.seed,
-            map_options: if sampling.is_at_map_points() { Some(sampling.map_options.clone()) } else { None },
+            linearize: sampling.linearize,
+            map_options: sampling.map_options.clone(),
             noise: layout.uncertainty.noise().clone(),
         }
     }
@@ -72,4 +77,35 @@ impl Simulator {
     pub fn draw(&self, index: usize) -> Result<Vec<f64>, bayes::Error> {
         self.prior.sample(&mut bayes::stream(self.draws.seed, index as u64))
     }
+
+    /// The model's outputs at the draw that has this number. A run that gives no finite numbers counts as unsolvable.
+    pub fn run(&self, index: usize) -> Result<Vec<f64>, bayes::Error> {
+        let outputs = self.model.evaluate(&self.draw(index)?)?;
+        if outputs.len() != self.model.reading_count() {
+            let expected = self.model.reading_count();
+            return Err(bayes::Error::model(format!("it gave {} readings, and not {expected}", outputs.len())));
+        }
+        if !outputs.iter().all(|output| output.is_finite()) {
+            return Err(bayes::Error::unsolvable("it gave NaN or infinity"));
+        }
+        Ok(outputs)
+    }
+
+    /// Calls `attempt` with the number of a sample's draw. Where the problem allows it, a draw that is unsolvable gives way
+    /// to one that no other sample can have.
+    pub fn with_redraws<T>(&self, index: usize, attempt: impl Fn(usize) -> Result<T>) -> Result<T> {
+        let redraws = if self.redraws { MOST_REDRAWS } else { 0 };
+        let mut result = attempt(index);
+        for number in 1..=redraws {
+            if !is_unsolvable(&result) {
+                break;
+            }
+            result = attempt(index + 2 * number * MAX_SAMPLES);
+        }
+        result
+    }
+}
+
+fn is_unsolvable<T>(result: &Result<T>) -> bool {
+    matches!(result, Err(Error::Sample { source: eig::Error::Bayes(bayes::Error::Unsolvable { .. }), .. }))
 }

@@ -52,6 +52,11 @@ pub fn triangles(samples: usize, readings: f64) -> f64 {
     NUMBER * padded as f64 * readings * (readings + 1.0) / 2.0
 }
 
+/// The bytes of the runs that a design is ranked on and of as many others, each held twice while its table is made.
+pub fn for_runs(spec: &Spec, outputs: f64) -> f64 {
+    4.0 * NUMBER * spec.sampling.first() as f64 * outputs
+}
+
 /// The number of entries in a Cholesky factor under nested dissection.
 pub fn factor_entries(dimension: usize, vertices: f64) -> f64 {
     if dimension == 2 { 3.0 * vertices * vertices.log2() } else { 8.0 * vertices.powf(4.0 / 3.0) }

@@ -6,9 +6,9 @@ use fem::Space;
 use formats::Matrix;
 
 use super::either::Either;
-use super::schema::{ProblemFile, Range};
+use super::schema::{ProblemFile, Range, UtilityKeys};
 use super::source::Source;
-use crate::choices::Criterion;
+use crate::choices::{Criterion, Linearize};
 use crate::error::{Error, Result};
 use crate::models::OwnModel;
 
@@ -112,6 +112,24 @@ impl Problem {
     pub fn with_criterion(mut self, criterion: Criterion) -> Self {
         self.keys.utility.criterion = Some(criterion);
         self
+    }
+
+    /// Sets where the model is linearised, if at all. By default that is at draws from the prior, and a study of the
+    /// information gain goes on without linearising if runs of the model contradict those.
+    pub fn with_linearize(mut self, linearize: Linearize) -> Self {
+        self.keys.utility.linearize = Some(linearize);
+        self
+    }
+
+    /// The same problem, to be ranked on this many runs and estimated on up to this many `other_runs`.
+    pub(crate) fn without_linearizing(&self, runs: usize, other_runs: usize) -> Self {
+        let mut problem = self.clone();
+        let UtilityKeys { criterion, forecasts, relative, .. } = problem.keys.utility;
+        let linearize = Some(Linearize::None);
+        problem.keys.utility =
+            UtilityKeys { criterion, forecasts, relative, linearize, samples: Some(runs), ..UtilityKeys::default() };
+        problem.keys.assess.fresh_samples = Some(other_runs);
+        problem
     }
 
     /// Names the forecasts: your own model's last readings, or rows of a Jacobian.

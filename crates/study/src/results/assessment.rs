@@ -26,8 +26,8 @@ pub struct ScenarioResult {
 pub struct Forecast {
     /// The forecast's standard deviation with no sensor.
     pub prior_std: f64,
-    /// The forecast's standard deviation with the installed sensors alone, at their own worst case. It is `None` only
-    /// in a result that was stored without it.
+    /// The forecast's standard deviation with the installed sensors alone, under their own worst noise in the scenario
+    /// that is worst for the design. It is `None` only in a result that was stored without it.
     #[serde(default)]
     pub installed_std: Option<f64>,
     /// The forecast's standard deviation with the design, at the design's worst case.
@@ -88,7 +88,8 @@ pub struct CandidateWorth {
     /// The worst-case utility of the installed sensors with this candidate, in the unit of
     /// [`WorstCase::utility`](super::WorstCase::utility).
     pub utility: f64,
-    /// Each forecast's standard deviation with those sensors, by the forecast's name and in its own unit.
+    /// Each forecast's standard deviation with those sensors, by the forecast's name and in its own unit. It is taken in
+    /// the scenario that is worst for the design, as the result's other figures for the forecast are.
     pub forecasts: BTreeMap<String, f64>,
 }
 

@@ -61,7 +61,8 @@ pub struct Outcome {
     pub budget_curve: Vec<BudgetPoint>,
     /// How the search found the design, or `None` if the design was given.
     pub search: Option<Search>,
-    /// How the proof of optimality ended, or `None` if no proof was asked for or the design was given.
+    /// How the proof of optimality ended, or `None` if the design was given, or if no proof was asked for and
+    /// the designs are too many to cover unasked.
     pub optimality: Option<Optimality>,
     /// A feasible design that the assessment found to be better than the search's, if it met one.
     #[serde(default)]

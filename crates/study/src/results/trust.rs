@@ -42,7 +42,8 @@ pub struct TrueGain {
     pub standard_error: f64,
     /// The bracket for the design that is best at mid-range noise, at that design's own worst case.
     pub nominal: GainBracket,
-    /// The information gain that the run's linearisations give, in nats, whatever the run's criterion is.
+    /// The information gain that the run's linearisations give, in nats, whatever the run's criterion is. For a run
+    /// that does not linearise, it comes from a few linearisations that are made for this comparison.
     pub linearized: f64,
     /// Whether `linearized` is within two standard errors of the bracket, or within 2% of it. It is `None` if the
     /// bracket is too wide to tell, or if the model is a single Jacobian from a file.
@@ -61,4 +62,12 @@ pub struct GainBracket {
     pub upper: f64,
     /// The larger of the standard errors of `lower` and `upper`, in nats.
     pub standard_error: f64,
+}
+
+impl GainBracket {
+    /// The ends of the bracket, each moved outwards by two standard errors.
+    pub fn with_error(&self) -> (f64, f64) {
+        let margin = 2.0 * self.standard_error;
+        ((self.lower - margin).max(0.0), self.upper + margin)
+    }
 }

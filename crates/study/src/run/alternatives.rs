@@ -4,6 +4,7 @@ use roed::{Method, Objective, SearchOptions, WorstCase, unobserved};
 
 use super::choice::{Choice, Decision};
 use super::context::Run;
+use super::reported;
 use crate::error::Result;
 use crate::results::{BetterDesign, BudgetPoint, Comparison, SensorWorth};
 
@@ -29,7 +30,7 @@ pub fn compare(run: Run<'_>, decision: &Decision<'_>) -> Result<Alternatives> {
     let wanted = &run.study.spec.assessing;
     let choice = &decision.choice;
     let objective = decision.utilities.objective(run)?;
-    let mut comparer = Comparer { run, objective, choice, options: choice.brief_options(), better: None };
+    let mut comparer = Comparer { run, decision, objective, choice, options: choice.brief_options(), better: None };
 
     let nominal = if wanted.random_designs > 0 || run.options().true_gain { Some(comparer.nominal()?) } else { None };
     let comparison = match &nominal {
@@ -39,14 +40,13 @@ pub fn compare(run: Run<'_>, decision: &Decision<'_>) -> Result<Alternatives> {
     let sensors = if wanted.sensor_worth { comparer.sensor_worths()? } else { Vec::new() };
     let wants_curve = choice.search.is_some() && (run.options().budget_curve || wanted.budget_curve);
     let budget_curve = if wants_curve { comparer.budget_curve()? } else { Vec::new() };
-    let better = comparer.better.as_ref();
-    let better_design =
-        better.map(|rival| BetterDesign { design: comparer.names(&rival.design), worst_case: rival.worst.value });
+    let better_design = comparer.better_design()?;
     Ok(Alternatives { nominal, comparison, sensors, budget_curve, better_design })
 }
 
-struct Comparer<'a> {
+struct Comparer<'a, 'b> {
     run: Run<'a>,
+    decision: &'a Decision<'b>,
     objective: Objective<'a>,
     choice: &'a Choice,
     options: SearchOptions,
@@ -54,19 +54,27 @@ struct Comparer<'a> {
     better: Option<Rival>,
 }
 
-impl Comparer<'_> {
+impl Comparer<'_, '_> {
     fn names(&self, design: &[usize]) -> Vec<String> {
         self.run.study.layout.candidates.names_of(design)
     }
 
+    fn reported(&self, design: &[usize], worst: &WorstCase) -> Result<f64> {
+        Ok(reported::of_design(self.run, &self.decision.utilities, design, worst)?.value)
+    }
+
     /// The value to report for another design. If it seems better, its worst case gets as much work as the choice's did.
     fn value_of(&mut self, design: &[usize], brief: &WorstCase) -> Result<f64> {
-        if self.objective.prefers(brief, &self.choice.worst) { self.second_look(design) } else { Ok(brief.value) }
+        if self.objective.prefers(brief, &self.choice.worst) {
+            self.second_look(design)
+        } else {
+            self.reported(design, brief)
+        }
     }
 
     fn second_look(&mut self, design: &[usize]) -> Result<f64> {
         let worst = roed::worst_case(&self.objective, design, &self.choice.options.worst_case)?;
-        let value = worst.value;
+        let value = self.reported(design, &worst)?;
         let best = self.better.as_ref().map_or(&self.choice.worst, |rival| &rival.worst);
         let could_be_chosen = self.choice.search.is_some() && self.run.space.check(design).is_ok();
         if could_be_chosen && self.objective.prefers(&worst, best) {
@@ -105,11 +113,12 @@ impl Comparer<'_> {
 
     fn sensor_worth(&mut self, worth: &roed::SensorWorth) -> Result<SensorWorth> {
         let candidates = &self.run.study.layout.candidates;
+        let only_ranks = self.run.study.spec.route.only_ranks();
+        let mut without = self.choice.design.clone();
+        without.retain(|&sensor| sensor != worth.sensor);
         let substitute_worst_case = match worth.substitute {
-            Some(substitute) if substitute.is_better => {
-                let mut design = self.choice.design.clone();
-                design.retain(|&sensor| sensor != worth.sensor);
-                design.push(substitute.sensor);
+            Some(substitute) if substitute.is_better || only_ranks => {
+                let mut design = [&without[..], &[substitute.sensor]].concat();
                 design.sort_unstable();
                 Some(self.second_look(&design)?)
             }
@@ -117,10 +126,26 @@ impl Comparer<'_> {
         };
         Ok(SensorWorth {
             name: candidates.name(worth.sensor),
-            loss: worth.loss,
+            loss: if only_ranks { self.loss_to(&without)? } else { worth.loss },
             substitute: worth.substitute.map(|substitute| candidates.name(substitute.sensor)),
             substitute_worst_case,
         })
+    }
+
+    /// How much less a part of the design is worth. A sensor never takes information away, however the estimates scatter.
+    fn loss_to(&self, part: &[usize]) -> Result<f64> {
+        let worst = roed::worst_case(&self.objective, part, &self.options.worst_case)?;
+        Ok((self.decision.reported.value - self.reported(part, &worst)?).max(0.0))
+    }
+
+    /// A design that only ranks higher is no news unless its value is higher too.
+    fn better_design(&self) -> Result<Option<BetterDesign>> {
+        let Some(Rival { design, worst }) = &self.better else { return Ok(None) };
+        let worst_case = self.reported(design, worst)?;
+        if self.run.study.spec.route.only_ranks() && worst_case <= self.decision.reported.value {
+            return Ok(None);
+        }
+        Ok(Some(BetterDesign { design: self.names(design), worst_case }))
     }
 
     fn budget_curve(&mut self) -> Result<Vec<BudgetPoint>> {
@@ -128,9 +153,9 @@ impl Comparer<'_> {
     }
 
     fn at_budget(&mut self, budget: usize) -> Result<BudgetPoint> {
-        let Choice { design, worst, .. } = self.choice;
+        let design = &self.choice.design;
         if budget + self.run.space.installed().len() == design.len() {
-            return Ok(BudgetPoint { budget, worst_case: worst.value, design: self.names(design) });
+            return Ok(BudgetPoint { budget, worst_case: self.decision.reported.value, design: self.names(design) });
         }
         let study = self.run.study;
         let space = study.layout.design_space(&study.spec, budget..=budget)?;

@@ -6,7 +6,7 @@ use super::context::Run;
 use super::utilities::Utilities;
 use super::validation::Validation;
 use crate::choices::Method;
-use crate::results::{BetterDesign, EnsembleSummary, Sampling, SensorWorth};
+use crate::results::{BetterDesign, EnsembleSummary, Sampling, SensorWorth, TrueGain};
 use crate::spec::MAX_SAMPLES;
 use crate::study::Study;
 use crate::text::{count, list, number};
@@ -26,8 +26,12 @@ pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensem
     let mut warnings = study.notes.warnings.clone();
     warnings.extend(run.space.check(&choice.design).err().map(|broken| broken.to_string()));
     warnings.extend(assessment.rounding.clone());
+    warnings.extend(assessment.linearization.warning.clone());
+    warnings.extend(assessment.true_gain.as_ref().and_then(contradicted));
     warnings.extend(no_gain(study, &added, gain));
-    warnings.extend(idle_sensors(study, &assessment.alternatives.sensors, &added, gain));
+    if decision.reported.by_runs.is_none() {
+        warnings.extend(idle_sensors(study, &assessment.alternatives.sensors, &added, gain));
+    }
     warnings.extend(flattered(study, decision, &assessment.validation));
     warnings.extend(capped(study, decision.samples(), assessment.sampling.as_ref()));
     warnings.extend(unconverged("sample", &ensemble.unconverged));
@@ -52,7 +56,7 @@ pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensem
 /// What the design gains in the criterion's own unit, even where values are relative.
 fn absolute_gain(Decision { utilities, choice, .. }: &Decision<'_>) -> f64 {
     match &utilities.own_best {
-        Some(best) => choice.worst.value * best[choice.worst.scenario()].value,
+        Some(best) => choice.worst.value * best.worst[choice.worst.scenario()].value,
         None => choice.worst.value - utilities.at(&choice.worst).offset(),
     }
 }
@@ -67,6 +71,14 @@ pub fn faint_signal(utilities: &Utilities<'_>) -> Option<String> {
     let ratio = strength.sqrt().recip().min(1e12).floor();
     let cure = "check its units, and that no `std` is a weight, which is 1/std";
     Some(format!("the noise is at least {ratio:.0} times every sensor's spread under the prior; {cure}"))
+}
+
+fn contradicted(true_gain: &TrueGain) -> Option<String> {
+    if true_gain.held != Some(false) {
+        return None;
+    }
+    let (first, rest) = true_gain.statement.trim_end_matches('.').split_at(1);
+    Some(format!("{}{rest}; plan on the true gain", first.to_lowercase()))
 }
 
 fn no_gain(study: &Study, added: &[usize], gain: f64) -> Option<String> {

@@ -6,6 +6,7 @@ use eig::ForecastStd;
 use roed::{DesignSpace, Objective, SearchOptions, Solution, WorstCase};
 
 use super::context::Run;
+use super::reported::{self, Reported};
 use super::utilities::Utilities;
 use crate::error::Result;
 use crate::observer::{Event, Stage};
@@ -36,6 +37,8 @@ pub struct ProofResult {
 pub struct Decision<'a> {
     pub utilities: Utilities<'a>,
     pub choice: Choice,
+    /// The value that the result gives for the choice.
+    pub reported: Reported,
     /// Each forecast's standard deviations at the choice's worst case.
     pub forecasts: Vec<ForecastStd>,
 }
@@ -69,6 +72,17 @@ impl Choice {
         Ok(Self::new(run, found.design, found.worst_case))
     }
 
+    /// A first good design, found quickly, or the one that was given.
+    pub fn trial(run: Run<'_>, objective: &Objective<'_>) -> Result<Self> {
+        if let Some(design) = run.given {
+            return Self::given(run, objective, design);
+        }
+        let mut options = run.study.spec.search.clone().with_method(roed::Method::Greedy);
+        options.polish = false;
+        let found = search(run, objective, &options)?;
+        Ok(Self::new(run, found.design, found.worst_case))
+    }
+
     fn new(run: Run<'_>, design: Vec<usize>, worst: WorstCase) -> Self {
         let mut options = run.study.spec.search.clone();
         options.worst_case.also_from.push(worst.theta.clone());
@@ -96,8 +110,9 @@ impl<'a> Decision<'a> {
     /// Every member of the team takes the leader's design.
     pub fn new(run: Run<'_>, utilities: Utilities<'a>, choice: Choice) -> Result<Self> {
         let choice = Choice { design: run.follow_leader(&choice.design)?, ..choice };
-        let forecasts = utilities.at(&choice.worst).forecast_std(&choice.design, &choice.worst.theta)?;
-        Ok(Self { utilities, choice, forecasts })
+        let reported = reported::of_design(run, &utilities, &choice.design, &choice.worst)?;
+        let forecasts = utilities.forecast_std(reported.scenario, &choice.design, &reported.theta)?;
+        Ok(Self { utilities, choice, reported, forecasts })
     }
 
     /// Whether the design's worst case and its forecasts have six digits.
@@ -112,7 +127,10 @@ impl<'a> Decision<'a> {
 
     /// The standard error of the design's value, or `None` with one sample.
     pub fn standard_error(&self) -> Result<Option<f64>> {
-        self.utilities.standard_error(&self.choice.design, &self.choice.worst)
+        match &self.reported.by_runs {
+            Some(estimate) => Ok(Some(estimate.gain.standard_error / self.utilities.unit(self.reported.scenario))),
+            None => self.utilities.standard_error(&self.choice.design, &self.choice.worst),
+        }
     }
 }
 

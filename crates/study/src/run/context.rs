@@ -1,5 +1,6 @@
 //! What every step of a run works with, and the ways in which a run stops early.
 
+use bayes::NoiseFactor;
 use roed::{DesignSpace, Team};
 
 use crate::error::{Error, Result};
@@ -19,6 +20,8 @@ pub struct Run<'a> {
     pub given: Option<&'a [usize]>,
     /// Whether a model's samples have square roots as well as Gram matrices.
     pub roots: bool,
+    /// What the check of the linearisation found, if this run goes on without linearising because of that.
+    pub failed_check: Option<&'a str>,
     /// Asks the observer, for [`roed::Objective::with_interrupt`].
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
@@ -28,6 +31,8 @@ pub enum Stop {
     Failed(Error),
     /// Gram matrices have too few digits, so the run must start again with square roots.
     NeedsRoots,
+    /// The linearisation failed as this says, so the run must start again from runs alone.
+    NotLinear(String),
     /// This member of the team has done its share, and the rest is the leader's.
     LeftToLeader,
 }
@@ -55,6 +60,12 @@ impl<'a> Run<'a> {
     pub fn supply(&self, scenario: usize) -> Supply<'a> {
         let forward = &*self.study.forwards[scenario];
         Supply { study: self.study, forward, workers: self.workers, roots: self.roots, offset: None }
+    }
+
+    /// The noise on a design's readings at `theta`.
+    pub fn noise_on(&self, design: &[usize], theta: &[f64]) -> Result<NoiseFactor> {
+        let layout = &self.study.layout;
+        layout.uncertainty.noise_at(theta, &layout.candidates.readings_of(design)?)
     }
 
     /// The leader's `list`, so that all members go on alike.

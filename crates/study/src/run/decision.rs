@@ -1,16 +1,15 @@
 //! The search for a design on the samples at hand.
 
-use roed::WorstCase;
-
 use super::choice::{Choice, Decision};
 use super::context::Run;
 use super::proof::Prover;
-use super::utilities::Utilities;
+use super::reported;
+use super::utilities::{OwnBest, Utilities};
 use crate::error::Result;
 
 /// What an earlier search found on the same samples, with nothing proven.
 pub struct Draft {
-    own_best: Option<Vec<WorstCase>>,
+    own_best: Option<OwnBest>,
     pub choice: Choice,
 }
 
@@ -41,16 +40,18 @@ pub fn search<'a>(
     Decision::new(run, utilities, choice)
 }
 
-/// The worst case of each scenario's own best design, or `None` unless values are relative to those.
-fn own_best(run: Run<'_>, utilities: &Utilities<'_>, prover: &mut Prover<'_>) -> Result<Option<Vec<WorstCase>>> {
+/// What each scenario's own best design achieves, or `None` unless values are relative to those.
+fn own_best(run: Run<'_>, utilities: &Utilities<'_>, prover: &mut Prover<'_>) -> Result<Option<OwnBest>> {
     if !run.study.spec.is_relative {
         return Ok(None);
     }
-    let mut best = Vec::new();
+    let mut best = OwnBest { worst: Vec::new(), reported: Vec::new() };
     for scenario in 0..utilities.scenarios.len() {
         let objective = utilities.objective_of(scenario, run)?;
         let choice = Choice::best_for(run, &objective)?;
-        best.push(prover.prove_premise(&objective, choice)?);
+        let choice = prover.prove_premise(&objective, choice)?;
+        best.reported.push(reported::in_scenario(run, utilities, scenario, &choice.design, &choice.worst)?.value);
+        best.worst.push(choice.worst);
     }
     Ok(Some(best))
 }

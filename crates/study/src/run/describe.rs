@@ -6,10 +6,11 @@ use std::time::Duration;
 use super::assessment::Assessment;
 use super::choice::{Choice, Decision};
 use super::context::Run;
+use super::reported::Reported;
 use super::{cautions, fields};
 use crate::error::Result;
 use crate::layout::Candidates;
-use crate::results::{EnsembleSummary, Forecast, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
+use crate::results::{EnsembleSummary, Forecast, Optimality, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
 use crate::study::Study;
 
 pub struct Timings {
@@ -33,6 +34,7 @@ pub fn outcome(
     let choice = &decision.choice;
     let added = choice.added(run.space);
     let runs = run.study.forwards[choice.worst.scenario()].runs();
+    let optimality = choice.proof.as_ref().map(|proof| with_caveat(run, proof.optimality.clone(), &assessment));
     Ok(Outcome {
         version: VERSION,
         seed: spec.seed,
@@ -55,16 +57,16 @@ pub fn outcome(
         sensors: assessment.alternatives.sensors,
         budget_curve: assessment.alternatives.budget_curve,
         search: choice.search.clone(),
-        optimality: choice.proof.as_ref().map(|proof| proof.optimality.clone()),
+        optimality,
         better_design: assessment.alternatives.better_design,
         gap: assessment.gap,
         sampling: assessment.sampling,
         true_gain: assessment.true_gain,
-        linearization: Default::default(),
+        exact: assessment.linearization.is_exact(run),
+        linearization: assessment.linearization.check,
         resolution: assessment.resolution.changes,
         installed_utility: Some(assessment.worths.installed.utility),
         worth: assessment.worths.candidates,
-        exact: spec.offers.is_linear,
         runs: runs.map(|screened| RunCounts { used: screened.runs.count(), failed: screened.failed }),
         assumptions: run.study.notes.assumptions.clone(),
         ensemble,
@@ -73,6 +75,16 @@ pub fn outcome(
         sites: sites(&layout.candidates),
         fields: fields::map(run, decision)?,
     })
+}
+
+/// A proof is exact about the linearised problem, which may not be the user's.
+fn with_caveat(run: Run<'_>, mut optimality: Optimality, assessment: &Assessment) -> Optimality {
+    let by_true_gain = assessment.true_gain.as_ref().and_then(|true_gain| true_gain.held);
+    let has_failed = assessment.linearization.check.held == Some(false) || by_true_gain == Some(false);
+    if optimality.proven && has_failed && !run.study.spec.route.only_ranks() {
+        optimality.statement += " That is for the linearised model, and the linearisation did not hold.";
+    }
+    optimality
 }
 
 /// The cost of the sensors that were `added`, if sensors have costs.
@@ -84,15 +96,22 @@ fn cost(candidates: &Candidates, added: &[usize]) -> Option<f64> {
 
 fn worst_case(study: &Study, decision: &Decision<'_>) -> Result<WorstCase> {
     let Choice { design, worst, .. } = &decision.choice;
-    let relevant = study.layout.uncertainty.bearing_on(&study.layout.candidates.readings_of(design)?, &worst.theta);
+    let Reported { value, scenario, theta, by_runs } = &decision.reported;
+    let relevant = study.layout.uncertainty.bearing_on(&study.layout.candidates.readings_of(design)?, theta);
+    let lower_bound = match by_runs {
+        None => worst.lower_bound,
+        // More noise is never better for the true gain either, but no other bound on the ranking carries over.
+        Some(_) if worst.certified => Some(*value),
+        Some(_) => None,
+    };
     Ok(WorstCase {
-        utility: worst.value,
-        lower_bound: worst.lower_bound,
+        utility: *value,
+        lower_bound,
         certified: worst.certified,
         standard_error: decision.standard_error()?,
         parameters: relevant.iter().map(|(parameter, value)| (parameter.name.clone(), *value)).collect(),
         ranges: relevant.iter().map(|(parameter, _)| (parameter.name.clone(), parameter.range)).collect(),
-        scenario: if study.spec.names_scenarios { Some(study.spec.scenarios[worst.scenario()].clone()) } else { None },
+        scenario: if study.spec.names_scenarios { Some(study.spec.scenarios[*scenario].clone()) } else { None },
     })
 }
 

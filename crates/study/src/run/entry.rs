@@ -1,4 +1,4 @@
-//! The ways into a run. They set up the team and the cache, and start the steps again where those need square roots.
+//! The ways into a run. They set up the team and the cache, and start the steps again where those ask for it.
 
 use roed::{Alone, CheckedTeam, DesignSpace, Team};
 
@@ -6,10 +6,15 @@ use super::context::{Run, Stop};
 use super::steps::steps;
 use super::true_gain;
 use crate::error::{Error, Result};
+use crate::needs::{ESTIMATING_RUNS, RANKING_RUNS};
+use crate::observer::Event;
 use crate::options::Options;
 use crate::results::Outcome;
 use crate::samples::{Cache, Workers};
 use crate::study::Study;
+
+/// The runs that a study takes by itself once its linearisation has failed may take this many nanoseconds of one core.
+const MOST_WORK_WITHOUT_LINEARIZING: f64 = 6e10;
 
 impl Study {
     /// Finds the design with the best worst case, and assesses it.
@@ -72,20 +77,49 @@ impl Study {
         let team = CheckedTeam::new(team)?;
         let cache = Cache::open(if self.can_cache() { options.cache.as_deref() } else { None })?;
         let workers = Workers { options, cache: &cache, team: &team };
+        let is_cancelled = || options.observer.is_cancelled();
         // Square roots cost up to three times as much as Gram matrices alone, and most problems do without.
-        let mut run =
-            Run { study: self, workers, space, given, roots: false, is_cancelled: &|| options.observer.is_cancelled() };
-        loop {
-            match steps(run) {
-                Ok(outcome) => return Ok(Some(outcome)),
-                Err(Stop::NeedsRoots) => run.roots = true,
-                Err(Stop::LeftToLeader) => return Ok(None),
-                Err(Stop::Failed(error)) => return Err(error),
-            }
-        }
+        until_done(Run {
+            study: self,
+            workers,
+            space,
+            given,
+            roots: false,
+            failed_check: None,
+            is_cancelled: &is_cancelled,
+        })
+    }
+
+    /// The same study from runs alone, with as many as its model can afford.
+    fn without_linearizing(&self) -> Result<Self> {
+        let affordable = match self.forwards[0].cost().run_work {
+            Some(work) => (MOST_WORK_WITHOUT_LINEARIZING / (work * self.forwards.len() as f64)) as usize,
+            None => usize::MAX,
+        };
+        let usual = (affordable / 2).clamp(RANKING_RUNS / 4, RANKING_RUNS);
+        let runs = usual.max(self.spec.sampling.first().min(4 * RANKING_RUNS));
+        let other_runs = (affordable - runs.min(affordable)).clamp(runs, ESTIMATING_RUNS);
+        Self::new(self.problem.without_linearizing(runs, other_runs))
     }
 
     fn can_cache(&self) -> bool {
         self.forwards.iter().filter_map(|forward| forward.simulator()).any(|model| model.fingerprint.is_some())
+    }
+}
+
+/// Takes the steps, and takes them again in another way wherever they ask for that.
+fn until_done(run: Run<'_>) -> Result<Option<Outcome>> {
+    match steps(run) {
+        Ok(outcome) => Ok(Some(outcome)),
+        Err(Stop::LeftToLeader) => Ok(None),
+        Err(Stop::Failed(error)) => Err(error),
+        Err(Stop::NeedsRoots) => until_done(Run { roots: true, ..run }),
+        Err(Stop::NotLinear(finding)) => {
+            let study = run.study.without_linearizing()?;
+            let sampling = &study.spec.sampling;
+            let runs = study.forwards.len() * (sampling.first() + sampling.fresh_after(sampling.first()));
+            run.tell(Event::NotLinear { runs });
+            until_done(Run { study: &study, roots: false, failed_check: Some(&finding), ..run })
+        }
     }
 }

@@ -16,12 +16,14 @@ pub fn map(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Fields>> {
     let layout = &run.study.layout;
     let choice = &decision.choice;
     let Some(simulator) = run.study.forwards[choice.worst.scenario()].simulator() else { return Ok(None) };
-    if !run.options().fields {
+    // The map is linearised. Without linearising, that is worth its derivatives only where there is a mesh to show it on.
+    let is_out_of_place = run.study.spec.route.only_ranks() && simulator.space.is_none();
+    if !run.options().fields || is_out_of_place {
         return Ok(None);
     }
     run.begin(Stage::Mapping);
     let affordable = (PARAMETERS_FOR_A_MAP / simulator.model.parameter_count()).max(4);
-    let noise = layout.uncertainty.noise_at(&choice.worst.theta, &layout.candidates.readings_of(&choice.design)?)?;
+    let noise = run.noise_on(&choice.design, &choice.worst.theta)?;
     let linearizer = Linearizer::new(simulator, run.workers.cache)?;
     let variances = linearizer.posterior_variances(run.options(), decision.samples().min(affordable), &noise)?;
 

@@ -17,7 +17,7 @@ const SHARE_OF_RUN: f64 = 0.1;
 /// Gives `None` for a design that was given, and where no bound is known.
 pub fn bound(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Gap>> {
     let Choice { design, worst, search, proof, .. } = &decision.choice;
-    if search.is_none() {
+    if search.is_none() || run.study.spec.route.only_ranks() {
         return Ok(None);
     }
     if proof.as_ref().is_some_and(|proof| proof.optimality.proven) {

@@ -9,7 +9,7 @@ use super::proof::Prover;
 use super::sampling_error::SamplingError;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::estimators::{self, Estimator, Setting};
+use crate::estimators::{self, Estimator, Setting, Trial};
 use crate::plan::work::GROWTH_STEP;
 use crate::samples::Tally;
 
@@ -30,6 +30,9 @@ pub struct Samples {
 /// Adds samples until there are enough, or the cap is reached. If the last search was on all of them, it gives that too.
 pub fn sample(run: Run<'_>) -> Result<(Samples, Option<Draft>)> {
     let mut samples = Samples::first(run)?;
+    if run.study.spec.route.only_ranks() {
+        samples.prepare(run)?;
+    }
     let Some(precision) = run.study.spec.sampling.precision() else { return Ok((samples, None)) };
     while samples.count() < run.study.plan.most_samples {
         let utilities = Utilities::new(&samples.estimators, &Setting::of(run.study))?;
@@ -64,7 +67,28 @@ impl Samples {
         Ok(Self { estimators, tally, spent: start.elapsed() })
     }
 
-    fn count(&self) -> usize {
+    /// Fits the estimators to a first good design. All scenarios take one inflation, so that their values compare.
+    fn prepare(&mut self, run: Run<'_>) -> Result<()> {
+        let trial = self.trial(run)?;
+        let start = Instant::now();
+        for (scenario, estimator) in self.estimators.iter_mut().enumerate() {
+            estimator.prepare(run.supply(scenario), &trial, &mut self.tally)?;
+        }
+        self.spent += start.elapsed();
+        Ok(())
+    }
+
+    fn trial(&self, run: Run<'_>) -> Result<Trial> {
+        let utilities = Utilities::new(&self.estimators, &Setting::of(run.study))?;
+        let Choice { design, worst, .. } = Choice::trial(run, &utilities.objective(run)?)?;
+        let mut inflation: f64 = 1.0;
+        for utility in &utilities.scenarios {
+            inflation = inflation.max(utility.least_inflation(&design, &worst.theta)?);
+        }
+        Ok(Trial { noise: run.noise_on(&design, &worst.theta)?, inflation })
+    }
+
+    pub fn count(&self) -> usize {
         self.estimators[0].count()
     }
 

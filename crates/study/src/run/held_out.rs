@@ -46,11 +46,10 @@ pub fn assess(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Scores>> {
 }
 
 fn score(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec<HeldOutRun>> {
-    let layout = &run.study.layout;
     let choice = &decision.choice;
     let design = if choice.search.is_some() { choose(run, decision, splits)? } else { choice.design.clone() };
     let worst = roed::worst_case(&decision.utilities.objective(run)?, &design, &choice.brief_options().worst_case)?;
-    let noise = layout.uncertainty.noise_at(&worst.theta, &layout.candidates.readings_of(&design)?)?;
+    let noise = run.noise_on(&design, &worst.theta)?;
     let Split { kept, held_out } = &splits[choice.worst.scenario()];
     Ok(kept.score(held_out, &noise)?)
 }
@@ -62,7 +61,7 @@ fn choose(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec
     let mut estimators: Vec<Box<dyn Estimator>> = Vec::new();
     for split in splits {
         let sample = recombination.apply(split.kept.sample()?)?;
-        estimators.push(Box::new(Grams(Ensemble::new(vec![sample])?)));
+        estimators.push(Box::new(Grams::of(Ensemble::new(vec![sample])?)));
     }
     let Ok(utilities) = Utilities::new(&estimators, &Setting::of(run.study)) else {
         // Only the runs held out can have made a forecast vary, and then the others favour no design.

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use roed::{Objective, Proof, ProofOptions, ProofStop, WorstCase};
+use roed::{Objective, Proof, ProofOptions, ProofStop};
 
 use super::choice::{Choice, Decision, ProofResult};
 use super::context::Run;
+use super::coverage;
 use crate::error::Result;
 use crate::observer::{Event, Stage};
 use crate::results::Optimality;
@@ -22,8 +23,10 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn for_run(run: Run<'a>) -> Self {
-        Self { is_wanted: run.options().proof && run.given.is_none(), ..Self::idle(run) }
+    /// A proof is wanted if the caller asks for one, or if it is cheap on this many `samples`.
+    pub fn for_run(run: Run<'a>, samples: usize) -> Self {
+        let is_wanted = run.given.is_none() && (run.options().proof || coverage::is_cheap(run, samples));
+        Self { is_wanted, ..Self::idle(run) }
     }
 
     pub fn idle(run: Run<'a>) -> Self {
@@ -38,15 +41,15 @@ impl<'a> Prover<'a> {
         self.spent
     }
 
-    /// Proves the next scenario's own best design, or replaces it. Gives that design's worst case.
-    pub fn prove_premise(&mut self, objective: &Objective<'_>, choice: Choice) -> Result<WorstCase> {
+    /// Proves the next scenario's own best design, or replaces it.
+    pub fn prove_premise(&mut self, objective: &Objective<'_>, choice: Choice) -> Result<Choice> {
         if !self.is_wanted {
-            return Ok(choice.worst);
+            return Ok(choice);
         }
         let proof = self.cover(objective, &choice)?;
-        let worst = proof.worst_case.clone();
+        let choice = Choice { design: proof.design.clone(), worst: proof.worst_case.clone(), ..choice };
         self.premises.push(proof);
-        Ok(worst)
+        Ok(choice)
     }
 
     /// Proves the run's design, or replaces it, and says what was shown.
@@ -54,9 +57,13 @@ impl<'a> Prover<'a> {
         if !self.is_wanted {
             return Ok(decision);
         }
+        let proof = self.cover(&decision.utilities.objective(self.run)?, &decision.choice)?;
+        let result = self.result(&proof, &decision.choice.design);
+        if !self.run.options().proof && !result.optimality.proven {
+            // A proof that nobody asked for is no cause for doubt.
+            return Ok(decision);
+        }
         let Decision { utilities, choice, .. } = decision;
-        let proof = self.cover(&utilities.objective(self.run)?, &choice)?;
-        let result = self.result(&proof, &choice.design);
         let mut options = choice.options;
         options.worst_case.also_from.push(proof.worst_case.theta.clone());
         let choice = Choice { design: proof.design, worst: proof.worst_case, options, proof: Some(result), ..choice };
@@ -67,7 +74,8 @@ impl<'a> Prover<'a> {
         let run = self.run;
         let start = Instant::now();
         run.begin(Stage::Proving);
-        let time_left = run.options().time_limit.saturating_sub(self.spent);
+        let limit = if run.options().proof { run.options().time_limit } else { ProofOptions::default().time_limit };
+        let time_left = limit.saturating_sub(self.spent);
         let options =
             ProofOptions::default().with_time_limit(time_left).with_worst_case(choice.options.worst_case.clone());
         let is_underestimate = self.is_constrained();
@@ -121,9 +129,13 @@ impl<'a> Prover<'a> {
         } else {
             "and this design's own is certified"
         };
+        let measure = if self.run.study.spec.route.only_ranks() {
+            "by the criterion that ranks designs on these runs"
+        } else {
+            "for this sample average"
+        };
         format!(
-            "All {} designs were covered. None that keeps the constraints has a better worst case for this sample \
-             average, {condition}.",
+            "All {} designs were covered. None that keeps the constraints has a better worst case {measure}, {condition}.",
             count(proof.designs)
         )
     }

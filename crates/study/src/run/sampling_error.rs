@@ -24,7 +24,10 @@ fn share(amount: f64, gain: f64) -> f64 {
 
 impl SamplingError {
     pub fn of(run: Run<'_>, decision: &Decision<'_>) -> Result<Self> {
-        let gain = decision.utilities.objective(run)?.gain(&decision.choice.worst);
+        let gain = match decision.reported.by_runs {
+            Some(_) => decision.reported.value,
+            None => decision.utilities.objective(run)?.gain(&decision.choice.worst),
+        };
         let error = decision.standard_error()?.unwrap_or(0.0);
         let possible_gain = possible_gain(run, decision)?.map(|amount| share(amount, gain));
         Ok(Self { error: share(error, gain), possible_gain })

@@ -6,22 +6,23 @@ use super::context::{Run, Stop};
 use super::describe::{self, Timings};
 use super::proof::Prover;
 use super::utilities::Utilities;
-use super::{assessment, decision, growth, rounding, validation};
+use super::{assessment, decision, growth, linearization, rounding, validation};
 use crate::results::Outcome;
 
 pub fn steps(run: Run<'_>) -> Result<Outcome, Stop> {
     let start = Instant::now();
-    let mut prover = Prover::for_run(run);
 
     let (samples, draft) = growth::sample(run)?;
     let utilities = Utilities::for_search(run, &samples.estimators)?;
+    let mut prover = Prover::for_run(run, samples.count());
     let found = decision::search(run, utilities, draft, &mut prover)?;
     let decision = prover.prove(found)?;
-    let rounding = rounding::check(run, &decision)?;
     let decided = start.elapsed();
 
+    let rounding = rounding::check(run, &decision)?;
+    let linearization = linearization::check(run, &decision)?;
     let validation = validation::validate(run, &decision)?;
-    let assessment = assessment::assess(run, &decision, validation, rounding)?;
+    let assessment = assessment::assess(run, &decision, rounding, linearization, validation)?;
 
     let timings = Timings { sampling: samples.spent, proof: prover.spent(), decided, assessed: start.elapsed() };
     Ok(describe::outcome(run, &decision, assessment, samples.tally.summary(), timings)?)

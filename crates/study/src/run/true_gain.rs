@@ -2,17 +2,18 @@
 
 use std::ops::ControlFlow;
 
-use eig::{Estimate, TrueGainOptions};
+use eig::{Ensemble, Estimate, GramUtility, Request, Sampler, Sensors, TrueGainOptions};
+use rayon::prelude::*;
 use roed::WorstCase;
 
 use super::alternatives::Rival;
-use super::choice::Decision;
+use super::choice::{Choice, Decision};
 use super::context::Run;
 use crate::choices::Criterion;
 use crate::error::{Error, Result};
 use crate::estimators::Setting;
-use crate::models::Forward;
-use crate::needs::{Ability, Purpose};
+use crate::models::{Forward, Simulator};
+use crate::needs::{Ability, FIRST_SAMPLES, Purpose, TRUE_GAIN_RUNS};
 use crate::observer::{Event, Stage};
 use crate::options::Options;
 use crate::results::{GainBracket, TrueGain};
@@ -40,38 +41,69 @@ fn has_true_gain(forward: &dyn Forward) -> bool {
     offers.serves(Purpose::TrueGain) || (offers.has(Ability::Linearizations) && forward.sample_count() == Some(1))
 }
 
-pub fn assess(run: Run<'_>, decision: &Decision<'_>, nominal: &Rival) -> Result<TrueGain> {
-    let choice = &decision.choice;
-    let own = bracket(run, decision, &choice.design, &choice.worst)?;
-    let linearized = linearized(run, decision, &choice.design, &choice.worst)?;
-    let nominal = if nominal.design == choice.design {
+pub fn assess(run: Run<'_>, decision: &Decision<'_>, nominal: &Rival, is_exact: bool) -> Result<TrueGain> {
+    let Choice { design, worst, .. } = &decision.choice;
+    let own = bracket(run, decision, design, worst, is_exact)?;
+    let claim = linearized(run, decision, design, worst)?;
+    let nominal = if nominal.design == *design {
         own.clone()
     } else {
-        bracket(run, decision, &nominal.design, &nominal.worst)?
+        bracket(run, decision, &nominal.design, &nominal.worst, is_exact)?
     };
-    let Verdict { held, statement } = verdict(run, &own, &linearized);
+    let Verdict { held, statement } = verdict(run, &own, &claim, is_exact);
     let GainBracket { lower, upper, standard_error } = own;
-    Ok(TrueGain { lower, upper, standard_error, nominal, linearized: linearized.value, held, statement })
+    Ok(TrueGain { lower, upper, standard_error, nominal, linearized: claim.value, held, statement })
 }
 
-/// The information gain that the run's samples give, whatever its criterion.
+/// The linearised information gain, whatever the run's criterion.
 fn linearized(run: Run<'_>, decision: &Decision<'_>, design: &[usize], worst: &WorstCase) -> Result<Estimate> {
+    if run.study.spec.route.only_ranks()
+        && let Some(simulator) = run.study.forwards[worst.scenario()].simulator()
+    {
+        return linearized_anew(run, simulator, design, worst);
+    }
     let setting = Setting { criterion: Criterion::InformationGain, installed: None, ..Setting::of(run.study) };
     decision.utilities.estimators[worst.scenario()].utility(&setting)?.estimate(design, &worst.theta)
 }
 
-fn bracket(run: Run<'_>, decision: &Decision<'_>, design: &[usize], worst: &WorstCase) -> Result<GainBracket> {
-    let study = run.study;
-    let simulator = match study.forwards[worst.scenario()].simulator() {
-        Some(simulator) if !study.spec.offers.is_linear => simulator,
+/// The same for a run that has no linearisations, from a few on the design's readings alone.
+fn linearized_anew(run: Run<'_>, simulator: &Simulator, design: &[usize], worst: &WorstCase) -> Result<Estimate> {
+    let layout = &run.study.layout;
+    let readings = layout.candidates.readings_of(design)?;
+    // A sample needs a reading, although the design may have none.
+    let covered = if readings.is_empty() { &[0][..] } else { &readings };
+    let sampler = Sampler::at_prior_draws(&*simulator.model, &*simulator.prior, run.study.spec.seed);
+    let request = Request::new(covered.iter().copied());
+    let samples = (0..FIRST_SAMPLES).into_par_iter().map(|index| {
+        simulator.with_redraws(index, |draw| {
+            let sample = sampler.point(draw).and_then(|point| sampler.sample(&point, &request));
+            sample.map_err(|source| Error::Sample { index, source })
+        })
+    });
+    let ensemble = Ensemble::new(samples.collect::<Result<_>>()?)?;
+    let noise = layout.uncertainty.noise().subset(covered)?;
+    let utility = GramUtility::new(&ensemble, &noise, Sensors::single(covered.len()), eig::Criterion::InformationGain)?;
+    let all: Vec<usize> = (0..readings.len()).collect();
+    Ok(utility.estimate(&all, layout.uncertainty.noise_part(&worst.theta))?)
+}
+
+fn bracket(
+    run: Run<'_>,
+    decision: &Decision<'_>,
+    design: &[usize],
+    worst: &WorstCase,
+    is_exact: bool,
+) -> Result<GainBracket> {
+    let simulator = match run.study.forwards[worst.scenario()].simulator() {
+        Some(simulator) if !is_exact => simulator,
         _ => {
             let exact = linearized(run, decision, design, worst)?.value;
             return Ok(GainBracket { lower: exact, upper: exact, standard_error: 0.0 });
         }
     };
     run.begin(Stage::Bracketing);
-    let noise = study.layout.uncertainty.noise_at(&worst.theta, &study.layout.candidates.readings_of(design)?)?;
-    let options = TrueGainOptions::default().with_seed(study.spec.seed);
+    let noise = run.noise_on(design, &worst.theta)?;
+    let options = TrueGainOptions::default().with_seed(run.study.spec.seed).with_table_runs(TRUE_GAIN_RUNS);
     let found = eig::true_gain(&*simulator.model, &*simulator.prior, &noise, &options, |progress| {
         run.tell(Event::Samples { done: progress.solved, total: progress.total });
         if (run.is_cancelled)() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -88,39 +120,43 @@ struct Verdict {
     statement: String,
 }
 
-fn verdict(run: Run<'_>, truth: &GainBracket, linearized: &Estimate) -> Verdict {
-    let offers = run.study.spec.offers;
-    let gain = number(linearized.value);
-    if offers.is_linear {
+fn verdict(run: Run<'_>, truth: &GainBracket, claim: &Estimate, is_exact: bool) -> Verdict {
+    let spec = &run.study.spec;
+    let gain = number(claim.value);
+    if is_exact {
         return Verdict {
             held: Some(true),
             statement: format!("The model is linear, so its gain of {gain} nats is exact."),
         };
     }
-    if !offers.can_run() {
+    if !spec.offers.can_run() {
         let statement =
             "One Jacobian is a linear model, whose gain is exact; it cannot tell whether the real one is linear.";
         return Verdict { held: None, statement: statement.into() };
     }
-    let error = truth.standard_error.hypot(linearized.standard_error.unwrap_or(0.0));
-    let distance = (truth.lower - linearized.value).max(linearized.value - truth.upper);
-    let held = if distance > (2.0 * error).max(CLOSE * truth.upper) {
-        Some(false)
-    } else if truth.upper - truth.lower > WIDE * truth.upper {
-        None
-    } else {
-        Some(true)
-    };
+    let held = holds(truth, claim);
     let finding = match held {
         Some(false) => "The linearisation did not hold",
         None => "The bracket is too wide to tell whether the linearisation held",
         Some(true) => "The linearisation held",
     };
+    let (lower, upper) = truth.with_error();
     let statement = format!(
-        "{finding}: it gives {gain} nats, and the true gain lies between {} and {}, with a standard error of {error:.2} \
-         on their difference.",
-        number(truth.lower),
-        number(truth.upper)
+        "{finding}: it gives {gain} nats, and the true gain lies between {} and {}, allowing for two standard errors.",
+        number(lower),
+        number(upper)
     );
     Verdict { held, statement }
+}
+
+fn holds(truth: &GainBracket, claim: &Estimate) -> Option<bool> {
+    let error = truth.standard_error.hypot(claim.standard_error.unwrap_or(0.0));
+    let distance = (truth.lower - claim.value).max(claim.value - truth.upper);
+    if distance > (2.0 * error).max(CLOSE * truth.upper) {
+        Some(false)
+    } else if truth.upper - truth.lower > WIDE * truth.upper {
+        None
+    } else {
+        Some(true)
+    }
 }

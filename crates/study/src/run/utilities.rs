@@ -1,5 +1,6 @@
 //! The problem's criterion on each scenario's samples.
 
+use eig::ForecastStd;
 use roed::{Objective, Utility, WorstCase};
 
 use super::context::{Run, Stop};
@@ -10,14 +11,29 @@ pub struct Utilities<'a> {
     pub scenarios: Vec<Box<dyn SampledUtility + 'a>>,
     /// What each scenario's utility is computed from.
     pub estimators: &'a [Box<dyn Estimator>],
-    /// The worst case of each scenario's own best design, where values are relative to those.
-    pub own_best: Option<Vec<WorstCase>>,
+    /// Each scenario's own best design, where values are relative to those.
+    pub own_best: Option<OwnBest>,
+    /// For each scenario, the utility that gives the forecasts' errors, if that is another one.
+    forecasters: Vec<Option<Box<dyn SampledUtility + 'a>>>,
+}
+
+/// What the best design of each scenario alone achieves there.
+#[derive(Clone)]
+pub struct OwnBest {
+    /// The worst cases by the objective.
+    pub worst: Vec<WorstCase>,
+    /// The values that a result reports.
+    pub reported: Vec<f64>,
 }
 
 impl<'a> Utilities<'a> {
     pub fn new(estimators: &'a [Box<dyn Estimator>], setting: &Setting<'a>) -> Result<Self> {
         let scenarios = estimators.iter().map(|estimator| estimator.utility(setting)).collect::<Result<_>>()?;
-        Ok(Self { scenarios, estimators, own_best: None })
+        let mut forecasters = Vec::new();
+        for estimator in estimators {
+            forecasters.push(estimator.forecaster().map(|other| other.utility(setting)).transpose()?);
+        }
+        Ok(Self { scenarios, estimators, own_best: None, forecasters })
     }
 
     /// The utilities on all the candidates, unless they need samples with square roots.
@@ -27,7 +43,7 @@ impl<'a> Utilities<'a> {
         Ok(utilities)
     }
 
-    pub fn relative_to(self, own_best: Option<Vec<WorstCase>>) -> Self {
+    pub fn relative_to(self, own_best: Option<OwnBest>) -> Self {
         Self { own_best, ..self }
     }
 
@@ -40,7 +56,7 @@ impl<'a> Utilities<'a> {
         let utilities: Vec<&dyn Utility> = self.scenarios.iter().map(|utility| &**utility as &dyn Utility).collect();
         let absolute = Objective::over(&utilities)?.with_interrupt(run.is_cancelled);
         Ok(match &self.own_best {
-            Some(best) => absolute.relative_to_worst_cases(best)?,
+            Some(best) => absolute.relative_to_worst_cases(&best.worst)?,
             None => absolute,
         })
     }
@@ -53,6 +69,11 @@ impl<'a> Utilities<'a> {
     /// The utility of the scenario in which a worst case lies.
     pub fn at(&self, worst: &WorstCase) -> &dyn SampledUtility {
         &*self.scenarios[worst.scenario()]
+    }
+
+    /// Each forecast's standard deviations in one scenario.
+    pub fn forecast_std(&self, scenario: usize, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>> {
+        self.forecasters[scenario].as_ref().unwrap_or(&self.scenarios[scenario]).forecast_std(design, theta)
     }
 
     /// How many samples the value at a worst case is a mean over.
@@ -73,14 +94,14 @@ impl<'a> Utilities<'a> {
         Ok(deviations.map(|deviations| deviations.iter().map(|deviation| deviation / unit).collect()))
     }
 
-    /// What the objective makes of a utility in one scenario.
+    /// What a result makes of a utility in one scenario.
     pub fn value(&self, scenario: usize, utility: f64) -> f64 {
         let offset = if self.own_best.is_some() { self.scenarios[scenario].offset() } else { 0.0 };
         (utility - offset) / self.unit(scenario)
     }
 
-    /// The utility in one scenario that the objective counts as 1.
-    fn unit(&self, scenario: usize) -> f64 {
-        self.own_best.as_ref().map_or(1.0, |best| best[scenario].value - self.scenarios[scenario].offset())
+    /// The utility in one scenario that a result counts as 1.
+    pub fn unit(&self, scenario: usize) -> f64 {
+        self.own_best.as_ref().map_or(1.0, |best| best.reported[scenario] - self.scenarios[scenario].offset())
     }
 }

@@ -27,6 +27,11 @@ pub struct Validation {
 /// Validates the design on fresh samples or, for a table of runs, on runs that are held out. Fresh samples are the last
 /// work that a team shares, so only its leader returns.
 pub fn validate(run: Run<'_>, decision: &Decision<'_>) -> Result<Validation, Stop> {
+    // A value that is estimated from runs has had its own fresh ones.
+    if run.study.spec.route.only_ranks() {
+        run.leave_to_leader()?;
+        return Ok(Validation::default());
+    }
     let fresh = on_fresh_samples(run, decision)?;
     run.leave_to_leader()?;
     Ok(match held_out::assess(run, decision)? {

@@ -2,24 +2,29 @@
 
 use bayes::Noise;
 use rayon::prelude::*;
-use roed::{Objective, WorstCaseOptions};
+use roed::WorstCaseOptions;
 
 use super::choice::Decision;
 use super::context::Run;
-use super::utilities::Utilities;
+use super::reported;
 use crate::error::{Error, Result};
 use crate::plan::memory::MOST_WORTHS;
 use crate::results::CandidateWorth;
+use crate::spec::Route;
 use crate::study::Study;
 
 /// Unasked, searches for each candidate's own worst case may take about this many nanoseconds of one core.
 const MOST_WORK: f64 = 4e9;
 
-/// What some sensors are worth at their own worst case.
+/// Unasked, the true gain is estimated from runs for at most this many candidates.
+const MOST_ESTIMATES: usize = 500;
+
+/// What some sensors are worth.
 #[derive(Clone)]
 pub struct Worth {
+    /// Their value at their own worst case.
     pub utility: f64,
-    /// Each forecast's standard deviation.
+    /// Each forecast's standard deviation in the scenario that is worst for the run's design, so that all compare.
     pub deviations: Vec<f64>,
 }
 
@@ -32,22 +37,22 @@ pub struct Worths {
 
 pub fn weigh(run: Run<'_>, decision: &Decision<'_>) -> Result<Worths> {
     let study = run.study;
-    let Decision { utilities, choice, .. } = decision;
-    let objective = utilities.objective(run)?;
     let candidates = &study.layout.candidates;
-    let installed = at_own_worst_case(utilities, &objective, &candidates.installed, &choice.options.worst_case)?;
+    let only_installed = vec![candidates.installed.clone()];
+    let installed = one_by_one(run, decision, &only_installed, &decision.choice.options.worst_case)?.remove(0);
 
     let open = candidates.open();
     let asked = study.spec.assessing.candidate_worth;
-    let is_default = asked.is_none() && study.spec.route.has_grams();
+    let is_default = asked.is_none() && !matches!(study.spec.route, Route::MatrixFree(_));
     let are_too_costly = is_default && !is_affordable(study, open.len(), decision.samples());
     if !asked.unwrap_or(is_default && !are_too_costly) {
         return Ok(Worths { installed, candidates: Vec::new(), are_too_costly });
     }
     let worths = if has_one_worst_noise(study) {
-        together(study, utilities, &open)?
+        together(study, decision, &open)?
     } else {
-        one_by_one(study, decision, &objective, &open)?
+        let designs: Vec<_> = open.iter().map(|&sensor| with_sensor(&candidates.installed, sensor)).collect();
+        one_by_one(run, decision, &designs, &decision.choice.brief_options().worst_case.with_starts(2))?
     };
     let named = open.iter().zip(worths).map(|(&sensor, worth)| CandidateWorth {
         name: candidates.name(sensor),
@@ -55,6 +60,12 @@ pub fn weigh(run: Run<'_>, decision: &Decision<'_>) -> Result<Worths> {
         forecasts: study.layout.forecast_names().zip(worth.deviations).collect(),
     });
     Ok(Worths { installed, candidates: named.collect(), are_too_costly })
+}
+
+fn with_sensor(design: &[usize], sensor: usize) -> Vec<usize> {
+    let mut longer = design.to_vec();
+    longer.insert(design.partition_point(|&other| other < sensor), sensor);
+    longer
 }
 
 /// Independent noise is worst at its largest, whatever the design.
@@ -65,6 +76,9 @@ fn has_one_worst_noise(study: &Study) -> bool {
 
 fn is_affordable(study: &Study, open: usize, samples: usize) -> bool {
     const EVALUATIONS: f64 = 20.0;
+    if study.spec.route.only_ranks() {
+        return open <= MOST_ESTIMATES;
+    }
     let candidates = &study.layout.candidates;
     let readings = ((candidates.installed.len() + 1) * candidates.readings.len()) as f64 / candidates.count() as f64;
     let one_value = 2e3 + (samples * study.forwards.len()) as f64 * (10.0 + readings.powi(3) / 4.0);
@@ -72,42 +86,52 @@ fn is_affordable(study: &Study, open: usize, samples: usize) -> bool {
     work <= MOST_WORK && open * (1 + study.layout.forecasts.len()) <= MOST_WORTHS
 }
 
-fn at_own_worst_case(
-    utilities: &Utilities<'_>,
-    objective: &Objective<'_>,
-    design: &[usize],
-    options: &WorstCaseOptions,
-) -> Result<Worth> {
-    let worst = roed::worst_case(objective, design, options)?;
-    let deviations = utilities.at(&worst).forecast_std(design, &worst.theta)?;
-    Ok(Worth { utility: worst.value, deviations: deviations.iter().map(|std| std.posterior).collect() })
-}
-
 /// Each `open` candidate's worth, from one factorisation of the installed sensors in each scenario.
-fn together(study: &Study, utilities: &Utilities<'_>, open: &[usize]) -> Result<Vec<Worth>> {
+fn together(study: &Study, decision: &Decision<'_>, open: &[usize]) -> Result<Vec<Worth>> {
     let installed = &study.layout.candidates.installed;
-    let mut worths = vec![Worth { utility: f64::INFINITY, deviations: Vec::new() }; open.len()];
+    let utilities = &decision.utilities;
+    let mut least = vec![f64::INFINITY; open.len()];
     for (scenario, utility) in utilities.scenarios.iter().enumerate() {
-        let theta = utility.adverse_guess();
         let mut values = vec![0.0; open.len()];
-        utility.extensions(installed, open, &theta, &mut values).map_err(Error::computation)?;
-        let by_forecast = utility.forecast_std_extensions(installed, open, &theta)?;
-        for (at, worth) in worths.iter_mut().enumerate() {
-            let utility = utilities.value(scenario, values[at]);
-            if utility < worth.utility {
-                *worth = Worth { utility, deviations: by_forecast.iter().map(|deviations| deviations[at]).collect() };
-            }
+        utility.extensions(installed, open, &utility.adverse_guess(), &mut values).map_err(Error::computation)?;
+        for (least, value) in least.iter_mut().zip(values) {
+            *least = least.min(utilities.value(scenario, value));
         }
     }
-    Ok(worths)
+    let worst = &utilities.scenarios[decision.reported.scenario];
+    let by_forecast = worst.forecast_std_extensions(installed, open, &worst.adverse_guess())?;
+    let worths = least.into_iter().enumerate().map(|(at, utility)| Worth {
+        utility,
+        deviations: by_forecast.iter().map(|deviations| deviations[at]).collect(),
+    });
+    Ok(worths.collect())
 }
 
-fn one_by_one(study: &Study, decision: &Decision<'_>, objective: &Objective<'_>, open: &[usize]) -> Result<Vec<Worth>> {
-    let options = decision.choice.brief_options().worst_case.with_starts(2);
-    let worths = open.par_iter().map(|&sensor| {
-        let mut design = study.layout.candidates.installed.clone();
-        design.insert(design.partition_point(|&other| other < sensor), sensor);
-        at_own_worst_case(&decision.utilities, objective, &design, &options)
+/// The worth of each of `designs`, from a search for its own worst case.
+fn one_by_one(
+    run: Run<'_>,
+    decision: &Decision<'_>,
+    designs: &[Vec<usize>],
+    options: &WorstCaseOptions,
+) -> Result<Vec<Worth>> {
+    let utilities = &decision.utilities;
+    let scenario = decision.reported.scenario;
+    let objective = utilities.objective(run)?;
+    let of_scenario = utilities.objective_of(scenario, run)?;
+    let has_forecasts = !decision.forecasts.is_empty();
+    let found = designs.par_iter().map(|design| {
+        let worst = roed::worst_case(&objective, design, options)?;
+        let theta = if has_forecasts && worst.scenario() != scenario {
+            roed::worst_case(&of_scenario, design, options)?.theta
+        } else {
+            worst.theta.clone()
+        };
+        Ok((worst, utilities.forecast_std(scenario, design, &theta)?))
     });
-    worths.collect()
+    let mut worths = Vec::new();
+    for (design, (worst, forecasts)) in designs.iter().zip(found.collect::<Result<Vec<_>>>()?) {
+        let utility = reported::of_design(run, utilities, design, &worst)?.value;
+        worths.push(Worth { utility, deviations: forecasts.iter().map(|std| std.posterior).collect() });
+    }
+    Ok(worths)
 }

@@ -1,6 +1,7 @@
 //! Lists of numbers that were costly to compute, each stored under a hash of all that it depends on.
 //!
-//! An entry is `MAGIC`, the numbers as little-endian `f64`, and the BLAKE3 hash of its key and those numbers.
+//! An entry is `MAGIC`, a byte with its version, the numbers as little-endian `f64`, and the BLAKE3 hash of its key and those
+//! numbers. From version 2 on, the hash covers the version too.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -11,8 +12,16 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::files::{prepare_folder, write_atomically};
 
-/// The start of every entry. Its last byte is the format's version.
-const MAGIC: &[u8; 8] = b"roedc\0\0\x01";
+/// The start of every entry.
+const MAGIC: &[u8; 7] = b"roedc\0\0";
+
+/// What an entry's numbers are. Each format's number is its version.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Plain = 1,
+    /// A count of readings, those readings, and then what a plain entry has. A plain entry opens as one without readings.
+    WithReadings = 2,
+}
 
 pub struct Cache {
     folder: Option<PathBuf>,
@@ -37,8 +46,13 @@ pub fn key(mut description: Value) -> Hash {
     blake3::hash(description.to_string().as_bytes())
 }
 
-fn checksum(key: &Hash, body: &[u8]) -> Hash {
-    Hasher::new().update(key.as_bytes()).update(body).finalize()
+fn checksum(key: &Hash, version: u8, body: &[u8]) -> Hash {
+    let mut hasher = Hasher::new();
+    hasher.update(key.as_bytes()).update(body);
+    if version != Format::Plain as u8 {
+        hasher.update(&[version]);
+    }
+    hasher.finalize()
 }
 
 impl Cache {
@@ -51,36 +65,45 @@ impl Cache {
     }
 
     /// Gives the entry under `key`. One that is missing or damaged is computed again, and one without a key is not kept.
-    pub fn get_or_compute(&self, key: Option<Hash>, compute: impl FnOnce() -> Result<Vec<f64>>) -> Result<Entry> {
+    pub fn get_or_compute(
+        &self,
+        key: Option<Hash>,
+        format: Format,
+        compute: impl FnOnce() -> Result<Vec<f64>>,
+    ) -> Result<Entry> {
         let (Some(folder), Some(key)) = (&self.folder, key) else {
             return Ok(Entry { numbers: compute()?, origin: Origin::Computed });
         };
         let path = folder.join(format!("{}.bin", &key.to_hex()[..32]));
-        if let Some(numbers) = read(&path, &key) {
+        if let Some(numbers) = read(&path, &key, format) {
             return Ok(Entry { numbers, origin: Origin::Cached });
         }
         let numbers = compute()?;
-        if let Err(error) = write(&path, &key, &numbers) {
+        if let Err(error) = write(&path, &key, format, &numbers) {
             self.failure.get_or_init(|| format!("some samples were not cached: {error}"));
         }
         Ok(Entry { numbers, origin: Origin::Computed })
     }
 }
 
-fn write(path: &Path, key: &Hash, numbers: &[f64]) -> Result<()> {
+fn write(path: &Path, key: &Hash, format: Format, numbers: &[f64]) -> Result<()> {
     let body: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
     write_atomically(path, |file| {
         file.write_all(MAGIC)?;
+        file.write_all(&[format as u8])?;
         file.write_all(&body)?;
-        file.write_all(checksum(key, &body).as_bytes())
+        file.write_all(checksum(key, format as u8, &body).as_bytes())
     })
 }
 
-fn read(path: &Path, key: &Hash) -> Option<Vec<f64>> {
+fn read(path: &Path, key: &Hash, format: Format) -> Option<Vec<f64>> {
     let bytes = std::fs::read(path).ok()?;
-    let (body, stored) = bytes.strip_prefix(MAGIC)?.split_last_chunk::<{ blake3::OUT_LEN }>()?;
-    if checksum(key, body) != *stored {
+    let (&version, rest) = bytes.strip_prefix(MAGIC)?.split_first()?;
+    let (body, stored) = rest.split_last_chunk::<{ blake3::OUT_LEN }>()?;
+    if version > format as u8 || checksum(key, version, body) != *stored {
         return None;
     }
-    Some(body.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
+    let mut numbers = if version == format as u8 { Vec::new() } else { vec![0.0] };
+    numbers.extend(body.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)));
+    Some(numbers)
 }

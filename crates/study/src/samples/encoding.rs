@@ -5,6 +5,8 @@
 //! variance criterion, the prior's variance and one more triangle.
 //!
 //! A sample with a square root is stored under another key: the root's length, the root, and then the sample as above.
+//!
+//! Before either come the readings of a run at the sample's draw from the prior: their count, which may be 0, and their values.
 
 use eig::{Point, Sample};
 
@@ -34,6 +36,15 @@ pub fn decode_point(numbers: &[f64]) -> Point {
     point.newton_steps = numbers[2] as usize;
     point.cg_steps = numbers[3] as usize;
     point
+}
+
+pub fn with_readings(readings: &[f64], sample: &[f64]) -> Vec<f64> {
+    [&[readings.len() as f64], readings, sample].concat()
+}
+
+/// Gives the readings, and then the sample's own numbers.
+pub fn split_readings(numbers: &[f64]) -> (&[f64], &[f64]) {
+    numbers[1..].split_at(numbers[0] as usize)
 }
 
 impl Shape {

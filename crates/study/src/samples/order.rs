@@ -13,6 +13,8 @@ pub struct Order<'a> {
     pub variance: bool,
     /// Whether each sample of a model that can be run also has a square root of its Gram matrix.
     pub roots: bool,
+    /// The samples with a lower index than this should bring the readings of a run, where the source has those.
+    pub with_runs_below: usize,
 }
 
 /// One sample, as a source hands it over.
@@ -22,6 +24,8 @@ pub struct Delivery {
     pub point: Point,
     pub sample: Sample,
     pub origin: Origin,
+    /// The readings of a run at the sample's draw from the prior, or none.
+    pub run: Vec<f64>,
 }
 
 /// Takes each sample in turn. The source says which sample or file an error is about.

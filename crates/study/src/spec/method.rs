@@ -4,6 +4,7 @@ use bayes::MapOptions;
 use eig::EigenOptions;
 
 use crate::choices::Linearize;
+use crate::needs::fresh_samples_after_growth;
 
 /// The most samples that a problem may ask for.
 pub const MAX_SAMPLES: usize = 100_000;
@@ -15,6 +16,8 @@ pub struct Sampling {
     pub fresh: Option<usize>,
     pub linearize: Linearize,
     pub map_options: MapOptions,
+    /// Whether a run whose linearisation fails goes on without it.
+    pub may_stop_linearizing: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -52,7 +55,7 @@ impl Sampling {
 
     /// How many fresh samples check a design that was chosen on this many.
     pub fn fresh_after(&self, samples: usize) -> usize {
-        self.fresh.unwrap_or((samples / 8).clamp(16, 128))
+        self.fresh.unwrap_or(fresh_samples_after_growth(samples))
     }
 
     pub fn is_at_map_points(&self) -> bool {
@@ -65,6 +68,8 @@ impl Sampling {
 pub enum Route {
     Gram,
     MatrixFree(EigenOptions),
+    /// Sums over pairs of runs, with no linearisation.
+    Pairs,
 }
 
 impl Route {
@@ -72,7 +77,15 @@ impl Route {
     pub fn has_grams(&self) -> bool {
         match self {
             Self::Gram => true,
-            Self::MatrixFree(_) => false,
+            Self::MatrixFree(_) | Self::Pairs => false,
+        }
+    }
+
+    /// Whether its values serve only to rank designs, so that a result reports estimates from other runs instead.
+    pub fn only_ranks(&self) -> bool {
+        match self {
+            Self::Pairs => true,
+            Self::Gram | Self::MatrixFree(_) => false,
         }
     }
 }

@@ -3,7 +3,8 @@
 use maud::{Markup, html};
 use study::{Criterion, Outcome};
 
-use super::{forecasts, verdict};
+use super::{checks, forecasts, verdict};
+use crate::claims;
 use crate::page::text::{count, name, names, number};
 use crate::page::unit::{Unit, gain, offset};
 
@@ -23,6 +24,7 @@ pub fn render(outcome: &Outcome) -> Markup {
                 p { "The worst case comes in the scenario " (name(scenario)) "." }
             }
             (forecasts::in_words(outcome))
+            (checks::render(outcome))
             @if !outcome.assumptions.is_empty() {
                 .assumptions { (titled_list("What was assumed", &outcome.assumptions)) }
             }
@@ -71,7 +73,10 @@ fn worth_card(outcome: &Outcome) -> Markup {
             p.figure { (Unit::of(outcome).with_error(worst.utility, worst.standard_error)) }
             p {
                 (meaning_of_worth(outcome))
-                @if worst.standard_error.is_some_and(f64::is_normal) {
+                @if let Some(caveat) = claims::caveat_on_value(outcome) { " It is " (caveat) "." }
+                @if crate::checks::is_from_runs(outcome) {
+                    " The ± is its standard error."
+                } @else if worst.standard_error.is_some_and(f64::is_normal) {
                     " The ± is the standard error over " (count(outcome.samples, "sample")) "."
                 }
                 (certificate(outcome))

@@ -21,9 +21,10 @@ pub fn render(outcome: &Outcome) -> Markup {
             p { b { "Other samples: " } (other_samples) "." }
         }
         @if let Some(true_gain) = &outcome.true_gain {
+            @let (lower, upper) = true_gain.nominal.with_error();
             p {
                 b { "The true gain. " } (true_gain.statement) " The nominal design's lies between "
-                (number(true_gain.nominal.lower)) " and " (number(true_gain.nominal.upper)) "."
+                (number(lower)) " and " (number(upper)) "."
             }
         }
     };

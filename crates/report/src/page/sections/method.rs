@@ -5,6 +5,7 @@ use study::results::{EnsembleSummary, Seconds};
 use study::{Criterion, Linearize, Method, Outcome};
 
 use super::parts::section;
+use crate::checks;
 use crate::page::text::{count, duration, number};
 
 /// The page says this of a criterion or a search method for which it has no words.
@@ -59,12 +60,15 @@ fn describe_samples(outcome: &Outcome) -> Markup {
         Some(Linearize::Map) => {
             "of the prior, with the model linearised at the best fit (MAP point) to each one's data"
         }
+        Some(Linearize::Mean) => "with the model linearised at the prior mean",
+        Some(Linearize::None) => "of the prior, with the model run at each and not linearised",
         Some(_) => "of the model",
         None => "of the sensitivities, read from files",
     };
     html! {
         @if let Some(runs) = &outcome.runs {
-            "The covariance of " (count(runs.used, "run")) "; " (runs.failed) " more failed"
+            @if !checks::is_from_runs(outcome) { "The covariance of " }
+            (count(runs.used, "run")) "; " (runs.failed) " more failed"
         } @else if outcome.exact {
             "One, since the model is linear"
         } @else {

@@ -2,6 +2,7 @@
 
 pub mod answer;
 pub mod budget;
+mod checks;
 pub mod closeness;
 pub mod comparison;
 pub mod forecasts;

@@ -5,13 +5,14 @@ use study::Outcome;
 use study::results::{BetterDesign, Optimality, Search};
 
 use super::parts::new_sensors;
+use crate::checks::capitalized;
 use crate::claims;
 use crate::page::text::{names, percent, share, whole_number};
 use crate::page::unit::Unit;
 
 /// An answer to the question whether the design is the best.
 struct Verdict {
-    short_answer: &'static str,
+    short_answer: String,
     grounds: Markup,
 }
 
@@ -19,7 +20,7 @@ pub fn card(outcome: &Outcome) -> Markup {
     let verdict = if let Some(better) = &outcome.better_design {
         beaten_by(outcome, better)
     } else if let Some(proof) = &outcome.optimality {
-        after_proof(proof)
+        after_proof(outcome, proof)
     } else if let Some(search) = &outcome.search {
         after_search(outcome, search)
     } else {
@@ -38,17 +39,11 @@ fn beaten_by(outcome: &Outcome, better: &BetterDesign) -> Verdict {
     let added = new_sensors(outcome, &better.design);
     let lead = Unit::of(outcome).amount(better.worst_case - outcome.worst_case.utility);
     let grounds = html! { "Choosing " (names(&added)) " gives " (lead) " more in the worst case." };
-    Verdict { short_answer: "No", grounds }
+    Verdict { short_answer: "No".into(), grounds }
 }
 
-fn after_proof(proof: &Optimality) -> Verdict {
-    let short_answer = if !proof.proven {
-        "Not proven"
-    } else if proof.conditional {
-        "Proven on one condition"
-    } else {
-        "Proven best"
-    };
+fn after_proof(outcome: &Outcome, proof: &Optimality) -> Verdict {
+    let short_answer = capitalized(claims::verdict(outcome, proof));
     let grounds = html! {
         (proof.statement)
         @if !proof.proven {
@@ -68,10 +63,10 @@ fn after_search(outcome: &Outcome, search: &Search) -> Verdict {
         @if let Some(gap) = claims::gap(outcome) { "; " (gap) }
         ". Run with " code { "--prove" } " to test it against every other design."
     };
-    Verdict { short_answer: "Not proven", grounds }
+    Verdict { short_answer: "Not proven".into(), grounds }
 }
 
 fn not_searched() -> Verdict {
     let grounds = html! { "This design was given. " code { "roed run" } " looks for the best." };
-    Verdict { short_answer: "Not searched", grounds }
+    Verdict { short_answer: "Not searched".into(), grounds }
 }

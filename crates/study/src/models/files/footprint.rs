@@ -73,5 +73,5 @@ impl Footprint {
 
 /// A sample from a file, whose point of linearisation is unknown.
 pub fn delivery(index: usize, sample: Sample) -> Delivery {
-    Delivery { index, point: Point::new(Vec::new()), sample, origin: Origin::Computed }
+    Delivery { index, point: Point::new(Vec::new()), sample, origin: Origin::Computed, run: Vec::new() }
 }

@@ -17,6 +17,7 @@ pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, stepping: Option<&Steppi
     let matrices = memory::matrices(spec);
     let kept_for_a_scenario = match spec.route {
         Route::Gram => matrices * memory::triangles(samples, readings),
+        Route::Pairs => memory::for_runs(spec, readings),
         Route::MatrixFree(_) => (samples + spec.sampling.fresh_after(samples)) as f64 * factor,
     };
     let used_by_a_thread = match spec.route {
@@ -24,7 +25,7 @@ pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, stepping: Option<&Steppi
             let forecasts = layout.forecasts.len() as f64;
             NUMBER * (3.0 * readings * (vertices + matrices * readings) + 2.0 * forecasts * vertices)
         }
-        Route::MatrixFree(_) => 200.0 * NUMBER * vertices,
+        Route::MatrixFree(_) | Route::Pairs => 200.0 * NUMBER * vertices,
     };
     let scenarios = spec.scenarios.len() as f64;
     let steady = memory::for_one_solve(mesh.dimension(), vertices)

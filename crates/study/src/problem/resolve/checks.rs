@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::kinds::{Kind, Outputs};
+use crate::choices::{Criterion, Linearize};
 use crate::error::Result;
-use crate::needs::Purpose;
+use crate::needs::{FEWEST_RANKING_RUNS, MOST_RANKING_RUNS, Purpose};
 use crate::problem::schema::{ProblemFile, RouteKey};
 use crate::problem::{Problem, Source};
 use crate::spec::MAX_SAMPLES;
@@ -17,7 +18,36 @@ pub fn check(problem: &Problem, keys: &ProblemFile, kind: &Kind, inputs: &[PathB
     check_counts(keys, &problem.source)?;
     check_paths(inputs, &problem.source)?;
     check_utility(problem, keys, kind)?;
-    check_route(keys, kind, &problem.source)
+    check_route(keys, kind, &problem.source)?;
+    if keys.utility.linearize == Some(Linearize::None) {
+        check_runs_alone(keys, kind, &problem.source)?;
+    }
+    Ok(())
+}
+
+fn check_runs_alone(keys: &ProblemFile, kind: &Kind, source: &Source) -> Result<()> {
+    const KEY: &str = "utility.linearize";
+    let lacks_runs = !kind.offers.serves(Purpose::NoLinearization);
+    source.forbid(&[
+        (lacks_runs, KEY, "\"none\" needs runs of the model; give them with kind = \"ensemble\", or remove this key"),
+        (
+            keys.criterion() != Criterion::InformationGain,
+            KEY,
+            "\"none\" gives only the information gain; use criterion = \"information-gain\", or remove this key",
+        ),
+        (keys.utility.route != RouteKey::Gram, "utility.route", "has no meaning with linearize = \"none\"; remove it"),
+    ])?;
+    if !kind.offers.can_run() {
+        return Ok(());
+    }
+    let allowed = FEWEST_RANKING_RUNS..=MOST_RANKING_RUNS;
+    let has_bad_count = keys.utility.samples.is_some_and(|samples| !allowed.contains(&samples));
+    let has_few_others = keys.assess.fresh_samples.is_some_and(|runs| (1..FEWEST_RANKING_RUNS).contains(&runs));
+    let start = "counts runs with linearize = \"none\"; give";
+    source.forbid(&[
+        (has_bad_count, "utility.samples", &format!("{start} from {FEWEST_RANKING_RUNS} to {MOST_RANKING_RUNS}")),
+        (has_few_others, "assess.fresh_samples", &format!("{start} at least {FEWEST_RANKING_RUNS}, or 0")),
+    ])
 }
 
 fn check_counts(keys: &ProblemFile, source: &Source) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::kinds::{Kind, Outputs};
 use crate::choices::{Criterion, Linearize};
-use crate::needs::{FIRST_SAMPLES, default_fresh_samples};
+use crate::needs::{ESTIMATING_RUNS, FIRST_SAMPLES, RANKING_RUNS, default_fresh_samples};
 use crate::notes::Notes;
 use crate::problem::schema::{ProblemFile, RouteKey, VERSION};
 
@@ -18,30 +18,44 @@ pub fn fill(mut keys: ProblemFile, kind: &Kind, notes: &mut Notes) -> ProblemFil
             prior.mean.get_or_insert(0.0);
         }
     }
-    if kind.aims_at_forecasts && !keys.utility.forecasts.is_empty() {
+    let is_from_runs = keys.utility.linearize == Some(Linearize::None);
+    if kind.aims_at_forecasts && !keys.utility.forecasts.is_empty() && !is_from_runs {
         keys.utility.criterion.get_or_insert(Criterion::Forecast);
     }
     keys.utility.criterion = Some(keys.criterion());
+    let is_at_mean = keys.utility.linearize == Some(Linearize::Mean);
     if kind.offers.is_linear {
-        take_one_sample(&mut keys, notes);
+        take_linear_sample(&mut keys, kind, notes);
+    } else if is_at_mean && kind.offers.can_run() {
+        take_one_sample(&mut keys, "linearize = \"mean\" takes one sample", false, notes);
+    } else if is_at_mean {
+        notes.warn("linearize = \"mean\" has no effect: the model comes from files, and is taken as they give it");
+    } else if is_from_runs && kind.offers.can_run() {
+        keys.utility.samples.get_or_insert(RANKING_RUNS);
+        keys.assess.fresh_samples.get_or_insert(ESTIMATING_RUNS);
     }
     fill_samples(&mut keys, kind);
     fill_effort(&mut keys);
     keys
 }
 
-fn take_one_sample(keys: &mut ProblemFile, notes: &mut Notes) {
+fn take_linear_sample(keys: &mut ProblemFile, kind: &Kind, notes: &mut Notes) {
+    let asks_otherwise = matches!(keys.utility.linearize, Some(Linearize::Map | Linearize::None));
+    take_one_sample(keys, "the model is linear, so one sample is exact", asks_otherwise, notes);
+    // The user's own model may be less linear than they say, and then no draw should decide the answer.
+    keys.utility.linearize = Some(if kind.outputs == Outputs::InOrder { Linearize::Mean } else { Linearize::Prior });
+}
+
+fn take_one_sample(keys: &mut ProblemFile, reason: &str, asks_otherwise: bool, notes: &mut Notes) {
     let ProblemFile { utility, assess, .. } = keys;
-    let asks_for_more =
-        utility.samples > Some(1) || assess.fresh_samples > Some(0) || utility.linearize == Some(Linearize::Map);
+    let asks_for_more = utility.samples > Some(1) || assess.fresh_samples > Some(0);
     let asks_for_growth = utility.precision.is_some() || utility.max_samples.is_some();
-    if asks_for_more || asks_for_growth {
-        notes.warn("the model is linear, so one sample is exact; the keys that ask for others have no effect");
+    if asks_for_more || asks_for_growth || asks_otherwise {
+        notes.warn(format!("{reason}; the keys that ask for others have no effect"));
     }
     utility.samples = Some(1);
     utility.precision = None;
     utility.max_samples = None;
-    utility.linearize = Some(Linearize::Prior);
     assess.fresh_samples = Some(0);
 }
 

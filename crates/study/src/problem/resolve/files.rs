@@ -89,7 +89,7 @@ fn check_criterion(keys: &ProblemFile, offers: Offers, source: &Source) -> Resul
         None => return Ok(()),
         Some(Ability::Linearizations) => format!("runs give only {}; use one of those", offers.criteria()),
         Some(Ability::Jacobians) => "Gram matrices do not give the field's variance; use `jacobians`".into(),
-        Some(Ability::NewRuns) => format!("files give only {}; use one of those", offers.criteria()),
+        Some(Ability::Runs | Ability::NewRuns) => format!("files give only {}; use one of those", offers.criteria()),
     };
     Err(source.fail("utility.criterion", cause))
 }

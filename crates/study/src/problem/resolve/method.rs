@@ -4,11 +4,12 @@ use bayes::MapOptions;
 use eig::EigenOptions;
 use roed::SearchOptions;
 
-use crate::needs::FIRST_SAMPLES;
+use crate::choices::{Criterion, Linearize};
+use crate::needs::{FIRST_SAMPLES, Offers};
 use crate::problem::schema::{AssessKeys, ProblemFile, RouteKey};
 use crate::spec::{Assessing, Route, SampleCount, Sampling};
 
-pub fn sampling(keys: &ProblemFile) -> Sampling {
+pub fn sampling(keys: &ProblemFile, offers: Offers) -> Sampling {
     let utility = &keys.utility;
     let count = match (utility.samples, utility.precision) {
         (None, Some(precision)) => {
@@ -22,11 +23,20 @@ pub fn sampling(keys: &ProblemFile) -> Sampling {
     };
     let map_options =
         MapOptions::default().with_tolerance(utility.map_tolerance).with_max_newton_steps(utility.max_newton_steps);
-    Sampling { count, fresh: keys.assess.fresh_samples, linearize: utility.linearize.unwrap_or_default(), map_options }
+    let leaves_method_open = utility.linearize.is_none() && utility.route == RouteKey::Gram;
+    let may_stop_linearizing = offers.can_run() && leaves_method_open && keys.criterion() == Criterion::InformationGain;
+    Sampling {
+        count,
+        fresh: keys.assess.fresh_samples,
+        linearize: utility.linearize.unwrap_or_default(),
+        map_options,
+        may_stop_linearizing,
+    }
 }
 
 pub fn route(keys: &ProblemFile) -> Route {
     match keys.utility.route {
+        RouteKey::Gram if keys.utility.linearize == Some(Linearize::None) => Route::Pairs,
         RouteKey::Gram => Route::Gram,
         RouteKey::MatrixFree => {
             let mut options = EigenOptions::default().with_seed(keys.seed());

@@ -51,7 +51,7 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
         forecasts,
         criterion: keys.criterion(),
         is_relative: keys.utility.relative,
-        sampling: method::sampling(&keys),
+        sampling: method::sampling(&keys, kind.offers),
         route: method::route(&keys),
         method: keys.search.method,
         search: method::search(&keys),
