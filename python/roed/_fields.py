@@ -86,6 +86,22 @@ class TrueGain(_Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class LinearizationCheck(_Part):
+    """Whether runs of the model confirm the linearised information gain. `held` is `None` without runs to check on."""
+
+    held: bool | None
+    statement: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resolution(_Part):
+    """The share by which the value changes with the `step` halved and the `mesh` refined, or `None` if not tried."""
+
+    step: float | None
+    mesh: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class FittedForecast(_Part):
     """A forecast at the MAP point, with its standard deviation before and after the data."""
 

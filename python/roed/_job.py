@@ -1,6 +1,7 @@
 """Waiting for the native study, and serving it meanwhile."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -31,7 +32,9 @@ class Task:
     threads: int = 0
 
 
-def carry_out(problem: _native.Problem, task: Task, runner: Runner | None, progress: Progress) -> _native.Answer:
+def carry_out(
+    problem: _native.Problem, task: Task, runner: Runner | None, progress: Progress, announce: Callable[[str], None]
+) -> _native.Answer:
     """Without an executor, the model runs on this thread alone. With one, a thread waits on it for each call."""
     job = _native.Job(problem, task)
     waiters = ThreadPoolExecutor(task.threads or os.cpu_count())
@@ -43,6 +46,8 @@ def carry_out(problem: _native.Problem, task: Task, runner: Runner | None, progr
                 served.append(waiters.submit(runner.serve, message))
             elif isinstance(message, _native.Call) and runner:
                 runner.serve(message)
+            elif isinstance(message, str):
+                announce(message)
             progress.update(*((message.stage, message.share) if isinstance(message, _native.Progress) else ()))
         return message
     except RuntimeError as failure:

@@ -24,9 +24,9 @@ class Model:
         jacobian: From parameters to a matrix with a row for each output.
         adjoint: From parameters and a weight for each output to the transposed Jacobian times those.
         names: Of the outputs, in place of `s0`, `s1`, ….
-        linear: Whether one linearisation is exact.
-        method: What stands in for missing derivatives. "auto" takes central differences if those need at most 5,000
-            runs or if an ensemble cannot serve, and else an ensemble of runs at draws from the prior.
+        linear: Whether one linearisation, at the prior mean, is exact. A few runs elsewhere test that.
+        method: What stands in for missing derivatives. "auto" takes central differences for up to 51 unknown
+            parameters or if an ensemble cannot serve, and else an ensemble of runs at draws from the prior.
         runs: In that ensemble.
         step: Of those differences, as a share of each parameter's prior standard deviation. By default it is the
             least from 1e-4 on that the outputs' digits can carry.

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from . import _native
+from . import _cost, _native
 from ._arrays import Floats, floats, is_frame, names_of, order_of
 from ._job import Task
 from ._keys import PLACES, Keys, as_points, table_in
@@ -13,7 +13,6 @@ from ._progress import Progress
 from ._runner import Runner
 from ._tables import by_position
 
-MOST_RUNS_FOR_DIFFERENCES = 5000
 POINTS = 'problem["sensors"]["points"]'
 RUNS = "the model's runs"
 
@@ -66,21 +65,6 @@ def _places(names: list[str], patterns: Iterable[str]) -> list[int]:
     return list(dict.fromkeys(places))
 
 
-def _linearizations(keys: Keys, runner: Runner) -> int:
-    """Fixes their number, so that the cost is known at the start."""
-    if runner.model.linear:
-        return 1
-    utility = table_in(keys, "utility")
-    samples = utility.setdefault("samples", _native.first_samples())
-    fresh = table_in(keys, "assess").get("fresh_samples")
-    if not isinstance(samples, int | np.integer) or not isinstance(fresh, int | np.integer | None):
-        raise ValueError('problem: "samples" and "fresh_samples" must be whole numbers')
-    if fresh is None:
-        # A number out of range is refused with the other keys.
-        fresh = _native.default_fresh_samples(int(samples)) if 0 <= samples < 2**31 else 0
-    return int(samples + fresh)
-
-
 def _needs_derivatives(keys: Keys, task: Task) -> bool:
     utility = table_in(keys, "utility")
     criterion = str(utility.get("criterion"))
@@ -89,34 +73,27 @@ def _needs_derivatives(keys: Keys, task: Task) -> bool:
 
 
 def takes_ensemble(keys: Keys, runner: Runner, task: Task) -> bool:
+    """Neither `samples` nor any other count decides it, so that asking for more never changes the method."""
     model = runner.model
     if model.method == "ensemble" and _needs_derivatives(keys, task):
         raise ValueError(f'method: an ensemble gives only {_native.criteria_of_runs()}; use "differences" for this')
     if model.method != "auto" or model.jacobian or model.adjoint or model.linear or _needs_derivatives(keys, task):
         return model.method == "ensemble"
-    trial: Keys = {name: dict(table_in(keys, name)) for name in ("utility", "assess")}
-    return _linearizations(trial, runner) * runner.prior.runs_for_differences > MOST_RUNS_FOR_DIFFERENCES
+    return not _cost.is_from_runs(keys, runner) and not _cost.can_afford_differences(runner)
 
 
-def set_model(problem: _native.Problem, keys: Keys, runner: Runner, task: Task) -> str | None:
-    """Says what differences will cost, if they are needed."""
+def may_go_on_from_runs(keys: Keys, runner: Runner) -> bool:
+    """Whether an ensemble that its own runs contradict gives way to a design without linearising."""
+    return runner.model.method == "auto" and "linearize" not in table_in(keys, "utility")
+
+
+def set_model(problem: _native.Problem, runner: Runner, *, needs_derivatives: bool) -> None:
     model = runner.model
-    runner.try_derivatives()
+    if needs_derivatives:
+        runner.try_derivatives()
     given = [name for name in ("jacobian", "adjoint") if getattr(model, name)]
-    problem.set_model(
-        runner.prior.native, runner.count, given or ["jacobian"], bool(given) and model.check, model.linear
-    )
-    if given:
-        return None
-    each = runner.prior.runs_for_differences
-    if task.command == "invert":
-        return f"derivatives are central differences, which take {each:,} runs of the model for each Newton step"
-    runs = f"{each * _linearizations(keys, runner):,} runs of the model"
-    if table_in(keys, "utility").get("linearize") == "map" and not model.linear:
-        runs += " for each of about ten Newton steps"
-    return (
-        f"derivatives are central differences, which take {runs}" + ", and the true gain some 30,000" * task.true_gain
-    )
+    is_checked = bool(given) and model.check
+    problem.set_model(runner.prior.native, runner.count, given or ["jacobian"], is_checked, model.linear)
 
 
 def set_runs(problem: _native.Problem, runner: Runner, outputs: Floats) -> None:

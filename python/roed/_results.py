@@ -10,7 +10,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
 from ._arrays import Floats, from_bytes
-from ._fields import CandidateWorth, FittedForecast, Forecast, FreshSamples, Gap, Optimality, TrueGain, WorstCase
+from ._fields import (
+    CandidateWorth,
+    FittedForecast,
+    Forecast,
+    FreshSamples,
+    Gap,
+    LinearizationCheck,
+    Optimality,
+    Resolution,
+    TrueGain,
+    WorstCase,
+)
 from ._messages import StudyWarning, Wording
 
 if TYPE_CHECKING:
@@ -90,7 +101,9 @@ class Result(_Answer):
         criterion: What the utilities measure.
         installed_utility: The worst case of the installed sensors alone.
         worth: Each candidate, added alone to those.
-        optimality: `None` without `prove`.
+        optimality: `None` without `prove`, unless the designs are so few that they were covered unasked.
+        linearization: The check of the linearisation that every run makes.
+        resolution: The checks of a built-in model's time step and mesh.
         assumptions: What the problem left open, and how that was settled.
         failed_runs: Of your own model, or of an ensemble.
     """
@@ -112,6 +125,8 @@ class Result(_Answer):
         self.optimality: Optimality | None = Optimality._of_any(result["optimality"])
         self.fresh_samples: FreshSamples | None = FreshSamples._of_any(result["fresh_samples"])
         self.true_gain: TrueGain | None = TrueGain._of_any(result["true_gain"])
+        self.linearization: LinearizationCheck = LinearizationCheck._of(result["linearization"])
+        self.resolution: Resolution = Resolution._of(result["resolution"])
         self.assumptions: list[str] = result["assumptions"]
 
     def to_frame(

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _native, _own
+from . import _cost, _native, _own
 from ._arrays import Vector, is_path, is_series
 from ._job import Task, carry_out
 from ._keys import Inputs, Keys, copied, table_in
@@ -65,6 +65,10 @@ class Session:
         self.task, self.overrides, self.executor = task, overrides, executor
         self.progress, self.wording = Progress(progress), Wording()
         self.runner: Runner | None = None
+        # The names that the user's own model gives its readings.
+        self.names: list[str] | None = None
+        # The keys to go on with, if an ensemble that stands in for derivatives is contradicted by its own runs.
+        self.keys_from_runs: Keys | None = None
         self.assumptions: list[str] = []
         self.cautions: list[str] = []
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
@@ -79,15 +83,36 @@ class Session:
             with tempfile.TemporaryDirectory() as folder, self.wording.refusals():
                 inputs = Inputs(_native.Problem(), Path(folder), self.wording)
                 self._state(problem, inputs)
-                self.overrides.apply(inputs.problem)
                 if self.task.command == "invert":
+                    self.overrides.apply(inputs.problem)
                     self._set_data(data, inputs)
-                answer = carry_out(inputs.problem, self.task, self.runner, self.progress)
+                    answer = self._carry_out(inputs)
+                else:
+                    answer = self._design(inputs)
         finally:
             self.progress.clear()
             if self.runner:
                 self.runner.stop()
         self._reword(answer)
+        return answer
+
+    def _carry_out(self, inputs: Inputs) -> _native.Answer:
+        return carry_out(inputs.problem, self.task, self.runner, self.progress, self._announce)
+
+    def _design(self, inputs: Inputs) -> _native.Answer:
+        self.overrides.apply(inputs.problem)
+        answer = self._carry_out(inputs)
+        if self.runner is None or self.keys_from_runs is None:
+            return answer
+        check = json.loads(answer.json())["linearization"]
+        if check["held"] is not False:
+            return answer
+        inputs = Inputs(_native.Problem(), inputs.folder, self.wording)
+        self._announce(_native.going_on_without_linearizing(_cost.runs_alone(self.keys_from_runs)))
+        self._state_model(self.runner, self.keys_from_runs, inputs)
+        self.overrides.apply(inputs.problem)
+        answer = self._carry_out(inputs)
+        answer.follow_failed_check(check["statement"])
         return answer
 
     def _state(self, problem: Problem, inputs: Inputs) -> None:
@@ -107,26 +132,36 @@ class Session:
         del keys["model"], keys["prior"]
         runner = self.runner = Runner(model, prior, self.executor)
         chosen = self.overrides.forecasts
-        names = _own.name_outputs(keys, runner, list_of_names("forecasts", chosen) if chosen is not None else None)
+        chosen_names = None if chosen is None else list_of_names("forecasts", chosen)
+        self.names = _own.name_outputs(keys, runner, chosen_names)
         self.overrides = replace(self.overrides, forecasts=None)
         if _own.takes_ensemble(keys, runner, self.task):
+            if _own.may_go_on_from_runs(keys, runner):
+                self.keys_from_runs = _cost.without_linearizing(keys)
             self._state_runs(runner, keys, inputs)
             return
-        self.task.fields = self.task.command == "invert"
-        cost = _own.set_model(inputs.problem, keys, runner, self.task)
-        inputs.set_keys(keys)
-        if names is not None:
-            inputs.problem.set_names(names)
-        if cost and model.step is None:
+        cost = _cost.plan(keys, runner, self.task)
+        self._state_model(runner, keys, inputs)
+        takes_differences = not (model.jacobian or model.adjoint) and _cost.takes_derivatives(keys, runner, self.task)
+        if cost and takes_differences and model.step is None:
             self._announce(f"{cost}, after a few that choose their step")
             self.cautions += filter(None, [runner.choose_step(seed=1)])
         elif cost:
             self._announce(cost)
 
+    def _state_model(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
+        self.task.fields = self.task.command == "invert"
+        _own.set_model(inputs.problem, runner, needs_derivatives=_cost.takes_derivatives(keys, runner, self.task))
+        inputs.set_keys(keys)
+        if self.names is not None:
+            inputs.problem.set_names(self.names)
+
     def _state_runs(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
         keys["model"] = {"kind": "ensemble", "file": _own.RUNS}
         # As it would be with derivatives.
         table_in(keys, "utility").setdefault("criterion", _native.default_criterion())
+        if "samples" in table_in(keys, "utility"):
+            self.cautions.append('`samples` has no effect on an ensemble; set `runs`, or method="differences"')
         self._rehearse(runner, keys, inputs.folder)
         self._announce(f"an ensemble stands in for derivatives, which takes {runner.model.runs:,} runs of the model")
         seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed
@@ -139,7 +174,7 @@ class Session:
         trial.set_keys(copied(keys))
         _own.set_runs(trial.problem, runner, np.outer(np.arange(4.0), np.ones(runner.count)))
         self.overrides.apply(trial.problem)
-        carry_out(trial.problem, replace(self.task, is_rehearsal=True), None, Progress(False))
+        carry_out(trial.problem, replace(self.task, is_rehearsal=True), None, Progress(False), self._announce)
 
     def _announce(self, cost: str) -> None:
         self.progress.say(cost)

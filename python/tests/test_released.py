@@ -1,6 +1,7 @@
 """A script written against the second release, commit b7e0eb3, still sees what it saw then."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +34,34 @@ def assert_kept(then, now, path):
         assert now == then, path
 
 
+def with_later_checks(then, now):
+    """What the script saw, with what the checks of later releases add to a result on purpose."""
+    if not isinstance(then, dict) or "optimality" not in then:
+        return then
+    then = dict(then)
+    # Few designs are covered unasked.
+    if then["optimality"] is None and now["optimality"] is not None:
+        assert now["optimality"]["proven"]
+        then["optimality"] = now["optimality"]
+    # The runs that are announced include those that check the linearisation.
+    if without_counts(then["assumptions"]) == without_counts(now["assumptions"]):
+        then["assumptions"] = now["assumptions"]
+    # An ensemble used to ignore `samples` in silence.
+    then["warnings"] = [warning for warning in now["warnings"] if "`samples` has no effect" in warning] + then[
+        "warnings"
+    ]
+    return then
+
+
+def without_counts(lines):
+    return [re.sub(r"take \d+ runs", "take some runs", line) for line in lines]
+
+
 @pytest.mark.parametrize("title", SEEN_THEN)
 def test_the_script_sees_what_it_saw(title, seen_now):
-    assert_kept(SEEN_THEN[title], seen_now[title], title)
+    then, now = SEEN_THEN[title], seen_now[title]
+    if title.endswith("failing runs"):
+        # The runs that check the linearisation can fail too.
+        assert now >= then
+    else:
+        assert_kept(with_later_checks(then, now), now, title)

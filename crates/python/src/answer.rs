@@ -86,6 +86,14 @@ impl Answer {
         Ok(())
     }
 
+    /// Says that the design was chosen without linearising because of this `finding`.
+    fn follow_failed_check(&mut self, finding: &str) {
+        if let Found::Design(outcome) = &mut self.found {
+            outcome.linearization.held = Some(false);
+            outcome.linearization.statement = format!("{finding} {}", outcome.linearization.statement);
+        }
+    }
+
     /// Gives the warnings as saved.
     fn save(&self, py: Python<'_>, folder: PathBuf) -> PyResult<Vec<String>> {
         let folder = Folder::prepare(folder, &self.inputs).map_err(exception)?;

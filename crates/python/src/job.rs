@@ -86,6 +86,9 @@ struct Reporter {
 
 impl Observer for Reporter {
     fn hear(&self, event: Event) {
+        if let Event::NotLinear { runs, .. } = event {
+            let _ = self.python.send(Message::Notice(study::text::going_on_without_linearizing(runs)));
+        }
         let (stage, share) = match event {
             Event::Stage(stage) => (Some(stage.to_string()), None),
             Event::Samples { done, total, .. } => (None, Some(done as f64 / total as f64)),
@@ -124,12 +127,13 @@ impl Job {
         Ok(Self { messages: Mutex::new(Some(messages)), is_cancelled })
     }
 
-    /// The next call, progress or answer, or `None` after a wait of `seconds`. Other Python threads run meanwhile.
+    /// The next call, progress, notice or answer, or `None` after a wait of `seconds`. Other Python threads run meanwhile.
     fn next(&self, py: Python<'_>, seconds: f64) -> PyResult<Py<PyAny>> {
         let wait = || Some(self.messages.lock().ok()?.as_ref()?.recv_timeout(Duration::from_secs_f64(seconds)));
         match py.detach(wait) {
             Some(Ok(Message::Call(call))) => call.into_py_any(py),
             Some(Ok(Message::Progress(progress))) => progress.into_py_any(py),
+            Some(Ok(Message::Notice(notice))) => notice.into_py_any(py),
             Some(Ok(Message::Done(answer))) => answer.map_err(exception)?.into_py_any(py),
             Some(Err(RecvTimeoutError::Timeout)) => Ok(py.None()),
             _ => Err(PyRuntimeError::new_err("the study ended without an answer; please report this as a bug")),

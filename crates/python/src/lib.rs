@@ -34,7 +34,10 @@ mod _native {
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]
-    use crate::rules::{criteria_of_runs, default_criterion, default_fresh_samples, first_samples, runs_serve};
+    use crate::rules::{
+        counts, criteria_of_runs, default_criterion, default_fresh_samples, going_on_without_linearizing, runs_serve,
+        runs_to_check,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

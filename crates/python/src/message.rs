@@ -16,6 +16,8 @@ type Reply = Result<Vec<f64>, bayes::Error>;
 pub enum Message {
     Call(Call),
     Progress(Progress),
+    /// A sentence that the user should see at once.
+    Notice(String),
     Done(Box<Result<Answer, Error>>),
 }
 

@@ -1,5 +1,7 @@
 //! The study's own rules, for the package to ask before it runs the user's model.
 
+use std::collections::HashMap;
+
 use pyo3::prelude::*;
 use serde_json::json;
 use study::needs::{self, Offers, Purpose};
@@ -14,6 +16,7 @@ pub fn runs_serve(criterion: &str, linearize: &str, inverts: bool, true_gain: bo
     let purposes = [
         (true, Purpose::Criterion(criterion)),
         (linearize == Linearize::Map, Purpose::MapPoints),
+        (linearize == Linearize::Mean, Purpose::MeanPoint),
         (inverts, Purpose::Inversion),
         (true_gain, Purpose::TrueGain),
     ];
@@ -32,12 +35,31 @@ pub fn default_criterion() -> String {
     json!(Criterion::default()).as_str().unwrap_or_default().into()
 }
 
+/// The numbers of samples and of runs that a study takes where the problem gives none.
 #[pyfunction]
-pub fn first_samples() -> usize {
-    needs::FIRST_SAMPLES
+pub fn counts() -> HashMap<&'static str, usize> {
+    HashMap::from([
+        ("first_samples", needs::FIRST_SAMPLES),
+        ("most_samples", needs::MOST_OWN_SAMPLES),
+        ("ranking_runs", needs::RANKING_RUNS),
+        ("estimating_runs", needs::ESTIMATING_RUNS),
+        ("linearity_runs", needs::RUNS_TO_TEST_LINEARITY),
+    ])
+}
+
+/// How many fresh samples follow this many `samples`, which either `grew` to that number or were fixed.
+#[pyfunction]
+pub fn default_fresh_samples(samples: usize, grew: bool) -> usize {
+    if grew { needs::fresh_samples_after_growth(samples) } else { needs::default_fresh_samples(samples) }
+}
+
+/// How many runs the check of the linearisation wants.
+#[pyfunction]
+pub fn runs_to_check(linearize: &str) -> usize {
+    needs::runs_to_check(serde_json::from_value(json!(linearize)).unwrap_or_default())
 }
 
 #[pyfunction]
-pub fn default_fresh_samples(samples: usize) -> usize {
-    needs::default_fresh_samples(samples)
+pub fn going_on_without_linearizing(runs: usize) -> String {
+    study::text::going_on_without_linearizing(runs)
 }
