@@ -6,6 +6,7 @@ mod cost;
 mod exactness;
 mod findings;
 mod mesh;
+mod nonlinear;
 mod optimum;
 mod page;
 mod robustness;
@@ -57,6 +58,7 @@ enum Group {
     Robustness,
     Exchange,
     Proof,
+    Nonlinear,
 }
 
 #[derive(Clone, Copy)]
@@ -99,6 +101,7 @@ pub fn verify(options: &Options) -> Result<()> {
             Group::Robustness => ("Robust against nominal, by true gain", robustness::check(sizes)?),
             Group::Exchange => ("The searches on hIPPYlib's Gram matrices", optimum::searches()?),
             Group::Proof => ("The proof on hIPPYlib's Gram matrices", optimum::proof(options.full)?),
+            Group::Nonlinear => ("Models that are far from linear", nonlinear::check(sizes)?),
         };
         println!("\n{title}");
         for Claim { what, expected, measured, verdict } in &findings.claims {
