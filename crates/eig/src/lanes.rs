@@ -142,7 +142,7 @@ impl<const WIDTH: usize> Lanes<WIDTH> {
         })
     }
 
-    /// Returns `exp(x)` to about 1e-11 for `x ≤ 700`. Anything below `e^−300` counts as that, whose square is still a normal
+    /// Returns `exp(x)` to about 1e-11 for `x ≤ 0`. Anything below `e^−300` counts as that, whose square is still a normal
     /// number.
     #[inline(always)]
     pub fn exp(self) -> Self {
@@ -222,11 +222,6 @@ pub(crate) fn dispatch<K: Kernel>(width: usize, kernel: K) -> K::Output {
         8 => pulp::Arch::new().dispatch(AtWidth::<K, 8>(kernel)),
         _ => pulp::Arch::new().dispatch(AtWidth::<K, 32>(kernel)),
     }
-}
-
-/// Runs `kernel` as [`dispatch`] does, but compiles it for one width alone.
-pub(crate) fn dispatch_at<const WIDTH: usize, K: Kernel>(kernel: K) -> K::Output {
-    pulp::Arch::new().dispatch(AtWidth::<K, WIDTH>(kernel))
 }
 
 /// Returns the lane width for this many samples: the widest whose padding wastes little.

@@ -107,9 +107,21 @@ impl<'a> Conditions<'a> {
         floor: f64,
         first: usize,
     ) -> Result<Option<ScoredDesign>, Error> {
-        let Some(bounded) = self.bounded_additions(base, &pool, floor, first)? else {
-            return self.best_by_scores(base, pool, floor, first);
-        };
+        match self.bounded_additions(base, &pool, floor, first)? {
+            Some(bounded) => self.best_by_bounds(base, &bounded, floor, first),
+            None => self.best_by_scores(base, pool, floor, first),
+        }
+    }
+
+    /// Finds the [best addition](Self::best_addition) among [bounded ones](Self::bounded_additions). It scores the one with
+    /// the highest bound, and then only those whose bounds reach that score.
+    pub fn best_by_bounds(
+        &self,
+        base: &[usize],
+        bounded: &[Addition],
+        floor: f64,
+        first: usize,
+    ) -> Result<Option<ScoredDesign>, Error> {
         let Some(favourite) = bounded.iter().min_by(|a, b| b.score.total_cmp(&a.score)) else {
             return Ok(None);
         };
@@ -130,7 +142,7 @@ impl<'a> Conditions<'a> {
 
     /// The sensors of `pool` that may give `base` a score above `floor`, each with an upper bound as its score. It is
     /// `None` unless the utility of every condition that is tried gives bounds.
-    fn bounded_additions(
+    pub fn bounded_additions(
         &self,
         base: &[usize],
         pool: &[usize],

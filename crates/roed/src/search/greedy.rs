@@ -11,7 +11,7 @@ pub(super) struct Greedy<'a> {
 }
 
 /// The measure by which the next sensor is chosen.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Ranking {
     Gain,
     GainPerCost,
@@ -39,6 +39,12 @@ impl Greedy<'_> {
             let is_too_small = current.design.len() < self.space.least_size();
             let floor = if is_too_small { f64::NEG_INFINITY } else { current.score };
             let pool = self.space.admissible(&current.design);
+            if ranking == Ranking::Gain
+                && let Some(longer) = self.step_by_bounds(conditions, &current, &pool, floor, &mut completion)?
+            {
+                current = longer;
+                continue;
+            }
             let additions = conditions.additions(&current.design, pool.clone(), floor, current.worst_condition)?;
             let ranked = self.rank(additions, ranking, current.score);
             let chosen = if is_too_small {
@@ -52,6 +58,31 @@ impl Greedy<'_> {
             current = conditions.score(with_sensor(&current.design, sensor))?;
         }
         Ok(current)
+    }
+
+    /// Adds the best sensor to `current`, if the utilities' bounds find one that leads to no dead end. That saves ranking
+    /// all of `pool`.
+    fn step_by_bounds(
+        &self,
+        conditions: &Conditions<'_>,
+        current: &ScoredDesign,
+        pool: &[usize],
+        floor: f64,
+        completion: &mut Vec<usize>,
+    ) -> Result<Option<ScoredDesign>, Error> {
+        let base = &current.design;
+        let Some(mut bounded) = conditions.bounded_additions(base, pool, floor, current.worst_condition)? else {
+            return Ok(None);
+        };
+        let Some(longer) = conditions.best_by_bounds(base, &bounded, floor, current.worst_condition)? else {
+            return Ok(None);
+        };
+        bounded.retain(|addition| longer.design.contains(&addition.sensor));
+        let is_too_small = base.len() < self.space.least_size();
+        if is_too_small && self.first_that_can_be_completed(base, &bounded, pool, completion).is_none() {
+            return Ok(None);
+        }
+        Ok(Some(longer))
     }
 
     /// Sorts the additions to a design whose score is `score_before`, the best first.
