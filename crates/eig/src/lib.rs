@@ -65,6 +65,7 @@ mod table;
 mod true_gain;
 mod truth;
 mod utility;
+mod vector;
 
 pub use bayes::{self, rand};
 pub use comparison::{FEWEST_TO_COMPARE, possible_gain};

@@ -1,44 +1,39 @@
 //! Runs as points in the space of their whitened readings, laid out for sums over pairs.
 
 use bayes::NoiseFactor;
+use pulp::Simd;
 
 use crate::Error;
-use crate::lanes::Lanes;
-
-/// The kernels take this many runs at a time, which make a *group*.
-pub(crate) const GROUP: usize = 32;
-
-/// One number from each run of a group.
-pub(crate) type Group = Lanes<GROUP>;
-
-/// A point at this distance has no weight. The last group is padded with such points.
-pub(crate) const FAR: f64 = 1e150;
+use crate::vector::{Real, Vector, width};
 
 /// No coordinate may be larger than this, so that the padding stays far away and squares stay finite.
 const LARGEST: f64 = 1e140;
 
-/// One point for each run.
-pub(crate) struct Points {
+/// One point for each run. As many runs as fill a [`Vector`] make a *group*, and the last is padded with far points.
+pub(crate) struct Points<T = f64> {
     count: usize,
     dimension: usize,
+    /// The number of runs in a group.
+    width: usize,
     /// The coordinates group by group, and reading by reading within a group.
-    coordinates: Vec<Group>,
+    coordinates: Vec<T>,
 }
 
-impl Points {
+impl<T: Real> Points<T> {
     /// Multiplies `rows` by `scale` and lays them out. Each row has one whitened reading of all `count` runs.
     pub fn new(rows: &[f64], count: usize, scale: f64) -> Result<Self, Error> {
+        check_size(rows, scale)?;
         let dimension = rows.len() / count;
-        let mut coordinates = vec![Group::splat(FAR); count.div_ceil(GROUP) * dimension];
+        let width = width::<T>();
+        let mut coordinates = vec![T::of(T::FAR); count.next_multiple_of(width) * dimension];
         for (reading, row) in rows.chunks_exact(count).enumerate() {
-            for (group, values) in row.chunks(GROUP).enumerate() {
-                for (slot, value) in coordinates[group * dimension + reading].0.iter_mut().zip(values) {
-                    *slot = value * scale;
+            for (group, values) in row.chunks(width).enumerate() {
+                for (slot, value) in coordinates[(group * dimension + reading) * width..].iter_mut().zip(values) {
+                    *slot = T::of(value * scale);
                 }
             }
         }
-        check_size(rows, scale)?;
-        Ok(Self { count, dimension, coordinates })
+        Ok(Self { count, dimension, width, coordinates })
     }
 
     /// Returns the number of runs.
@@ -47,37 +42,40 @@ impl Points {
         self.count
     }
 
+    /// Returns the number of runs with the padding.
+    #[inline(always)]
+    pub fn padded_count(&self) -> usize {
+        self.count.next_multiple_of(self.width)
+    }
+
     /// Returns the number of readings.
     #[inline(always)]
     pub fn dimension(&self) -> usize {
         self.dimension
     }
 
-    /// Returns the number of groups.
-    #[inline(always)]
-    pub fn group_count(&self) -> usize {
-        self.count.div_ceil(GROUP)
-    }
-
-    /// Returns the coordinates of one group, reading by reading.
-    #[inline(always)]
-    pub fn group(&self, group: usize) -> &[Group] {
-        &self.coordinates[group * self.dimension..][..self.dimension]
-    }
-
     /// Returns the coordinates of one run.
-    pub fn point(&self, run: usize) -> Vec<f64> {
-        self.group(run / GROUP).iter().map(|values| values.0[run % GROUP]).collect()
+    pub fn point(&self, run: usize) -> Vec<T> {
+        let lane = run % self.width;
+        let start = (run - lane) * self.dimension + lane;
+        (0..self.dimension).map(|reading| self.coordinates[start + reading * self.width]).collect()
     }
 
-    /// Returns the squared distance from `point` to each run of a group. Expanding the square would save a third of the
-    /// work, but lose every digit where readings are precise.
+    /// Returns the coordinates of the group that starts at run `first`, reading by reading.
     #[inline(always)]
-    pub fn squared_distances(&self, point: &[f64], group: usize) -> Group {
-        let mut squares = Group::ZERO;
-        for (&values, &own) in self.group(group).iter().zip(point) {
-            let difference = values - own;
-            squares += difference * difference;
+    pub fn group<S: Simd>(&self, first: usize) -> std::slice::ChunksExact<'_, T> {
+        let width = Vector::<T, S>::WIDTH;
+        self.coordinates[first * self.dimension..][..width * self.dimension].chunks_exact(width)
+    }
+
+    /// Returns the squared distance from `point` to each run of the group that starts at `first`. Expanding the square
+    /// would save a subtraction, but lose every digit where readings are precise.
+    #[inline(always)]
+    pub fn squared_distances<S: Simd>(&self, simd: S, point: &[T], first: usize) -> Vector<T, S> {
+        let mut squares = Vector::constant(simd, 0.0);
+        for (values, &own) in self.group::<S>(first).zip(point) {
+            let difference = Vector::load(simd, values) - Vector::splat(simd, own);
+            squares = difference.mul_add(difference, squares);
         }
         squares
     }

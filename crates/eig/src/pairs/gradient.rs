@@ -8,23 +8,24 @@
 
 use bayes::NoiseFactor;
 use bayes::dense::{columns, product};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::crowds::in_groups;
 use crate::Error;
-use crate::lanes::{Kernel, dispatch_at};
-use crate::points::{GROUP, Group, Points};
+use crate::points::Points;
+use crate::vector::{Vector, vectorize};
 
-/// A smaller overlap counts as none. `Lanes::exp` never gives 0, and a vast distance would multiply what it gives.
+/// Every overlap is lowered by this much, but not below 0. `Vector::exp` never gives 0, and a vast distance would multiply
+/// what it gives.
 const LEAST_OVERLAP: f64 = 1e-100;
 
 /// Returns the symmetric matrix `∂U/∂Γ` on the readings of `noise`, which whitened the `points`.
 pub(super) fn covariance_slopes(points: &Points, crowds: &[f64], noise: &NoiseFactor) -> Result<Vec<f64>, Error> {
     let size = points.dimension();
-    let shares: Vec<f64> = crowds.iter().map(|crowd| 1.0 / (crowd * points.count() as f64)).collect();
-    let shares = &in_groups(&shares);
-    let runs = (0..points.count()).into_par_iter().with_min_len(GROUP);
-    let pushes: Vec<f64> = runs.flat_map_iter(|run| dispatch_at::<GROUP, _>(Push { points, shares, run })).collect();
+    let mut shares: Vec<f64> = crowds.iter().map(|crowd| 1.0 / (crowd * points.count() as f64)).collect();
+    shares.resize(points.padded_count(), 0.0);
+    let runs = (0..points.count()).into_par_iter();
+    let pushes: Vec<f64> = runs.flat_map_iter(|run| vectorize(Push { points, shares: &shares, run })).collect();
     let places: Vec<f64> = (0..points.count()).flat_map(|run| points.point(run)).collect();
     let moments = product(columns(&places, size), columns(&pushes, size).transpose());
 
@@ -47,27 +48,27 @@ pub(super) fn covariance_slopes(points: &Points, crowds: &[f64], noise: &NoiseFa
 struct Push<'a> {
     points: &'a Points,
     /// `1 / (n S_j)` for each run `j`.
-    shares: &'a [Group],
+    shares: &'a [f64],
     run: usize,
 }
 
-impl Kernel for Push<'_> {
+impl WithSimd for Push<'_> {
     type Output = Vec<f64>;
 
     #[inline(always)]
-    fn run<const WIDTH: usize>(self) -> Vec<f64> {
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
         let Self { points, shares, run } = self;
         let point = points.point(run);
-        let own_share = shares[run / GROUP].0[run % GROUP];
-        let mut pulls = vec![Group::ZERO; point.len()];
-        for group in 0..points.group_count() {
-            let overlaps = (points.squared_distances(&point, group) * -1.0).exp();
-            let overlaps = overlaps.map(|overlap| if overlap > LEAST_OVERLAP { overlap } else { 0.0 });
-            let weights = overlaps * (shares[group] + own_share);
-            for ((pull, &values), &own) in pulls.iter_mut().zip(points.group(group)).zip(&point) {
-                *pull += weights * (values - own);
+        let zero = Vector::splat(simd, 0.0);
+        let mut pushes = vec![zero; point.len()];
+        for first in (0..points.count()).step_by(Vector::<f64, S>::WIDTH) {
+            let overlaps = points.squared_distances(simd, &point, first).exp(-1.0);
+            let overlaps = (overlaps - Vector::splat(simd, LEAST_OVERLAP)).max(zero);
+            let weights = overlaps * (Vector::load(simd, &shares[first..]) + Vector::splat(simd, shares[run]));
+            for ((push, values), &own) in pushes.iter_mut().zip(points.group::<S>(first)).zip(&point) {
+                *push = weights.mul_add(Vector::splat(simd, own) - Vector::load(simd, values), *push);
             }
         }
-        pulls.iter().map(|pull| -pull.sum()).collect()
+        pushes.iter().map(|push| push.sum()).collect()
     }
 }

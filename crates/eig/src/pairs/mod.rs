@@ -11,7 +11,6 @@
 mod bounds;
 mod candidates;
 mod crowds;
-mod extensions;
 mod gradient;
 mod neighbours;
 mod public;

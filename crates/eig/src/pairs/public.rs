@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::crowds::{crowds, weighted_overlaps};
 use super::gradient::covariance_slopes;
 use super::whitening::{Centred, Whitened};
-use super::{bounds, extensions};
+use super::{bounds, candidates};
 use crate::error::{check_finite, check_length};
 use crate::inflation::least_inflation;
 use crate::points::Points;
@@ -17,6 +17,9 @@ use crate::{Error, Estimate, Runs, Sensors};
 
 /// A table resolves a criterion that is this many nats under the logarithm of its size.
 const HEADROOM: f64 = 1.0;
+
+/// Up to this many candidates would leave most SIMD lanes empty, and are quicker to take one by one.
+const FEW_CANDIDATES: usize = 6;
 
 /// A stand-in for the information gain that needs only [`Runs`]: no derivatives, and no draws of noise. In nats, it is
 ///
@@ -109,7 +112,7 @@ impl<'a> PairUtility<'a> {
         let crowds = crowds(&points);
         // A run moves the value by its own term, and by its share in the crowds of the others.
         let reciprocals: Vec<f64> = crowds.iter().map(|crowd| crowd.recip()).collect();
-        let shares = weighted_overlaps(&points, &reciprocals);
+        let shares = weighted_overlaps(&points, reciprocals);
         let influences: Vec<f64> = crowds.iter().zip(shares).map(|(crowd, share)| crowd.ln() + share).collect();
         Ok(Estimate { value: criterion(&crowds), ..Estimate::of(&influences) })
     }
@@ -132,7 +135,13 @@ impl<'a> PairUtility<'a> {
     /// Writes the value of `base` with each sensor of `pool` in turn to `values`, to about 1e-10 nats.
     pub fn extensions(&self, base: &[usize], pool: &[usize], theta: &[f64], values: &mut [f64]) -> Result<(), Error> {
         check_length("the list of values", pool.len(), values.len())?;
-        values.copy_from_slice(&self.extend_by(extensions::values, base, pool, theta)?);
+        if (1..=FEW_CANDIDATES).contains(&pool.len()) {
+            for (value, &sensor) in values.iter_mut().zip(pool) {
+                *value = self.value(&[base, &[sensor]].concat(), theta)?;
+            }
+            return Ok(());
+        }
+        values.copy_from_slice(&self.extend_by(candidates::values, base, pool, theta)?);
         Ok(())
     }
 
@@ -144,14 +153,14 @@ impl<'a> PairUtility<'a> {
 
     /// Returns about how many nanoseconds one thread takes for a value with `size` sensors. It is a count, not a timing.
     pub fn work(&self, size: usize) -> f64 {
-        self.pair_count() * (0.8 + 0.08 * size as f64 * self.mean_record())
+        self.pair_count() * (1.0 + 0.12 * size as f64 * self.mean_record())
     }
 
     /// Returns about how many nanoseconds one thread takes for each of the [`extensions`](Self::extensions) to a design of
     /// `size` sensors, if no pair of runs can be left out.
     pub fn extension_work(&self, size: usize) -> f64 {
         let shared = self.work(size) / self.sensors.count().max(1) as f64;
-        shared + self.pair_count() * (0.5 + 0.08 * self.mean_record())
+        shared + self.pair_count() * (0.7 + 0.12 * self.mean_record())
     }
 
     fn pair_count(&self) -> f64 {

@@ -1,10 +1,12 @@
 //! The kernel that sums the likelihoods of one truth's data under all the other runs.
 
-use crate::lanes::{Kernel, Lanes};
-use crate::points::{FAR, GROUP, Group, Points};
+use pulp::{Simd, WithSimd};
 
-/// A lower log-likelihood ratio counts as this one in the sums, as it does in `Lanes::exp`.
-const LEAST_EXPONENT: f64 = -300.0;
+use crate::points::Points;
+use crate::vector::{Real, Vector};
+
+/// Where no log-likelihood ratio reaches this, their sum may hold more of underflow than of the runs.
+const UNDERFLOW: f64 = -30.0;
 
 /// Sums over the other runs `j` of their log-likelihood ratios `x_j = ½|ε|² − ½|y − f_j|²`.
 pub(super) struct Evidence {
@@ -19,69 +21,76 @@ pub(super) struct Evidence {
 impl Evidence {
     /// Returns `log r`. Where the sum underflows, the nearest run stands for it.
     pub fn log_ratio(&self) -> f64 {
-        if self.nearest < LEAST_EXPONENT / 2.0 { self.nearest } else { self.ratio.ln() }
+        if self.nearest < UNDERFLOW { self.nearest } else { self.ratio.ln() }
     }
 }
 
 /// Computes the [`Evidence`] for the data `f_i + ε`, and for `f_i − ε`.
-pub(super) struct BothSigns<'a> {
-    pub points: &'a Points,
+pub(super) struct BothSigns<'a, T> {
+    pub points: &'a Points<T>,
     /// The run `i`.
     pub truth: usize,
     /// The whitened noise `ε`.
     pub noise: &'a [f64],
 }
 
-impl Kernel for BothSigns<'_> {
+impl<T: Real> WithSimd for BothSigns<'_, T> {
     type Output = [Evidence; 2];
 
     #[inline(always)]
-    fn run<const WIDTH: usize>(self) -> [Evidence; 2] {
+    fn with_simd<S: Simd>(self, simd: S) -> [Evidence; 2] {
         let Self { points, truth, noise } = self;
+        let width = Vector::<T, S>::WIDTH;
         let point = points.point(truth);
-        let mut without_truth = Group::ZERO;
-        without_truth.0[truth % GROUP] = FAR * FAR;
-        let mut sums = [Sums::EMPTY; 2];
-        for group in 0..points.group_count() {
+        let noise: Vec<T> = noise.iter().map(|&draw| T::of(draw)).collect();
+        let mut without_truth = vec![T::of(0.0); width];
+        without_truth[truth % width] = T::of(T::FAR * T::FAR);
+
+        let mut plus = Sums::new(simd);
+        let mut minus = Sums::new(simd);
+        for first in (0..points.count()).step_by(width) {
             // `x_j = ±ε·Δ − ½|Δ|²` for `Δ = f_j − f_i`. Forming `y` would round the noise away beside precise readings.
-            let mut halves = points.squared_distances(&point, group) * 0.5;
-            if group == truth / GROUP {
-                halves += without_truth;
+            let mut along = Vector::constant(simd, 0.0);
+            let mut squares = if first == truth - truth % width { Vector::load(simd, &without_truth) } else { along };
+            for ((values, &own), &draw) in points.group::<S>(first).zip(&point).zip(&noise) {
+                let difference = Vector::load(simd, values) - Vector::splat(simd, own);
+                squares = difference.mul_add(difference, squares);
+                along = difference.mul_add(Vector::splat(simd, draw), along);
             }
-            let mut along = Group::ZERO;
-            for ((&values, &own), &noise) in points.group(group).iter().zip(&point).zip(noise) {
-                along += (values - own) * noise;
-            }
-            sums[0].add(halves - along);
-            sums[1].add(halves + along);
+            let halves = squares * Vector::constant(simd, -0.5);
+            plus.add(simd, halves + along);
+            minus.add(simd, halves - along);
         }
-        [sums[0].total(), sums[1].total()]
+        [plus.total(), minus.total()]
     }
 }
 
 /// The parts of an [`Evidence`], lane by lane.
-#[derive(Clone, Copy)]
-struct Sums {
-    ratios: Group,
-    moments: Group,
-    least_misfits: Group,
+struct Sums<T: Real, S: Simd> {
+    ratios: Vector<T, S>,
+    moments: Vector<T, S>,
+    nearest: Vector<T, S>,
 }
 
-impl Sums {
-    const EMPTY: Self = Self { ratios: Group::ZERO, moments: Group::ZERO, least_misfits: Lanes([f64::MAX; GROUP]) };
-
-    /// Adds a group of runs, given their `−x_j`. No `x_j` passes half the square of one normal draw, so none overflows.
+impl<T: Real, S: Simd> Sums<T, S> {
     #[inline(always)]
-    fn add(&mut self, misfits: Group) {
-        let exponents = (misfits * -1.0).at_least(LEAST_EXPONENT);
-        let ratios = exponents.exp();
-        self.ratios += ratios;
-        self.moments += ratios * exponents;
-        self.least_misfits = self.least_misfits.min(misfits);
+    fn new(simd: S) -> Self {
+        let zero = Vector::constant(simd, 0.0);
+        Self { ratios: zero, moments: zero, nearest: Vector::constant(simd, f64::NEG_INFINITY) }
+    }
+
+    /// Adds a group of runs, given their `x_j`. None of those passes half the square of one normal draw, so none overflows.
+    #[inline(always)]
+    fn add(&mut self, simd: S, exponents: Vector<T, S>) {
+        self.nearest = self.nearest.max(exponents);
+        let exponents = exponents.max(Vector::constant(simd, T::LEAST_EXPONENT));
+        let ratios = exponents.exp(1.0);
+        self.ratios = self.ratios + ratios;
+        self.moments = ratios.mul_add(exponents, self.moments);
     }
 
     #[inline(always)]
     fn total(&self) -> Evidence {
-        Evidence { ratio: self.ratios.sum(), moment: self.moments.sum(), nearest: -self.least_misfits.least() }
+        Evidence { ratio: self.ratios.sum(), moment: self.moments.sum(), nearest: self.nearest.greatest() }
     }
 }

@@ -4,8 +4,9 @@ use bayes::NoiseFactor;
 
 use super::means::Means;
 use super::terms::Experiments;
+use super::whitened::Table;
 use crate::error::check_readings;
-use crate::points::{Points, whitened};
+use crate::points::whitened;
 use crate::{Error, Runs};
 
 /// The number of simulated experiments, whatever the table's size. It leaves a standard error of about 0.03 nats.
@@ -46,8 +47,8 @@ impl Runs {
         if rows.iter().all(|&value| value == 0.0) {
             return Ok(TableGain { value: 0.0, lower: 0.0, upper: 0.0, standard_error: 0.0, is_resolved: true });
         }
-        let points = Points::new(&rows, self.count(), 1.0)?;
-        let terms = Experiments::new(noise, EXPERIMENTS, seed).terms(&points);
+        let table = Table::new(&rows, self.count(), 1.0)?;
+        let terms = Experiments::new(noise, EXPERIMENTS, seed).terms(&table);
         Ok(TableGain::of(&Means::new(&terms, self.count()), self.count()))
     }
 }

@@ -15,8 +15,10 @@ mod evidence;
 mod gain;
 mod means;
 mod terms;
+mod whitened;
 
 pub use check::{FEWEST_TO_CHECK, LinearizationCheck, check_linearization};
 pub use gain::TableGain;
 pub(crate) use means::Means;
 pub(crate) use terms::Experiments;
+pub(crate) use whitened::Table;

@@ -7,9 +7,8 @@ use bayes::NoiseFactor;
 use bayes::dense::dot;
 use rayon::prelude::*;
 
-use super::evidence::{BothSigns, Evidence};
-use crate::lanes::dispatch_at;
-use crate::points::{GROUP, Points};
+use super::evidence::Evidence;
+use super::whitened::Table;
 
 /// The noise of each reading has its own stream, from this one on, so designs share the noise of the readings they share.
 const NOISE_STREAMS: u64 = 1 << 44;
@@ -57,22 +56,22 @@ impl Experiments {
         Self { count, noise: draws }
     }
 
-    /// Returns the term of every experiment. The `points` must have at least one reading.
-    pub fn terms(&self, points: &Points) -> Vec<Term> {
-        self.some_terms(points, 0..self.count)
+    /// Returns the term of every experiment.
+    pub fn terms(&self, table: &Table) -> Vec<Term> {
+        self.some_terms(table, 0..self.count)
     }
 
     /// Returns the terms of some experiments.
-    pub fn some_terms(&self, points: &Points, experiments: Range<usize>) -> Vec<Term> {
-        experiments.into_par_iter().with_min_len(GROUP).map(|experiment| self.term(points, experiment)).collect()
+    pub fn some_terms(&self, table: &Table, experiments: Range<usize>) -> Vec<Term> {
+        experiments.into_par_iter().map(|experiment| self.term(table, experiment)).collect()
     }
 
     /// Averages the terms for both signs of the noise, whose first-order effect would swamp a small gain.
-    fn term(&self, points: &Points, experiment: usize) -> Term {
-        let truth = experiment % points.count();
-        let noise = &self.noise[experiment * points.dimension()..][..points.dimension()];
-        let evidences = dispatch_at::<GROUP, _>(BothSigns { points, truth, noise });
-        let [a, b] = evidences.map(|evidence| Term::new(points, truth, dot(noise, noise), &evidence));
+    fn term(&self, table: &Table, experiment: usize) -> Term {
+        let truth = experiment % table.count;
+        let noise = &self.noise[experiment * table.dimension..][..table.dimension];
+        let evidences = table.evidences(truth, noise);
+        let [a, b] = evidences.map(|evidence| Term::new(table, truth, dot(noise, noise), &evidence));
         Term {
             lower: a.lower.midpoint(b.lower),
             middle: a.middle.midpoint(b.middle),
@@ -85,9 +84,9 @@ impl Experiments {
 }
 
 impl Term {
-    fn new(points: &Points, truth: usize, squared_noise: f64, evidence: &Evidence) -> Self {
-        let count = points.count() as f64;
-        let dimension = points.dimension() as f64;
+    fn new(table: &Table, truth: usize, squared_noise: f64, evidence: &Evidence) -> Self {
+        let count = table.count as f64;
+        let dimension = table.dimension as f64;
         let lower = (count / (1.0 + evidence.ratio)).ln();
         let upper = (count - 1.0).ln() - evidence.log_ratio();
         let log_guard = log_widened(squared_noise, evidence.nearest, dimension) - (count - 1.0).ln();

@@ -6,8 +6,8 @@ use bayes::{Model, NoiseFactor, Prior};
 use super::bracket::Bracket;
 use super::draws::{Failures, Progress, for_each_draw};
 use crate::error::check_length;
-use crate::points::{Points, whitened};
-use crate::table::{Experiments, Means};
+use crate::points::whitened;
+use crate::table::{Experiments, Means, Table};
 use crate::truth::Truth;
 use crate::{Error, Estimate};
 
@@ -39,12 +39,12 @@ pub(super) fn bracket(
         let truth = Truth::draw(model, prior, seed, STREAMS + run as u64)?;
         Ok(noise.readings().iter().map(|&reading| truth.readings[reading]).collect())
     })?;
-    let points = points_of(&runs, noise)?;
+    let table = table_of(&runs, noise)?;
 
     let experiments = Experiments::new(noise, EXPERIMENTS, seed);
     let mut terms = Vec::with_capacity(EXPERIMENTS);
     for first in (0..EXPERIMENTS).step_by(EXPERIMENTS_BETWEEN_REPORTS) {
-        terms.extend(experiments.some_terms(&points, first..first + EXPERIMENTS_BETWEEN_REPORTS));
+        terms.extend(experiments.some_terms(&table, first..first + EXPERIMENTS_BETWEEN_REPORTS));
         progress.advance(0)?;
     }
     let Means { lower, upper, .. } = Means::new(&terms, runs.len());
@@ -52,7 +52,7 @@ pub(super) fn bracket(
 }
 
 /// Whitens runs that each hold the readings of `noise`.
-fn points_of(runs: &[Vec<f64>], noise: &NoiseFactor) -> Result<Points, Error> {
+fn table_of(runs: &[Vec<f64>], noise: &NoiseFactor) -> Result<Table, Error> {
     let rows: Vec<f64> = (0..noise.readings().len()).flat_map(|place| runs.iter().map(move |run| run[place])).collect();
-    Points::new(&whitened(rows.chunks_exact(runs.len()), runs.len(), noise)?, runs.len(), 1.0)
+    Table::new(&whitened(rows.chunks_exact(runs.len()), runs.len(), noise)?, runs.len(), 1.0)
 }
