@@ -1,5 +1,6 @@
 //! The paper's problem, six nonlinear ones and the reference values, for the tests, the benchmarks and `cargo xtask verify`.
 
+mod gaussian;
 pub mod nonlinear;
 mod paper;
 mod reference;
@@ -7,6 +8,7 @@ pub mod shell;
 
 use std::path::{Path, PathBuf};
 
+pub use gaussian::GaussianReadings;
 pub use paper::{Paper, PaperGrams, grid, paper_noise};
 pub use reference::{Discrepancy, Reference};
 
