@@ -26,7 +26,7 @@
 //! A *block* is any number of vectors laid end to end in one slice. Solves and products take blocks, and are several
 //! times faster for each vector when given many. Nothing here starts a thread.
 //!
-//! `examples/heat.rs` takes time steps with one factorisation.
+//! `examples/heat.rs` takes time steps with one factorisation. [`Mesh::refined`] splits every edge of a mesh in two.
 //!
 //! The features `gmsh` and `vtu` add a mesh reader and a ParaView writer.
 
@@ -41,6 +41,7 @@ pub mod gmsh;
 mod locate;
 mod mesh;
 mod norms;
+mod refine;
 mod simplex;
 mod space;
 #[cfg(feature = "vtu")]
@@ -53,6 +54,7 @@ pub use factor::{Cholesky, Lu, SymbolicCholesky, SymbolicLu};
 pub use forms::Quadrature;
 pub use locate::{Location, Locator};
 pub use mesh::{Group, Mesh};
+pub use refine::Refinement;
 pub use space::{Element, Space};
 pub use sprs;
 
