@@ -66,5 +66,5 @@ pub use pde::{
 pub use prior::Coordinates;
 pub use prior::{BiLaplacian, CovarianceRoot, GaussianPrior, Prior};
 pub use random::{standard_normals, stream};
-pub use transient::{TimeSteps, TransientFlow, Transport};
+pub use transient::{Scheme, TimeSteps, TransientFlow, Transport};
 pub use {fem, rand};

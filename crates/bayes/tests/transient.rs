@@ -6,7 +6,7 @@ use std::sync::Arc;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use bayes::fem::{Mesh, Space};
 use bayes::{
-    AdvectionReaction, Diffusion, Forcing, Model, Observation, Probe, TimeSteps, TransientFlow, Transport,
+    AdvectionReaction, Diffusion, Forcing, Model, Observation, Probe, Scheme, TimeSteps, TransientFlow, Transport,
     check_derivatives, jacobian_rows, standard_normals, stream,
 };
 
@@ -42,13 +42,22 @@ fn at_times(probes: &[Probe], times: &[f64]) -> Vec<(Probe, f64)> {
 }
 
 fn models(space: &Arc<Space>, growth: f64) -> Vec<Box<dyn Model>> {
-    let (forcing, steps) = (forcing(space), TimeSteps::new(0.6, 0.1, growth).unwrap());
+    let steps = TimeSteps::new(0.6, 0.1, growth).unwrap();
+    let schemes = [Scheme::Euler, Scheme::SecondOrder].into_iter();
+    schemes.flat_map(|scheme| models_with(space, steps.clone().with_scheme(scheme))).collect()
+}
+
+fn models_with(space: &Arc<Space>, steps: TimeSteps) -> Vec<Box<dyn Model>> {
+    let forcing = forcing(space);
     let readings = at_times(&probes(space), &[0.0, 0.1, 0.25, 0.6]);
     let storage: Vec<f64> = (0..space.mesh().cell_count()).map(|cell| 1.0 + (cell % 3) as f64).collect();
     let wind: Vec<f64> = space.mesh().vertices().flat_map(|at| at.iter().rev().map(|x| 1.0 - 3.0 * x)).collect();
     let calm = Forcing::new(space);
     let observation = || Observation::new(&forcing, &probes(space)).unwrap();
+    let carried = forcing.clone().carried_by(&wind).unwrap();
     vec![
+        Box::new(TransientFlow::new(&forcing, &storage, None, &steps, &readings).unwrap().with_lumped_storage()),
+        Box::new(Transport::new(&carried, &wind, 0.0, 0.4, &steps, &readings).unwrap()),
         Box::new(TransientFlow::new(&forcing, &storage, None, &steps, &readings).unwrap()),
         Box::new(TransientFlow::new(&forcing, &storage, Some(field(space, 9)), &steps, &readings).unwrap()),
         Box::new(Transport::new(&forcing, &wind, 0.01, 0.4, &steps, &readings).unwrap()),

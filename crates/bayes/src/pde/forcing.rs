@@ -1,8 +1,9 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use fem::{Dirichlet, Locator, Matrix, Space};
 
+use super::outline::{check_velocity, sides, sorted};
 use crate::error::{check_finite, check_not_negative};
 use crate::{Error, dense};
 
@@ -17,6 +18,8 @@ pub struct Forcing {
     conditions: BTreeMap<String, Condition>,
     leakage: Option<Matrix>,
     wells: Vec<Well>,
+    /// The velocity whose load the inflows count, as one vector or as one for each vertex.
+    carrier: Option<Vec<f64>>,
 }
 
 /// For each unit of length or area, `flux − conductance × u` flows in.
@@ -52,6 +55,7 @@ impl Forcing {
             conditions: BTreeMap::new(),
             leakage: None,
             wells: Vec::new(),
+            carrier: None,
         }
     }
 
@@ -122,6 +126,29 @@ impl Forcing {
         self.add("a source", 1.0, &load)
     }
 
+    /// Makes each [inflow](crate::Probe::Inflow) count what `velocity` carries across the outline, as well as what
+    /// diffuses. Give it the model's own velocity: one vector, or one for each vertex.
+    pub fn carried_by(mut self, velocity: &[f64]) -> Result<Self, Error> {
+        check_velocity(&self.space, velocity)?;
+        self.carrier = Some(velocity.to_vec());
+        Ok(self)
+    }
+
+    /// Whether the velocity of [`carried_by`](Self::carried_by) enters or leaves the mesh through a named boundary.
+    pub fn is_crossed(&self, boundary: &str) -> Result<bool, Error> {
+        Ok(!self.carried_in(boundary)?.is_empty())
+    }
+
+    /// The weights on the state of what the velocity carries in. It carries nothing in through an inner boundary.
+    fn carried_in(&self, boundary: &str) -> Result<Vec<(usize, f64)>, Error> {
+        let mesh = self.space.mesh();
+        let facets = mesh.boundary(boundary)?.indices().chunks_exact(mesh.dimension());
+        let Some(velocity) = &self.carrier else { return Ok(Vec::new()) };
+        let named: HashSet<Vec<usize>> = facets.map(sorted).collect();
+        let own = sides(&self.space).into_iter().filter(|side| named.contains(&side.vertices));
+        Ok(own.flat_map(|side| side.carried_in(&self.space, velocity)).filter(|&(_, weight)| weight != 0.0).collect())
+    }
+
     fn add(mut self, what: &'static str, scale: f64, load: &[f64]) -> Result<Self, Error> {
         check_finite(what, &[scale])?;
         dense::add_scaled(&mut self.load, scale, load);
@@ -148,8 +175,9 @@ impl Forcing {
         let (vertices, load) = (self.vertices_of(boundary)?, self.unit_load(boundary)?);
         let name = self.space.mesh().boundary(boundary)?.name();
         let Condition { is_fixed, flux, conductance } = self.conditions.get(name).cloned().unwrap_or_default();
+        let leaked = vertices.iter().map(|&vertex| (vertex, -conductance * load[vertex]));
         Ok(Inflow {
-            state: vertices.iter().map(|&vertex| (vertex, -conductance * load[vertex])).collect(),
+            state: leaked.chain(self.carried_in(boundary)?).collect(),
             residual: vertices
                 .iter()
                 .filter(|_| is_fixed)

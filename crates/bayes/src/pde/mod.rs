@@ -5,6 +5,7 @@ mod diffusion;
 mod forcing;
 mod observation;
 mod observed;
+pub(crate) mod outline;
 pub(crate) mod products;
 mod reaction;
 

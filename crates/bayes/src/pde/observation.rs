@@ -12,7 +12,8 @@ pub enum Probe {
     State(Vec<f64>),
     /// The unknown field itself at a point, as from a slug test.
     Field(Vec<f64>),
-    /// The inflow through a named boundary, leaving out what a velocity carries across it.
+    /// The inflow through a named boundary. It leaves out what a velocity carries across, unless the forcing is
+    /// [`carried_by`](Forcing::carried_by) that velocity.
     Inflow(String),
 }
 

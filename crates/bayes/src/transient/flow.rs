@@ -4,13 +4,13 @@ use fem::Matrix;
 
 use super::TimeSteps;
 use super::linearization::{Solved, Unknown};
-use super::stepper::{Course, Stepper};
+use super::stepper::{Course, Stages, Stepper};
 use crate::error::{check_finite, check_length, check_not_negative};
 use crate::{Conductivity, Error, Forcing, Linearization, Model, Probe};
 
 /// `S ∂u/∂t − div(exp(m) grad u) = f`. The parameter `m` has one value for each vertex.
 ///
-/// A linearisation keeps the state at every step. It has no second derivatives, so MAP points take Gauss-Newton steps.
+/// A linearisation keeps the state at every stage of every step. It has no second derivatives, so MAP points take Gauss-Newton steps.
 #[derive(Debug, Clone)]
 pub struct TransientFlow {
     course: Course,
@@ -23,6 +23,7 @@ impl TransientFlow {
     ///
     /// `start` is the state at each vertex at time 0. Without it, that is the steady state for the same `m`. Steps also end
     /// wherever a [schedule](Forcing::scheduled_source) changes, and a reading between two steps is interpolated.
+    /// Growing steps start small again there only if you [restart](TimeSteps::restarted_at) them.
     pub fn new(
         forcing: &Forcing,
         storage: &[f64],
@@ -48,6 +49,20 @@ impl TransientFlow {
         Ok(Self { course: Course::new(forcing, mass, steps, readings)?, leakage: forcing.leakage().cloned(), start })
     }
 
+    /// The same model with its storage lumped at the vertices.
+    ///
+    /// Until a disturbance has crossed a cell, which takes about `S h² / exp(m)`, the model otherwise answers it with the
+    /// wrong sign at the next vertex, however short the steps are. Both forms have errors of the order of `h²`.
+    pub fn with_lumped_storage(mut self) -> Self {
+        for (vertex, mut row) in self.course.mass.outer_iterator_mut().enumerate() {
+            let total: f64 = row.data().iter().sum();
+            for (other, entry) in row.iter_mut() {
+                *entry = if other == vertex { total } else { 0.0 };
+            }
+        }
+        self
+    }
+
     /// The steps that it takes.
     pub fn steps(&self) -> &TimeSteps {
         &self.course.steps
@@ -55,18 +70,21 @@ impl TransientFlow {
 
     /// Shows `visit` the time and `u` at every vertex, at the start and after each step.
     pub fn visit_states(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), Error> {
-        self.solve(m, visit).map(drop)
+        self.solve(m, &mut |time, stages| visit(time, &stages.end)).map(drop)
     }
 
     fn solve(
         &self,
         m: &[f64],
-        visit: &mut dyn FnMut(f64, &[f64]),
+        visit: &mut dyn FnMut(f64, &Stages),
     ) -> Result<(Conductivity<'_>, Stepper, Vec<f64>), Error> {
         let course = &self.course;
         let conductivity = Conductivity::new(&course.space, m)?;
         let stepper = Stepper::new(course, conductivity.stiffness_with(self.leakage.as_ref())?, None);
-        let start = self.start.clone().map_or_else(|| stepper.step(course, 0, &vec![0.0; m.len()]), Ok)?;
+        let start = match &self.start {
+            Some(start) => start.clone(),
+            None => stepper.step(course, 0, &vec![0.0; m.len()])?.end,
+        };
         let values = stepper.run(course, m, start, visit)?;
         Ok((conductivity, stepper, values))
     }
@@ -83,7 +101,7 @@ impl Model for TransientFlow {
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
         let mut states = Vec::new();
-        let (conductivity, stepper, values) = self.solve(m, &mut |_, state| states.push(state.to_vec()))?;
+        let (conductivity, stepper, values) = self.solve(m, &mut |_, stages| states.push(stages.clone()))?;
         let unknown = Unknown::Conductivity { conductivity, states, starts_steady: self.start.is_none() };
         Ok(Box::new(Solved { course: &self.course, stepper: Cow::Owned(stepper), unknown, values }))
     }

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 
 use fem::Matrix;
 
-use super::stepper::{Course, Stepper};
+use super::scheme::{REACH, second_origin};
+use super::stepper::{Course, Factor, Stages, Stepper};
 use crate::dense::add_scaled;
 use crate::error::{check_length, check_readings, vectors_in};
 use crate::pde::products::{product, row, transpose_product};
@@ -22,7 +23,7 @@ pub(super) enum Unknown<'a> {
     /// It is the state at the start.
     Start,
     /// It is the log conductivity. The states are those at each moment.
-    Conductivity { conductivity: Conductivity<'a>, states: Vec<Vec<f64>>, starts_steady: bool },
+    Conductivity { conductivity: Conductivity<'a>, states: Vec<Stages>, starts_steady: bool },
 }
 
 pub(super) struct Solved<'a> {
@@ -30,6 +31,13 @@ pub(super) struct Solved<'a> {
     pub stepper: Cow<'a, Stepper>,
     pub unknown: Unknown<'a>,
     pub values: Vec<f64>,
+}
+
+/// One of the stages of a step.
+#[derive(Clone, Copy)]
+enum Stage {
+    Inner,
+    Last,
 }
 
 /// Readings, each with a weight.
@@ -42,12 +50,42 @@ impl Solved<'_> {
         self.course.space.unknowns()
     }
 
-    /// `∂r/∂m` at one moment.
-    fn derivative(&self, moment: usize) -> Result<Option<Matrix>, Error> {
-        match &self.unknown {
-            Unknown::Start => Ok(None),
-            Unknown::Conductivity { conductivity, states, .. } => conductivity.derivative(&states[moment]).map(Some),
+    /// `∂r/∂m` at one stage of the step that ends at `moment`, unless it is zero.
+    fn derivative(&self, moment: usize, stage: Stage) -> Result<Option<Matrix>, Error> {
+        let Unknown::Conductivity { conductivity, states, .. } = &self.unknown else { return Ok(None) };
+        let state = match stage {
+            Stage::Inner => states[moment].inner.as_ref(),
+            Stage::Last => Some(&states[moment].end),
+        };
+        state.map(|state| conductivity.derivative(state)).transpose()
+    }
+
+    /// `∂r/∂m` times a block of directions. It is empty where that is zero.
+    fn pushes(&self, moment: usize, stage: Stage, directions: &[f64]) -> Result<Vec<f64>, Error> {
+        self.derivative(moment, stage)?.map_or(Ok(Vec::new()), |derivative| product(&derivative, directions))
+    }
+
+    /// The increments of the state after one stage, from those of its origin.
+    fn stage_forward(&self, moment: usize, factor: &Factor, origin: &[f64], pushes: &[f64]) -> Result<Vec<f64>, Error> {
+        let course = self.course;
+        let mut now = product(&course.mass.map(|entry| entry * course.rate(moment)), origin)?;
+        add_scaled(&mut now, -1.0, pushes);
+        factor.solve(course, &mut now)?;
+        Ok(now)
+    }
+
+    /// The increments of the states of one step, from those `before` it. `pushes` are those of its last stage.
+    fn step_forward(&self, moment: usize, before: &[f64], directions: &[f64], pushes: &[f64]) -> Result<Stages, Error> {
+        if !self.is_solved(moment) {
+            return Ok(Stages { inner: None, end: before.to_vec() });
         }
+        let factor = self.stepper.factor(self.course, moment)?;
+        if !self.course.has_inner_stage(moment) {
+            return Ok(Stages { inner: None, end: self.stage_forward(moment, &factor, before, pushes)? });
+        }
+        let inner = self.stage_forward(moment, &factor, before, &self.pushes(moment, Stage::Inner, directions)?)?;
+        let end = self.stage_forward(moment, &factor, &second_origin(before, &inner), pushes)?;
+        Ok(Stages { inner: Some(inner), end })
     }
 
     /// Whether the state at this moment solves an equation, and is not given.
@@ -108,18 +146,38 @@ impl Solved<'_> {
         add_scaled(adjoints, 1.0, &transpose_product(&self.stepper.operator, &on_residual)?);
         add_scaled(adjoints, course.rate(moment), &transpose_product(&course.mass, &on_residual)?);
 
-        if self.is_solved(moment) {
-            self.stepper.solve_transpose(course, moment, adjoints)?;
-        } else if let Unknown::Start = self.unknown {
-            return Ok(std::mem::take(adjoints));
-        } else {
+        if !self.is_solved(moment) {
+            if let Unknown::Start = self.unknown {
+                return Ok(std::mem::take(adjoints));
+            }
             adjoints.fill(0.0);
+            add_scaled(adjoints, -1.0, &on_residual);
+            return self.stage_back(moment, Stage::Last, adjoints);
         }
+        let factor = self.stepper.factor(course, moment)?;
+        factor.solve_transpose(course, adjoints)?;
         add_scaled(adjoints, -1.0, &on_residual);
-        let gradients =
-            self.derivative(moment)?.map(|derivative| transpose_product(&derivative.map(|entry| -entry), adjoints));
+        let mut gradients = self.stage_back(moment, Stage::Last, adjoints)?;
+        if course.has_inner_stage(moment) {
+            // The last stage's origin is `(1 − REACH) before + REACH inner`.
+            let mut inner: Vec<f64> = adjoints.iter().map(|adjoint| REACH * adjoint).collect();
+            factor.solve_transpose(course, &mut inner)?;
+            add_scaled(&mut gradients, 1.0, &self.stage_back(moment, Stage::Inner, &mut inner)?);
+            add_scaled(&mut inner, 1.0 - REACH, adjoints);
+            *adjoints = inner;
+        }
+        Ok(gradients)
+    }
+
+    /// Takes the multipliers of a stage's equation to derivatives in its origin, and gives what they add to the gradients.
+    fn stage_back(&self, moment: usize, stage: Stage, adjoints: &mut Vec<f64>) -> Result<Vec<f64>, Error> {
+        let course = self.course;
+        let gradients = match self.derivative(moment, stage)? {
+            Some(derivative) => transpose_product(&derivative.map(|entry| -entry), adjoints)?,
+            None => Vec::new(),
+        };
         *adjoints = transpose_product(&course.mass.map(|entry| entry * course.rate(moment)), adjoints)?;
-        gradients.unwrap_or(Ok(Vec::new()))
+        Ok(gradients)
     }
 
     /// While the steps are equal, the row of a probe at one moment is its row at the moment before, taken back one more
@@ -158,21 +216,15 @@ impl Linearization for Solved<'_> {
         let mut before =
             if let Unknown::Start = self.unknown { directions.to_vec() } else { vec![0.0; directions.len()] };
         for moment in 0..=course.steps.count() {
-            let pushes =
-                self.derivative(moment)?.map_or(Ok(Vec::new()), |derivative| product(&derivative, directions))?;
-            let mut now = before.clone();
-            if self.is_solved(moment) {
-                now = product(&course.mass.map(|entry| entry * course.rate(moment)), &before)?;
-                add_scaled(&mut now, -1.0, &pushes);
-                self.stepper.solve(course, moment, &mut now)?;
-            }
+            let pushes = self.pushes(moment, Stage::Last, directions)?;
+            let now = self.step_forward(moment, &before, directions, &pushes)?;
             let mut residuals = Vec::new();
             if record.needs_residual(moment) {
-                residuals = self.stepper.apply(course, moment, &before, &now)?;
+                residuals = self.stepper.apply(course, moment, &now.last_origin(&before), &now.end)?;
                 add_scaled(&mut residuals, 1.0, &pushes);
             }
-            record.add(moment, &now, &residuals, out);
-            before = now;
+            record.add(moment, &now.end, &residuals, out);
+            before = now.end;
         }
         Ok(())
     }

@@ -1,18 +1,21 @@
-//! Models in time. Both take backward Euler steps,
+//! Models in time. Both are `M u' + A u = f`, and each step of theirs has one or two stages of the form
 //!
 //! ```text
-//! r_n = M (u_n − u_{n−1}) / Δt_n + A u_n − f_n = 0,
+//! r = M (u − origin) / (γ Δt) + A u − f = 0.
 //! ```
 //!
-//! and their derivatives are those of these discrete equations.
+//! The [`Scheme`] gives `γ` and each stage's origin. The derivatives are those of these discrete equations.
 
 mod flow;
 mod linearization;
+mod open_inflow;
 mod record;
+mod scheme;
 mod stepper;
 mod steps;
 mod transport;
 
 pub use flow::TransientFlow;
+pub use scheme::Scheme;
 pub use steps::TimeSteps;
 pub use transport::Transport;

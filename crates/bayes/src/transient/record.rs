@@ -13,7 +13,7 @@ pub(super) struct Record {
     pub observation: Observation,
     /// For each reading, which of them it has.
     pub probes: Vec<usize>,
-    /// For each reading, the ends of steps that it lies between, each with its weight. A field's reading has none.
+    /// For each reading, the ends of steps that it is interpolated from, each with its weight. A field's reading has none.
     pub moments: Vec<Vec<(usize, f64)>>,
     /// The same by the end of a step: its readings, each with its weight.
     pub readings_at: Vec<Vec<(usize, f64)>>,
@@ -24,13 +24,14 @@ impl Record {
         let (mut distinct, mut places) = (Vec::new(), HashMap::new());
         let (mut probes, mut moments) = (Vec::new(), Vec::new());
         let mut readings_at = vec![Vec::new(); steps.count() + 1];
+        let kinks = kinks(forcing, steps);
         for (reading, (probe, time)) in readings.iter().enumerate() {
             probes.push(*places.entry(format!("{probe:?}")).or_insert_with(|| {
                 distinct.push(probe.clone());
                 distinct.len() - 1
             }));
-            let mut around = if matches!(probe, Probe::Field(_)) { Vec::new() } else { steps.around(*time)?.to_vec() };
-            around.retain(|&(_, weight)| weight > 0.0);
+            let around =
+                if matches!(probe, Probe::Field(_)) { Vec::new() } else { steps.interpolation(*time, &kinks)? };
             around.iter().for_each(|&(moment, weight)| readings_at[moment].push((reading, weight)));
             moments.push(around);
         }
@@ -78,4 +79,15 @@ impl Record {
             }
         }
     }
+}
+
+/// For the start and the end of each step, whether an entry of a schedule begins there.
+fn kinks(forcing: &Forcing, steps: &TimeSteps) -> Vec<bool> {
+    let mut kinks = vec![false; steps.count() + 1];
+    for &[time, _] in forcing.wells().iter().flat_map(|well| &well.schedule) {
+        for (moment, weight) in steps.around(time).into_iter().flatten() {
+            kinks[moment] |= weight > 0.0;
+        }
+    }
+    kinks
 }

@@ -1,11 +1,13 @@
-//! Backward Euler steps.
+//! Steps in time, stage by stage.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use fem::{Cholesky, Dirichlet, Lu, Matrix, Space, SymbolicLu};
 
-use super::TimeSteps;
 use super::record::Record;
+use super::scheme::second_origin;
+use super::{Scheme, TimeSteps};
 use crate::dense::add_scaled;
 use crate::pde::Well;
 use crate::pde::products::{product, row};
@@ -47,9 +49,18 @@ impl Course {
         })
     }
 
-    /// One over the length of the step that ends at `moment`. At the start nothing is stored.
+    /// `1/(γ Δt)` for the step that ends at `moment`. At the start nothing is stored.
     pub fn rate(&self, moment: usize) -> f64 {
-        moment.checked_sub(1).map_or(0.0, |step| self.lengths[self.kinds[step]].recip())
+        let gamma = self.steps.scheme().gamma();
+        moment.checked_sub(1).map_or(0.0, |step| (gamma * self.lengths[self.kinds[step]]).recip())
+    }
+
+    /// Whether the step that ends at `moment` has a stage before its last. The steady state at the start has none.
+    pub fn has_inner_stage(&self, moment: usize) -> bool {
+        match self.steps.scheme() {
+            Scheme::Euler => false,
+            Scheme::SecondOrder => moment > 0,
+        }
     }
 
     /// How many steps from the start are equally long.
@@ -78,7 +89,47 @@ pub(super) enum Factor {
     General(Box<Lu>),
 }
 
-/// `A`, with the factors of `M/Δt + A`.
+impl Factor {
+    /// Solves for a block. Fixed entries become zero.
+    pub fn solve(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
+        course.fixed.clear(block)?;
+        match self {
+            Self::Symmetric(factor) => factor.solve(block),
+            Self::General(factor) => factor.solve(block),
+        }
+        .map_err(Error::unsolvable)
+    }
+
+    pub fn solve_transpose(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
+        course.fixed.clear(block)?;
+        match self {
+            Self::Symmetric(factor) => factor.solve(block),
+            Self::General(factor) => factor.solve_transpose(block),
+        }
+        .map_err(Error::unsolvable)
+    }
+}
+
+/// The states that one step solves for.
+#[derive(Debug, Clone)]
+pub(super) struct Stages {
+    /// The state after the first stage, if there are two.
+    pub inner: Option<Vec<f64>>,
+    /// The state at the end of the step.
+    pub end: Vec<f64>,
+}
+
+impl Stages {
+    /// The origin of the last stage, for a step from the state `before`.
+    pub fn last_origin<'a>(&self, before: &'a [f64]) -> Cow<'a, [f64]> {
+        match &self.inner {
+            Some(inner) => second_origin(before, inner).into(),
+            None => before.into(),
+        }
+    }
+}
+
+/// `A`, with the factors of `M/(γ Δt) + A`.
 #[derive(Debug, Clone)]
 pub(super) struct Stepper {
     pub operator: Matrix,
@@ -94,7 +145,8 @@ impl Stepper {
         Self { operator, analysis, kept, steady: OnceLock::new() }
     }
 
-    fn factor(&self, course: &Course, moment: usize) -> Result<Arc<Factor>, Error> {
+    /// The factor for the step that ends at `moment`, or that of `A` alone at the start.
+    pub fn factor(&self, course: &Course, moment: usize) -> Result<Arc<Factor>, Error> {
         let slot = moment.checked_sub(1).map_or(Some(&self.steady), |step| self.kept.get(course.kinds[step]));
         if let Some(factor) = slot.and_then(OnceLock::get) {
             return Ok(factor.clone());
@@ -108,68 +160,66 @@ impl Stepper {
         Ok(slot.map_or(factor.clone(), |slot| slot.get_or_init(|| factor).clone()))
     }
 
-    /// With `M/Δt + A` for the step that ends at `moment`, or with `A` alone at the start. Fixed entries become zero.
-    pub fn solve(&self, course: &Course, moment: usize, block: &mut [f64]) -> Result<(), Error> {
-        course.fixed.clear(block)?;
-        match &*self.factor(course, moment)? {
-            Factor::Symmetric(factor) => factor.solve(block),
-            Factor::General(factor) => factor.solve(block),
-        }
-        .map_err(Error::unsolvable)
-    }
-
-    pub fn solve_transpose(&self, course: &Course, moment: usize, block: &mut [f64]) -> Result<(), Error> {
-        course.fixed.clear(block)?;
-        match &*self.factor(course, moment)? {
-            Factor::Symmetric(factor) => factor.solve(block),
-            Factor::General(factor) => factor.solve_transpose(block),
-        }
-        .map_err(Error::unsolvable)
-    }
-
-    /// `M (now − before)/Δt + A now`, for blocks.
-    pub fn apply(&self, course: &Course, moment: usize, before: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
-        let changes: Vec<f64> = now.iter().zip(before).map(|(now, before)| now - before).collect();
+    /// `M (now − origin)/(γ Δt) + A now`, for blocks.
+    pub fn apply(&self, course: &Course, moment: usize, origin: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
+        let changes: Vec<f64> = now.iter().zip(origin).map(|(now, origin)| now - origin).collect();
         let mut images = product(&self.operator, now)?;
         add_scaled(&mut images, course.rate(moment), &product(&course.mass, &changes)?);
         Ok(images)
     }
 
-    fn residual(&self, course: &Course, moment: usize, before: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
-        let mut residual = self.apply(course, moment, before, now)?;
+    fn residual(&self, course: &Course, moment: usize, origin: &[f64], now: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut residual = self.apply(course, moment, origin, now)?;
         add_scaled(&mut residual, -1.0, &course.load(moment));
         Ok(residual)
     }
 
-    /// The state at `moment`; at 0, the steady one. Solving for its change keeps a large datum from costing digits.
-    pub fn step(&self, course: &Course, moment: usize, before: &[f64]) -> Result<Vec<f64>, Error> {
-        let mut now = before.to_vec();
+    /// The state after one stage. Solving for its change keeps a large datum from costing digits.
+    fn stage(&self, course: &Course, moment: usize, factor: &Factor, origin: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut now = origin.to_vec();
         course.fixed.values().for_each(|(vertex, value)| now[vertex] = value);
-        let mut change = self.residual(course, moment, before, &now)?;
-        self.solve(course, moment, &mut change)?;
+        let mut change = self.residual(course, moment, origin, &now)?;
+        factor.solve(course, &mut change)?;
         add_scaled(&mut now, -1.0, &change);
         Ok(now)
     }
 
-    /// Goes from `start` to the end, shows `visit` the time and the state at each moment, and gives the readings.
+    /// Takes the step that ends at `moment`. At 0 it gives the steady state.
+    pub fn step(&self, course: &Course, moment: usize, before: &[f64]) -> Result<Stages, Error> {
+        let factor = self.factor(course, moment)?;
+        let first = self.stage(course, moment, &factor, before)?;
+        if !course.has_inner_stage(moment) {
+            return Ok(Stages { inner: None, end: first });
+        }
+        let end = self.stage(course, moment, &factor, &second_origin(before, &first))?;
+        Ok(Stages { inner: Some(first), end })
+    }
+
+    /// Goes from `start` to the end, shows `visit` the time and the states at each moment, and gives the readings.
     pub fn run(
         &self,
         course: &Course,
         m: &[f64],
         start: Vec<f64>,
-        visit: &mut dyn FnMut(f64, &[f64]),
+        visit: &mut dyn FnMut(f64, &Stages),
     ) -> Result<Vec<f64>, Error> {
         let record = &course.record;
         let mut values = record.of_fields(m)?;
         record.add_constants(&mut values);
         let mut before = start;
         for (moment, &time) in course.steps.times().iter().enumerate() {
-            let now = if moment == 0 { before.clone() } else { self.step(course, moment, &before)? };
-            let residual =
-                if record.needs_residual(moment) { self.residual(course, moment, &before, &now)? } else { Vec::new() };
-            record.add(moment, &now, &residual, &mut values);
+            let now = if moment == 0 {
+                Stages { inner: None, end: before.clone() }
+            } else {
+                self.step(course, moment, &before)?
+            };
+            let mut residual = Vec::new();
+            if record.needs_residual(moment) {
+                residual = self.residual(course, moment, &now.last_origin(&before), &now.end)?;
+            }
+            record.add(moment, &now.end, &residual, &mut values);
             visit(time, &now);
-            before = now;
+            before = now.end;
         }
         Ok(values)
     }

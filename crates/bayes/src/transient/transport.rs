@@ -4,18 +4,23 @@ use fem::{Element, Space, SymbolicLu};
 
 use super::TimeSteps;
 use super::linearization::{Solved, Unknown};
-use super::stepper::{Course, Stepper};
+use super::open_inflow::OpenInflow;
+use super::stepper::{Course, Stages, Stepper};
 use crate::error::{check_finite, check_length, check_not_negative};
+use crate::pde::outline::{check_velocity, squared_longest_edge, velocity_at};
 use crate::{Error, Forcing, Linearization, Model, Probe};
 
 /// `∂u/∂t + v·grad u − κ Δu + c u = f`. The parameter is `u` at each vertex at time 0, so the model is linear.
 ///
 /// It is stabilised along the streamlines (SUPG): the time derivative, the advection and the decay are tested with
 /// `w + τ v·∇w`, where `τ = min(h/(2|v|), h²/(12κ))` for a cell's longest edge `h` and the `v` at its centroid.
+///
+/// Where the wind enters through a boundary with no fixed value, it brings in the concentration at that boundary.
 #[derive(Debug, Clone)]
 pub struct Transport {
     course: Course,
     stepper: Stepper,
+    has_open_inflow: bool,
 }
 
 struct Wind<'a> {
@@ -37,20 +42,17 @@ struct Sampled {
 impl Wind<'_> {
     /// In a cell, where the hat functions have these values.
     fn at(&self, element: &Element<'_>, hats: &[f64; 4]) -> [f64; 3] {
-        let dimension = self.space.mesh().dimension();
         let mut mean = [0.0; 3];
         for (&vertex, hat) in element.vertices().iter().zip(hats) {
-            let own = &self.velocity[vertex * dimension % self.velocity.len()..][..dimension];
+            let own = velocity_at(self.space, self.velocity, vertex);
             mean.iter_mut().zip(own).for_each(|(mean, own)| *mean += hat * own);
         }
         mean
     }
 
     fn stabilisation(&self, element: &Element<'_>) -> f64 {
-        let (mesh, vertices) = (self.space.mesh(), element.vertices());
-        let squared =
-            |a: usize, b: usize| mesh.vertex(a).iter().zip(mesh.vertex(b)).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-        let longest = vertices.iter().flat_map(|&a| vertices.iter().map(move |&b| squared(a, b))).fold(0.0, f64::max);
+        let vertices = element.vertices();
+        let longest = squared_longest_edge(self.space.mesh(), vertices);
         let speed = self.at(element, &[1.0 / vertices.len() as f64; 4]).iter().map(|v| v * v).sum::<f64>().sqrt();
         let tau = (longest.sqrt() / (2.0 * speed)).min(longest / (12.0 * self.diffusivity));
         if tau.is_finite() { tau } else { 0.0 }
@@ -89,24 +91,29 @@ impl Transport {
         readings: &[(Probe, f64)],
     ) -> Result<Self, Error> {
         let space = &**forcing.space();
-        if velocity.len() != space.mesh().dimension() * space.unknowns() {
-            check_length("the velocity", space.mesh().dimension(), velocity.len())?;
-        }
-        check_finite("a component of the velocity", velocity)?;
+        check_velocity(space, velocity)?;
         check_not_negative("the diffusivity", diffusivity)?;
         check_not_negative("the decay", decay)?;
 
         let wind = Wind { space, velocity, diffusivity };
-        let mass = wind.assemble(|at, j| at.hats[j]);
+        let open = OpenInflow::find(forcing, velocity, diffusivity, steps.times()[steps.count()])?;
+        let mass = open.in_mass(wind.assemble(|at, j| at.hats[j]));
         let operator = space.sum(&[
-            (1.0, &wind.assemble(|at, j| at.slopes[j])),
+            (1.0, &open.in_advection(wind.assemble(|at, j| at.slopes[j]))),
             (decay, &mass),
             (1.0, &space.stiffness(&vec![diffusivity; space.mesh().cell_count()])?),
             (1.0, forcing.leakage().unwrap_or(space.pattern())),
         ])?;
         let course = Course::new(forcing, mass, steps, readings)?;
         let analysis = SymbolicLu::new(&operator)?;
-        Ok(Self { stepper: Stepper::new(&course, operator, Some(analysis)), course })
+        Ok(Self { stepper: Stepper::new(&course, operator, Some(analysis)), course, has_open_inflow: !open.is_empty() })
+    }
+
+    /// Whether the wind enters somewhere without a fixed value, and too fast for diffusion to level the cells there.
+    ///
+    /// The vertices of such a boundary feel only the part of the wind that runs along it, which keeps them bounded.
+    pub fn has_open_inflow(&self) -> bool {
+        self.has_open_inflow
     }
 
     /// The steps that it takes.
@@ -116,10 +123,10 @@ impl Transport {
 
     /// Shows `visit` the time and `u` at every vertex, at the start and after each step.
     pub fn visit_states(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), Error> {
-        self.run(m, visit).map(drop)
+        self.run(m, &mut |time, stages| visit(time, &stages.end)).map(drop)
     }
 
-    fn run(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<Vec<f64>, Error> {
+    fn run(&self, m: &[f64], visit: &mut dyn FnMut(f64, &Stages)) -> Result<Vec<f64>, Error> {
         check_length("the parameter", self.parameter_count(), m.len())?;
         check_finite("the initial state", m)?;
         self.stepper.run(&self.course, m, m.to_vec(), visit)
