@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fem::Mesh;
 use study::Error;
-use study::files::{Batch, prepare_folder};
+use study::files::Batch;
 use study::results::{Fields, Frame};
 
 pub const FIELDS: &str = "fields.vtu";
@@ -19,7 +19,7 @@ pub fn add_files(batch: &mut Batch, folder: &Path, fields: &Fields) -> Result<()
     if fields.frames.is_empty() {
         return Ok(());
     }
-    prepare_folder(&folder.join(FRAME_FOLDER))?;
+    batch.add_folder(&folder.join(FRAME_FOLDER))?;
     for (index, frame) in fields.frames.iter().enumerate() {
         batch.add(&folder.join(frame_name(index)), |file| write_frame(file, mesh, frame))?;
     }

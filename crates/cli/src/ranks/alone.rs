@@ -1,6 +1,6 @@
 use roed::Team;
 
-use super::{RANKS, SIZES, is_launched_with};
+use super::{RANKS, SIZES, is_launched_with, is_one_of_several_slurm_tasks};
 use crate::failure::{Failure, Result};
 
 pub struct Ranks;
@@ -10,6 +10,12 @@ impl Ranks {
         if is_launched_with(&SIZES, 2) || is_launched_with(&RANKS, 1) {
             return Err(Failure::input(
                 "this roed was built without MPI; install it with `--features mpi`, or run it without mpirun",
+            ));
+        }
+        if is_one_of_several_slurm_tasks() {
+            return Err(Failure::input(
+                "this roed was built without MPI, so several Slurm tasks would each do the whole run; install it with \
+                 `--features mpi`, or start one task with `srun --ntasks=1`",
             ));
         }
         Ok(Self)

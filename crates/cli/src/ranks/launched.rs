@@ -2,7 +2,7 @@ use mpi::datatype::PartitionMut;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 use roed::Team;
 
-use super::{RANKS, SIZES, is_launched_with};
+use super::{RANKS, SIZES, is_launched_with, is_one_of_several_slurm_tasks};
 use crate::failure::{Failure, Result};
 
 pub struct Ranks {
@@ -14,6 +14,11 @@ impl Ranks {
     /// Starts MPI only under a launcher, so that the same binary also runs where MPI's daemons cannot.
     pub fn join() -> Result<Self> {
         if !is_launched_with(&SIZES, 1) && !is_launched_with(&RANKS, 0) {
+            if is_one_of_several_slurm_tasks() {
+                return Err(Failure::input(
+                    "Slurm started several tasks without MPI, so each would do the whole run; use mpirun, or `srun --mpi=pmix`",
+                ));
+            }
             return Ok(Self { universe: None, allow_threads: true });
         }
         let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)

@@ -19,3 +19,15 @@ const RANKS: [&str; 3] = ["PMIX_RANK", "PMI_RANK", "PALS_RANKID"];
 fn is_launched_with(names: &[&str], least: u32) -> bool {
     names.iter().filter_map(|name| std::env::var(name).ok()?.parse::<u32>().ok()).any(|number| number >= least)
 }
+
+/// Whether `srun` has started this process as one of several tasks. A batch script is a single process, although it too is
+/// told how many tasks its job has.
+fn is_one_of_several_slurm_tasks() -> bool {
+    let is_in_step = ["SLURM_STEP_ID", "SLURM_STEPID"].iter().any(|name| std::env::var_os(name).is_some());
+    let sizes = if is_in_step && std::env::var_os("SLURM_STEP_NUM_TASKS").is_none() {
+        ["SLURM_NTASKS"]
+    } else {
+        ["SLURM_STEP_NUM_TASKS"]
+    };
+    is_launched_with(&sizes, 2) || is_launched_with(&["SLURM_PROCID"], 1)
+}

@@ -70,3 +70,16 @@ fn any_launcher_is_noticed_without_mpi() {
         assert_eq!(folder.command("check .").env(name, value).output().unwrap().status.code(), Some(status), "{name}");
     }
 }
+
+#[test]
+fn several_slurm_tasks_without_mpi_are_refused_and_a_batch_script_is_not() {
+    let folder = Folder::with(SMALL);
+    let status = |variables: &[(&str, &str)]| {
+        folder.command("check .").envs(variables.iter().copied()).output().unwrap().status.code().unwrap()
+    };
+    assert_eq!(status(&[("SLURM_STEP_ID", "0"), ("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PROCID", "0")]), 2);
+    assert_eq!(status(&[("SLURM_STEPID", "0"), ("SLURM_NTASKS", "4")]), 2);
+    assert_eq!(status(&[("SLURM_PROCID", "3")]), 2);
+    assert_eq!(status(&[("SLURM_NTASKS", "4"), ("SLURM_PROCID", "0")]), 0);
+    assert_eq!(status(&[("SLURM_STEP_ID", "0"), ("SLURM_STEP_NUM_TASKS", "1"), ("SLURM_NTASKS", "4")]), 0);
+}
