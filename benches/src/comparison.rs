@@ -14,12 +14,9 @@ pub struct Comparison {
 impl Comparison {
     /// `source` says whether the gain comes from the method, the code or both.
     pub fn race(&mut self, work: &str, source: &str, slower: f64, faster: f64) {
-        self.races.push(format!(
-            "| {work} | {source} | {} | {} | {:.0}× |",
-            time(slower),
-            time(faster),
-            slower / faster
-        ));
+        let ratio = slower / faster;
+        let decimals = usize::from(ratio < 3.0);
+        self.races.push(format!("| {work} | {source} | {} | {} | {ratio:.decimals$}× |", time(slower), time(faster)));
     }
 
     pub fn agree(&mut self, what: &'static str, error: f64, tolerance: f64) {

@@ -5,6 +5,7 @@ mod comparison;
 mod driver;
 mod growth;
 mod ours;
+mod pairs;
 mod peers;
 mod plume;
 mod selection;

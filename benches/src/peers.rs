@@ -11,7 +11,7 @@ use crate::arrays::{read_npy, write_npy};
 use crate::comparison::Comparison;
 use crate::driver::{install, number, run};
 use crate::ours::{BUDGET, CELLS, Ours, SAMPLES};
-use crate::{plume, selection, worth};
+use crate::{pairs, plume, selection, worth};
 
 /// The interpreters that run the peers. One that is not given is installed in a virtual environment under `target`.
 #[derive(Debug, Clone, Default)]
@@ -47,6 +47,7 @@ pub fn compare(ours: &Ours, pythons: &Pythons) -> Result<()> {
     let python =
         pythons.numpy.clone().map_or_else(|| install("numpy", "python3", &[], "requirements-numpy.txt"), Ok)?;
     let numpy_value = beside_numpy(ours, &python, exchange, &mut comparison)?;
+    pairs::compare(&python, exchange, &mut comparison)?;
     selection::compare(&python, exchange, &mut comparison)?;
     worth::compare(&install("pyemu", "python3", &[], "requirements-pyemu.txt")?, exchange, &mut comparison)?;
     match fenics_python(pythons)? {
