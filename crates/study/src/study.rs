@@ -8,6 +8,7 @@ use fem::{Mesh, Space};
 use crate::choices::Linearize;
 use crate::error::Result;
 use crate::layout::{ExtraTime, Layout};
+use crate::models::pde::PdeProblem;
 use crate::models::{Forward, Opened};
 use crate::notes::Notes;
 use crate::plan::{self, Plan};
@@ -21,6 +22,8 @@ pub struct Study {
     pub(crate) layout: Layout,
     /// The source of each scenario's samples. The problem's own model and prior come first.
     pub(crate) forwards: Vec<Box<dyn Forward>>,
+    /// What a built-in model is posed from, or `None` for any other.
+    pub(crate) built_in: Option<PdeProblem>,
     pub(crate) plan: Plan,
     pub(crate) notes: Notes,
 }
@@ -54,14 +57,14 @@ impl Study {
     }
 
     fn assemble(problem: Problem, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
-        let Resolved { spec, models } = resolve(&problem, notes)?;
+        let Resolved { spec, models, built_in } = resolve(&problem, notes)?;
         let Opened { outputs, builder } = models.open(&spec, notes)?;
         let layout = Layout::new(&spec, outputs, extra_times, notes)?;
         let reserved = plan::reserve(&spec, &layout, &builder.memory(&spec, &layout))?;
         let forwards = builder.build(&spec, &layout, notes)?;
         let costs: Vec<_> = forwards.iter().map(|forward| forward.cost()).collect();
         let plan = Plan::new(&spec, &layout, &costs, reserved, notes)?;
-        Ok(Self { problem, spec, layout, forwards, plan, notes: std::mem::take(notes) })
+        Ok(Self { problem, spec, layout, forwards, built_in, plan, notes: std::mem::take(notes) })
     }
 
     /// The files that the problem names, which nothing should be written over.

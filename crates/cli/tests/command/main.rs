@@ -13,6 +13,7 @@ mod ranks;
 mod recorded;
 mod records;
 mod refusals;
+mod resolution;
 mod resources;
 mod sensitivities;
 mod tables;

@@ -127,3 +127,63 @@ fn a_groups_name_and_number_are_one_boundary() {
     folder.write("problem.toml", text.replace("river.value", "1.value = 5.0, river.value"));
     assert!(folder.refusal("check .").contains("by its name and by its number"));
 }
+
+#[test]
+fn a_refined_grid_gives_what_more_cells_do_with_boxes_and_a_table_of_velocities() {
+    let value = |cells: usize, refine: usize| {
+        let folder = Folder::with(&format!(
+            "mesh = {{ size = [1.0, 1.0], cells = [{cells}, {cells}], refine = {refine} }}
+            time = {{ end = 1.0, step = 0.1, scheme = 'second-order' }}
+            prior = {{ std = 1.0, correlation_length = 0.5 }}
+            sensors = {{ grid = [2, 2], times = [0.5, 1.0], budget = 2 }}
+            noise.std = 0.05
+            [model]
+            kind = 'transport'
+            diffusivity = 0.05
+            velocity = 'wind.csv'
+            boundary.inlet = {{ value = 0.0, box = [[0, 0], [0, 0.5]] }}
+            boundary.outline = {{ value = 0.0, conductance = 0.3 }}"
+        ));
+        let mut table = String::from("x,y,vx,vy\n");
+        for vertex in fem::Mesh::rectangle([1.0; 2], [cells; 2]).unwrap().vertices() {
+            table += &format!("{},{},{},{}\n", vertex[0], vertex[1], vertex[1], -0.3 * vertex[0]);
+        }
+        folder.write("wind.csv", table);
+        utility(&folder.json("run ."))
+    };
+    assert_relative_eq!(value(4, 2), value(16, 0), max_relative = 1e-9);
+}
+
+#[test]
+fn refinement_keeps_a_files_groups_and_entities() {
+    let folder = Folder::with_example("aquifer");
+    let coarse = folder.json("check .")["mesh"].take();
+    folder.edit("problem.toml", "[mesh]", "[mesh]\nrefine = 1");
+    let fine = folder.json("check .")["mesh"].take();
+    assert_eq!(number(&fine, "/cells"), 4.0 * number(&coarse, "/cells"));
+    for part in ["boundaries", "regions", "boundary_entities", "region_entities"] {
+        assert!(fine[part].is_array() && fine[part] == coarse[part], "{part}");
+    }
+}
+
+#[test]
+fn a_refinement_that_cannot_fit_is_refused() {
+    for times in ["12", "64", "9223372036854775807"] {
+        let message = Folder::with(&small(&[("cells", &format!("refine = {times}\ncells"))])).refusal("check .");
+        assert_mentions(message, "mesh.refine: the refined mesh has more than the limit");
+    }
+    assert_mentions(
+        Folder::with(&small(&[("cells", "refine = -1\ncells")])).refusal("check ."),
+        "a whole number from 0",
+    );
+    assert_mentions(Folder::with(&format!("{SMALL}refine = 1")).refusal("check ."), "it belongs under [mesh]");
+}
+
+#[test]
+fn a_mesh_in_other_units_than_the_prior_gets_a_warning() {
+    let in_degrees = ("size = [1.0, 1.0]", "size = [0.035, 0.02]");
+    for spread in ["std = 1.0\ncorrelation_length = 1000.0", "gamma = 140.0\ndelta = 0.0016"] {
+        let folder = Folder::with(&small(&[in_degrees, ("std = 1.0\ncorrelation_length = 0.5", spread)]));
+        assert_mentions(&folder.json("check .")["warnings"], "their units probably differ");
+    }
+}

@@ -6,6 +6,13 @@ fn expected(name: &str) -> Value {
     serde_json::from_str(&fs::read_to_string(reference(name)).unwrap()).unwrap()
 }
 
+/// An example under backward Euler, by which the reference values were computed.
+fn under_euler(example: &str) -> Folder {
+    let folder = Folder::with_example(example);
+    folder.edit("problem.toml", "scheme = \"second-order\"", "");
+    folder
+}
+
 /// A pumping test on a small square.
 pub fn pumped(edits: &[(&str, &str)]) -> Folder {
     let model = "storage = 2.0\nwells = [{ at = [0.4, 0.5], schedule = [[0, -3], [0.25, 0]] }]\n[time]\nend = 0.5\nstep = 0.05\ngrowth = 1.2\n[prior]";
@@ -15,11 +22,13 @@ pub fn pumped(edits: &[(&str, &str)]) -> Folder {
 
 #[test]
 fn the_plume_has_the_reference_values() {
-    let (folder, expected) = (Folder::with_example("plume"), expected("plume.json"));
+    let (folder, expected) = (under_euler("plume"), expected("plume.json"));
     let keys = folder.read("problem.toml");
     for criterion in ["information-gain", "variance"] {
-        folder
-            .write("problem.toml", format!("{keys}[utility]\ncriterion = '{criterion}'\n[assess]\nrandom_designs = 0"));
+        folder.write(
+            "problem.toml",
+            format!("{keys}[utility]\ncriterion = '{criterion}'\n[assess]\nrandom_designs = 0\nresolution = false"),
+        );
         let probe =
             folder.json(&format!("evaluate . --out out --sensors {}", names(&expected["probe_sensors"]).join(",")));
         assert_close(&probe, "/worst_case/utility", number(&expected[criterion], "/probe"), 1e-8);
@@ -39,7 +48,7 @@ fn the_plume_has_the_reference_values() {
 
 #[test]
 fn the_pumping_test_has_the_reference_values() {
-    let (folder, expected) = (Folder::with_example("pumping"), expected("pumping.json"));
+    let (folder, expected) = (under_euler("pumping"), expected("pumping.json"));
     let fit = folder.json("invert . --data heads.csv");
     for term in ["/prior_term", "/misfit_term"] {
         assert_close(&fit, term, number(&expected, term), 1e-5);
@@ -130,6 +139,7 @@ fn each_fault_gets_one_line() {
         ("storage = 2.0", "", "the model is steady"),
         ("step = 0.05", "step = 0", "time.step"),
         ("growth = 1.2", "growth = 0.5", "time.growth"),
+        ("growth = 1.2", "scheme = 'second order'", "did you mean `second-order`?"),
         ("times = [0.1, 0.25, 0.4]", "", "has no time"),
         ("samples = 6", "forecasts = [{ name = 'f', at = [0.5, 0.5], time = 2 }]", "`f`: the time 2 is outside"),
         ("samples = 6", "forecasts = [{ name = 'f', boundary = 'left', time = 0.1 }]", "fixed or a leaky"),
@@ -142,4 +152,156 @@ fn each_fault_gets_one_line() {
     plume.write("wind.csv", plume.read("wind.csv").trim_end().rsplit_once('\n').unwrap().0);
     let message = plume.refusal("check .");
     assert!(message.lines().count() == 1 && message.contains("wind.csv: has no row for the vertex at"), "{message}");
+}
+
+/// The model at the prior mean, from an inversion whose one reading, at `time`, tells nothing.
+fn at_prior_mean(problem: &str, time: f64) -> Value {
+    let folder = Folder::with(&format!("noise.std = 1e9\n{problem}"));
+    folder.write("data.csv", format!("name,time,value\ns0,{time},0\n"));
+    folder.json("invert . --data data.csv")
+}
+
+/// The exponential integral `E₁`, by its series.
+fn well_function(u: f64) -> f64 {
+    let mut sum = -0.577_215_664_901_532_9 - u.ln();
+    let mut power = -1.0;
+    for k in (1..60).map(f64::from) {
+        power *= -u / k;
+        sum += power / k;
+    }
+    sum
+}
+
+#[test]
+fn growing_steps_follow_a_recovery() {
+    // The aquifer is wide enough for Theis's solution, and the sensor is three cells from the well.
+    let theis = |time: f64| -well_function(30.0 * 30.0 / (4.0 * time)) / (4.0 * std::f64::consts::PI);
+    for (scheme, tolerance) in [("euler", 0.05), ("second-order", 0.02)] {
+        let problem = format!(
+            "mesh = {{ size = [600.0, 600.0], cells = [60, 60] }}
+            time = {{ end = 12000.0, step = 5.0, growth = 1.2, scheme = '{scheme}' }}
+            prior = {{ std = 1e-6, correlation_length = 300.0 }}
+            sensors = {{ points = [[330.0, 300.0]], times = [8000.0, 8600.0, 9500.0] }}
+            model.kind = 'diffusion'
+            model.storage = 1.0
+            model.boundary.outline.value = 0.0
+            model.wells = [{{ at = [300.0, 300.0], schedule = [[0.0, -1.0], [8000.0, 0.0]] }}]"
+        );
+        let fit = at_prior_mean(&problem, 8000.0);
+        for time in [8600.0, 9500.0] {
+            assert_close(&fit, &format!("/predicted/s0~1{time}"), theis(time) - theis(time - 8000.0), tolerance);
+        }
+        assert_eq!(fit["warnings"], serde_json::json!([]));
+    }
+}
+
+#[test]
+fn steps_restart_only_where_a_reading_needs_it() {
+    let steps = |times: &str| {
+        let folder = pumped(&[("step = 0.05", "step = 0.01"), ("[0.1, 0.25, 0.4]", times)]);
+        let overview = folder.succeed("check .");
+        let before = overview.split(" steps;").next().unwrap();
+        before.rsplit(|letter: char| !letter.is_ascii_digit()).next().unwrap().parse::<usize>().unwrap()
+    };
+    // Steps that grow by a fifth from 0.01 need 10 to reach 0.25, and 14 to reach 0.5.
+    assert_eq!([steps("[0.1, 0.25]"), steps("[0.1, 0.3]")], [14 + 1, 10 + 10]);
+}
+
+#[test]
+fn a_reading_early_in_the_first_step_after_a_change_gets_a_warning() {
+    let folder = pumped(&[("growth = 1.2", ""), ("step = 0.05", "step = 0.25"), ("[0.1, 0.25, 0.4]", "[0.3]")]);
+    assert_mentions(&folder.json("check .")["warnings"], "early in the first step after the change at 0.25");
+}
+
+#[test]
+fn a_head_does_not_rise_beside_a_pumping_well() {
+    let drivers = [
+        "model.wells = [{ at = [200.0, 200.0], schedule = [[0.0, -0.01]] }]\nmodel.boundary.outline.value = 0.0",
+        "model.wells = [{ at = [200.0, 200.0], rate = -0.01 }]\nmodel.initial = 0.0",
+        "model.boundary.right.value = -0.1\nmodel.initial = 0.0",
+    ];
+    for (driver, x) in drivers.iter().zip([225.0, 225.0, 375.0]) {
+        let problem = format!(
+            "mesh = {{ size = [400.0, 400.0], cells = [16, 16] }}
+            time = {{ end = 1800.0, step = 60.0 }}
+            prior = {{ mean = -6.907755, std = 0.3, correlation_length = 200.0 }}
+            sensors = {{ points = [[{x:?}, 200.0]], times = [0.0, 600.0, 1800.0] }}
+            model.kind = 'diffusion'
+            model.storage = 0.1
+            {driver}"
+        );
+        let fit = at_prior_mean(&problem, 0.0);
+        for time in [600, 1800] {
+            let head = number(&fit, &format!("/predicted/s0~1{time}"));
+            assert!((-0.005..0.0).contains(&head), "{head} with {driver}");
+        }
+        assert_mentions(&fit["warnings"], "before the mesh can resolve it");
+    }
+}
+
+#[test]
+fn a_boundarys_flow_counts_the_wind() {
+    let problem = "mesh = { size = [1.0, 0.1], cells = [50, 5] }
+        model = { kind = 'transport', diffusivity = 0.01, velocity = [1.0, 0.0], boundary.left.value = 1.0 }
+        time = { end = 3.0, step = 0.01, scheme = 'second-order' }
+        prior = { std = 1e-6, correlation_length = 0.3 }
+        sensors = { points = [[0.5, 0.05]], times = [0.5] }
+        utility.forecasts = [{ name = 'in', boundary = 'left', time = 0.4 }, { name = 'out', boundary = 'right', time = 3 }]";
+    let fit = at_prior_mean(problem, 0.5);
+    assert_close(&fit, "/forecasts/in/value", 0.1, 1e-4);
+    assert_close(&fit, "/forecasts/out/value", -0.1, 1e-4);
+    let along_the_wind = Folder::with(&format!("noise.std = 1\n{}", problem.replace("'right'", "'top'")));
+    assert_mentions(along_the_wind.refusal("check ."), "the flow through `top` is known");
+}
+
+#[test]
+fn an_open_inflow_keeps_the_boundarys_own_spread() {
+    let folder = Folder::with(
+        "mesh = { size = [1.0, 1.0], cells = [24, 24] }
+        model = { kind = 'transport', diffusivity = 0.0, velocity = [1.0, 0.0] }
+        time = { end = 4.0, step = 0.02 }
+        prior = { std = 1.0, correlation_length = 0.3 }
+        sensors = { grid = [3, 3], times = [0.5, 4.0], budget = 2 }
+        noise.std = 0.1
+        assess.resolution = false
+        utility.forecasts = [{ name = 'later', at = [0.5, 0.5], time = 4 }, { name = 'source', at = [0, 0.5], time = 0 }]",
+    );
+    let result = folder.json("run .");
+    assert_close(&result, "/forecasts/later/prior_std", number(&result, "/forecasts/source/prior_std"), 1e-3);
+    assert_mentions(&result["assumptions"], "the wind enters through a boundary that has no `value`");
+}
+
+#[test]
+fn the_second_order_scheme_does_not_smear_a_plume() {
+    let folder = Folder::with(
+        "mesh = { size = [400.0, 100.0], cells = [60, 15], refine = 1 }
+        model = { kind = 'transport', diffusivity = 0.1, velocity = [1.0, 0.0], boundary.left.value = 0.0 }
+        time = { end = 200.0, step = 5.0 }
+        prior = { std = 1.0, correlation_length = 60.0 }
+        sensors = { points = [[140, 50]], times = [20.0], budget = 1 }
+        noise.std = 0.05
+        assess.resolution = false
+        utility.forecasts = [{ name = 'well', at = [320.0, 50.0], time = 200.0 }]",
+    );
+    assert_mentions(&folder.json("run .")["warnings"], "numerical diffusivity of about 2.5");
+    folder.edit("problem.toml", "step = 5.0", "step = 5.0, scheme = 'second-order'");
+    let result = folder.json("run .");
+    // A Matérn field that diffusion has smoothed has this variance. The mesh's edges are too near for more digits.
+    let smoothing: f64 = 2.0 * 0.1 * 200.0 * 8.0 / (60.0 * 60.0);
+    let variance = 1.0 - smoothing * smoothing.exp() * well_function(smoothing);
+    assert_close(&result, "/forecasts/well/prior_std", variance.sqrt(), 0.03);
+    assert_eq!(result["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn only_a_sample_that_changes_gets_another_key() {
+    let folder = pumped(&[]);
+    folder.succeed("run . --out out");
+    folder.edit("problem.toml", "growth", "scheme = 'euler'\ngrowth");
+    folder.edit("problem.toml", "cells", "refine = 0\ncells");
+    assert_eq!(counts(&folder.json("run . --out out"))[1], 0.0);
+    folder.edit("problem.toml", "'euler'", "'second-order'");
+    assert_eq!(counts(&folder.json("run . --out out"))[0], 0.0);
+    folder.edit("problem.toml", "refine = 0", "refine = 1");
+    assert_eq!(counts(&folder.json("run . --out out"))[0], 0.0);
 }

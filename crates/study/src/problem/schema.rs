@@ -43,6 +43,11 @@ impl ProblemFile {
     pub fn criterion(&self) -> Criterion {
         self.utility.criterion.unwrap_or_default()
     }
+
+    /// How many times the mesh is refined.
+    pub fn refinements(&self) -> usize {
+        self.mesh.as_ref().and_then(|mesh| mesh.refine).unwrap_or(0)
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -51,6 +56,7 @@ pub struct MeshKeys {
     pub size: Option<Vec<f64>>,
     pub cells: Option<Vec<usize>>,
     pub file: Option<PathBuf>,
+    pub refine: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,12 +77,21 @@ pub struct TimeKeys {
     pub growth: Option<f64>,
     pub start: Option<Date>,
     pub unit: Option<TimeUnit>,
+    pub scheme: Option<SchemeKey>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SchemeKey {
+    #[default]
+    Euler,
+    SecondOrder,
 }
 
 impl TimeKeys {
     /// Whether any key is about the model's steps, and not only about dates.
     pub fn states_steps(&self) -> bool {
-        self.end.is_some() || self.step.is_some() || self.growth.is_some()
+        self.end.is_some() || self.step.is_some() || self.growth.is_some() || self.scheme.is_some()
     }
 }
 

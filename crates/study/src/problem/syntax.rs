@@ -54,6 +54,8 @@ fn unknown(found: &str, known: &[&str], is_key: bool) -> String {
 /// The table that has this key, if just one does.
 fn home_of(key: &str) -> Option<&'static str> {
     let tables = [
+        // The mesh's other keys are too common as words to point there.
+        ("mesh", json!({ "refine": null })),
         ("model", json!(ModelKeys::default())),
         ("time", json!(TimeKeys::default())),
         ("prior", json!(PriorKeys::default())),

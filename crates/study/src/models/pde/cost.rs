@@ -1,15 +1,15 @@
 //! What a built-in model takes in memory and in work.
 
+use bayes::TimeSteps;
 use fem::Mesh;
 
-use super::equation::Stepping;
 use crate::layout::Layout;
 use crate::plan::memory::{self, NUMBER};
 use crate::plan::work::{self, SOLVES_FOR_A_MAP_POINT};
 use crate::spec::{Route, Spec};
 
-/// The bytes that the models of all scenarios and their first samples take.
-pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, stepping: Option<&Stepping>) -> f64 {
+/// The bytes that the models of all scenarios and their first samples take, with this many `steps` if they take any.
+pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, steps: Option<usize>) -> f64 {
     let vertices = mesh.vertex_count() as f64;
     let readings = layout.reading_count() as f64;
     let samples = spec.sampling.first();
@@ -31,7 +31,12 @@ pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, stepping: Option<&Steppi
     let steady = memory::for_one_solve(mesh.dimension(), vertices)
         + scenarios * (kept_for_a_scenario + factor)
         + memory::busy_threads(spec) * (factor + used_by_a_thread);
-    steady + stepping.map_or(0.0, |stepping| scenarios * bytes_for_steps(spec, mesh, stepping.steps.count()))
+    steady + steps.map_or(0.0, |steps| scenarios * bytes_for_steps(spec, mesh, steps))
+}
+
+/// How many solves a run takes. Each costs what one backward Euler step does, so the counts of steps here are of these.
+pub fn stages(steps: &TimeSteps) -> usize {
+    steps.count() * steps.scheme().stages()
 }
 
 /// What taking steps adds: for each thread the states of a flow, and the factors for steps of several lengths.

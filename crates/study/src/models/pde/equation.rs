@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use bayes::{BiLaplacian, Forcing, Model, Observation, Probe, TimeSteps};
-use serde_json::Value;
 
 use super::forcing::Drivers;
 use super::probes::Probes;
@@ -14,7 +13,7 @@ use crate::notes::Notes;
 use crate::problem::Source;
 
 /// An equation with its coefficients.
-pub trait Equation {
+pub trait Equation: Send + Sync {
     /// Whether the unknown field is the logarithm of a conductivity.
     fn is_of_log_conductivity(&self) -> bool;
 
@@ -37,13 +36,16 @@ pub struct Setting<'a> {
     pub steps: Option<&'a TimeSteps>,
 }
 
-/// A model's steps in time.
-pub struct Stepping {
-    pub steps: TimeSteps,
-    /// The ratio of each step to the one before.
-    pub growth: f64,
-    /// The description of the steps that the cache's keys hash.
-    pub identity: Value,
+/// A way in which a model departs from its plain discretisation, where that would give a wrong answer.
+#[derive(Clone, Copy)]
+pub enum Correction {
+    /// Growing steps start small again where a well's rate changes.
+    RestartedSteps,
+    LumpedStorage,
+    /// The vertices at which the wind enters without a fixed value feel only the wind along the boundary.
+    OpenInflow,
+    /// A boundary's forecast counts what the wind carries across it.
+    CarriedInflow,
 }
 
 /// An equation that is ready to be solved.
@@ -51,16 +53,18 @@ pub struct Solver {
     pub model: Arc<dyn Model + Send>,
     /// The same model, if it takes steps.
     pub in_time: Option<Arc<dyn InTime>>,
+    /// The corrections that change its samples.
+    pub corrections: Vec<Correction>,
 }
 
 impl Solver {
     pub fn steady(model: impl Model + Send + 'static) -> Self {
-        Self { model: Arc::new(model), in_time: None }
+        Self { model: Arc::new(model), in_time: None, corrections: Vec::new() }
     }
 
-    pub fn transient(model: impl Model + InTime + 'static) -> Self {
+    pub fn transient(model: impl Model + InTime + 'static, corrections: Vec<Correction>) -> Self {
         let model = Arc::new(model);
-        Self { model: model.clone(), in_time: Some(model) }
+        Self { model: model.clone(), in_time: Some(model), corrections }
     }
 }
 

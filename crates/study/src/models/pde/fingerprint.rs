@@ -5,8 +5,9 @@ use blake3::Hash;
 use fem::Mesh;
 use serde_json::{Value, json};
 
-use super::equation::Stepping;
+use super::equation::Correction;
 use super::probes::Probes;
+use super::stepping::Stepping;
 use crate::layout::Layout;
 use crate::samples::cache;
 use crate::spec::Spec;
@@ -25,12 +26,22 @@ impl Fingerprinter {
     }
 
     /// `identity` describes the scenario's model and prior.
-    pub fn of(&self, identity: &Value, probes: &Probes, stepping: Option<&Stepping>, velocity: &[f64]) -> Hash {
+    pub fn of(
+        &self,
+        identity: &Value,
+        probes: &Probes,
+        stepping: Option<&Stepping>,
+        velocity: &[f64],
+        corrections: &[Correction],
+    ) -> Hash {
         let mut case = identity.clone();
         case["points"] = probes.iter().map(|(probe, time)| of_probe(probe, stepping.map(|_| *time))).collect();
         if let Some(stepping) = stepping {
             case["time"] = stepping.identity.clone();
             case["wind"] = blake3::hash(bytemuck::cast_slice(velocity)).to_string().into();
+        }
+        if !corrections.is_empty() {
+            case["corrections"] = corrections.iter().map(|&correction| of_correction(correction)).collect();
         }
         cache::key(json!({ "mesh": self.mesh, "case": case, "seed": self.seed, "inversion": self.inversion }))
     }
@@ -48,6 +59,15 @@ fn of_inversion(spec: &Spec, layout: &Layout) -> Value {
         parts.push(blake3::hash(text.as_bytes()).to_string().into());
     }
     parts.into()
+}
+
+fn of_correction(correction: Correction) -> &'static str {
+    match correction {
+        Correction::RestartedSteps => "restarted steps",
+        Correction::LumpedStorage => "lumped storage",
+        Correction::OpenInflow => "open inflow",
+        Correction::CarriedInflow => "carried inflow",
+    }
 }
 
 fn of_probe(probe: &Probe, time: Option<f64>) -> Value {

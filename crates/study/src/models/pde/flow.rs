@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use bayes::{BiLaplacian, Diffusion, TimeSteps, TransientFlow};
+use bayes::{BiLaplacian, Diffusion, Prior, TimeSteps, TransientFlow};
 use fem::Mesh;
 
-use super::equation::{Equation, Setting, Solver};
+use super::equation::{Correction, Equation, Setting, Solver};
+use super::onsets::{self, Crossings, EarlyReading};
+use super::stepping::{warn_of_early_inflow, warn_of_first_steps};
 use super::wind::Velocity;
 use crate::error::Result;
 use crate::models::simulator::InTime;
 use crate::notes::Notes;
 use crate::problem::Source;
+use crate::text::number;
 
 pub struct Flow {
     /// It is empty for a steady flow.
@@ -42,17 +45,42 @@ impl Equation for Flow {
         setting.check_driven(setting.drivers.drive_a_flow(self.initial))
     }
 
-    fn build(&self, setting: &Setting<'_>, _: &[f64], _: &BiLaplacian, _: &mut Notes) -> Result<Solver> {
+    fn build(&self, setting: &Setting<'_>, _: &[f64], prior: &BiLaplacian, notes: &mut Notes) -> Result<Solver> {
         let Setting { source, forcing, probes, .. } = *setting;
         let Some(steps) = setting.steps else {
             let model = Diffusion::observed(forcing, setting.observation()?);
             return Ok(Solver::steady(model.map_err(|error| source.fail("model", error))?));
         };
-        let storage = self.storage.by_cell(forcing.space().mesh(), source)?;
+        let mesh = forcing.space().mesh();
+        let storage = self.storage.by_cell(mesh, source)?;
         let start = self.initial.map(|value| vec![value; forcing.space().unknowns()]);
         let model = TransientFlow::new(forcing, &storage, start, steps, probes);
-        Ok(Solver::transient(model.map_err(|error| source.fail("model", error))?))
+        let model = model.map_err(|error| source.fail("model", error))?;
+
+        let onsets = onsets::list(mesh, setting.drivers, self.initial);
+        let onset_times: Vec<f64> = onsets.iter().map(|onset| onset.time).collect();
+        warn_of_first_steps(model.steps(), &onset_times, probes, notes);
+        if self.initial.is_some_and(|initial| setting.drivers.boundary_values().any(|value| value != initial)) {
+            warn_of_early_inflow(model.steps(), probes, notes);
+        }
+        match Crossings::new(mesh, &storage, prior.mean()).early_reading(&onsets, probes) {
+            Some(early) => {
+                notes.warn(too_early(&early));
+                Ok(Solver::transient(model.with_lumped_storage(), vec![Correction::LumpedStorage]))
+            }
+            None => Ok(Solver::transient(model, Vec::new())),
+        }
     }
+}
+
+fn too_early(&EarlyReading { time, onset, crossing }: &EarlyReading) -> String {
+    format!(
+        "the reading at time {} comes before the mesh can resolve it, since the change at {} takes about {} to cross a \
+         cell; the storage is lumped so that the reading keeps its sign, but to get its size, refine the mesh there",
+        number(time),
+        number(onset),
+        number(crossing)
+    )
 }
 
 impl InTime for TransientFlow {

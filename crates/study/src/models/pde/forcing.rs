@@ -48,6 +48,18 @@ impl Condition {
 }
 
 impl Pumping {
+    /// The times at which a schedule's rate becomes another.
+    pub fn changes(&self) -> Vec<f64> {
+        let Self::Scheduled(schedule) = self else { return Vec::new() };
+        let earlier_rates = std::iter::once(0.0).chain(schedule.iter().map(|&[_, rate]| rate));
+        schedule
+            .iter()
+            .zip(earlier_rates)
+            .filter(|&(&[_, rate], earlier)| rate != earlier)
+            .map(|(&[time, _], _)| time)
+            .collect()
+    }
+
     fn ever_pumps(&self) -> bool {
         match self {
             Self::Steady(rate) => *rate != 0.0,
@@ -95,6 +107,14 @@ impl Drivers {
             }
         }
         forcing.point_sources(&points, &rates).map_err(|error| source.fail("model.wells", error))
+    }
+
+    /// The times at which any well's rate changes, in rising order.
+    pub fn changes(&self) -> Vec<f64> {
+        let mut changes: Vec<f64> = self.wells.iter().flat_map(|well| well.pumping.changes()).collect();
+        changes.sort_by(f64::total_cmp);
+        changes.dedup();
+        changes
     }
 
     pub fn boundary_values(&self) -> impl Iterator<Item = f64> {

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use fem::{Mesh, Space};
-use serde_json::Value;
 
-use super::equation::{Equation, Setting, Solver, Stepping};
+use super::cost;
+use super::equation::{Correction, Solver};
 use super::fingerprint::Fingerprinter;
-use super::forcing::Drivers;
-use super::prior::FieldPrior;
-use super::{cost, probes};
+use super::mesh::{Origin, RefinedMesh};
+use super::scenario::{Ground, PdeScenario, Posed};
+use super::stepping::Stepping;
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Outputs};
 use crate::models::building::{ModelBuilder, ModelSpec, Opened};
@@ -18,29 +18,41 @@ use crate::models::simulator::{Draws, Simulator};
 use crate::notes::Notes;
 use crate::plan::memory::Demand;
 use crate::plan::work::Cost;
-use crate::problem::Source;
 use crate::spec::Spec;
 use crate::text::number;
 
-/// The scenarios of a built-in model, which share a mesh and steps in time.
+/// The scenarios of a built-in model, on their mesh.
 pub struct PdeModels {
-    pub mesh: Mesh,
-    pub stepping: Option<Stepping>,
-    pub scenarios: Vec<PdeScenario>,
+    pub mesh: RefinedMesh,
+    pub problem: PdeProblem,
 }
 
-pub struct PdeScenario {
-    pub source: Source,
-    pub drivers: Drivers,
-    pub equation: Box<dyn Equation>,
-    pub prior: FieldPrior,
-    /// The description of the model and the prior that the cache's keys hash.
-    pub identity: Value,
+/// All of a built-in model but its mesh. The scenarios share their steps in time.
+pub struct PdeProblem {
+    pub stepping: Option<Stepping>,
+    pub scenarios: Vec<PdeScenario>,
+    /// How many times the problem's mesh is refined.
+    pub refinements: usize,
+}
+
+impl PdeModels {
+    /// The most solves that one run of any scenario takes once its steps have restarted, or `None` for a steady model.
+    fn most_stages(&self, spec: &Spec, layout: &Layout) -> Option<usize> {
+        let stepping = self.problem.stepping.as_ref()?;
+        let mut most = 0;
+        for scenario in &self.problem.scenarios {
+            // Faults and warnings are reported when the models are built.
+            let probes = scenario.probes(spec, layout, &self.mesh.mesh, Some(&stepping.steps)).unwrap_or_default();
+            let steps = stepping.restarted(&scenario.drivers.changes(), &probes, &mut Notes::default());
+            most = most.max(cost::stages(&steps));
+        }
+        Some(most)
+    }
 }
 
 impl Available for PdeModels {
     fn mesh(&self) -> Option<&Mesh> {
-        Some(&self.mesh)
+        Some(&self.mesh.mesh)
     }
 }
 
@@ -54,22 +66,24 @@ impl ModelSpec for PdeModels {
 impl ModelBuilder for PdeModels {
     fn memory(&self, spec: &Spec, layout: &Layout) -> Demand {
         Demand {
-            bytes: cost::bytes(spec, layout, &self.mesh, self.stepping.as_ref()),
-            samples: self.scenarios.len() * spec.sampling.first(),
+            bytes: cost::bytes(spec, layout, &self.mesh.mesh, self.most_stages(spec, layout)),
+            samples: self.problem.scenarios.len() * spec.sampling.first(),
             cure: "use fewer samples, candidates or threads, or a coarser mesh",
         }
     }
 
     fn build(self: Box<Self>, spec: &Spec, layout: &Layout, notes: &mut Notes) -> Result<Vec<Box<dyn Forward>>> {
+        let RefinedMesh { mesh, origin } = self.mesh;
         let shared = Shared {
             spec,
             layout,
-            fingerprinter: Fingerprinter::new(spec, layout, &self.mesh),
-            space: Arc::new(Space::new(self.mesh)),
-            stepping: self.stepping.as_ref(),
+            fingerprinter: Fingerprinter::new(spec, layout, &mesh),
+            space: Arc::new(Space::new(mesh)),
+            origin,
+            stepping: self.problem.stepping.as_ref(),
         };
         let mut forwards: Vec<Box<dyn Forward>> = Vec::new();
-        for scenario in &self.scenarios {
+        for scenario in &self.problem.scenarios {
             forwards.push(Box::new(shared.build(scenario, notes)?));
         }
         Ok(forwards)
@@ -81,31 +95,37 @@ struct Shared<'a> {
     spec: &'a Spec,
     layout: &'a Layout,
     space: Arc<Space>,
+    origin: Origin,
     stepping: Option<&'a Stepping>,
     fingerprinter: Fingerprinter,
 }
 
 impl Shared<'_> {
     fn build(&self, scenario: &PdeScenario, notes: &mut Notes) -> Result<Simulator> {
-        let PdeScenario { source, drivers, equation, .. } = scenario;
+        let PdeScenario { source, drivers, equation, identity, .. } = scenario;
         let mesh = self.space.mesh();
-        let steps = self.stepping.map(|stepping| &stepping.steps);
-        let mut probes = probes::of_readings(self.spec, &self.layout.candidates, steps)?;
-        probes.extend(probes::of_forecasts(mesh, drivers, source, &self.layout.forecasts, steps)?);
-        let forcing = drivers.forcing(&self.space, source)?;
-        let setting = Setting { source, drivers, forcing: &forcing, probes: &probes, steps };
-        equation.check(&setting)?;
-        drivers.warn_of_slips(mesh, self.spec.end.unwrap_or(0.0), notes);
-
-        let velocity = equation.velocity().map(|velocity| velocity.on(mesh, source, notes)).transpose()?;
+        let stated_steps = self.stepping.map(|stepping| &stepping.steps);
+        let probes = scenario.probes(self.spec, self.layout, mesh, stated_steps)?;
+        let steps = self.stepping.map(|stepping| stepping.restarted(&drivers.changes(), &probes, notes));
+        let velocity =
+            equation.velocity().map(|velocity| velocity.on(mesh, &self.origin, source, notes)).transpose()?;
+        let ground = Ground {
+            space: &self.space,
+            steps: steps.as_ref(),
+            probes: &probes,
+            readings: self.layout.reading_count(),
+            velocity: velocity.as_deref(),
+        };
+        let Posed { mut solver, prior } = scenario.pose(&ground, notes)?;
+        if steps.as_ref() != stated_steps {
+            solver.corrections.push(Correction::RestartedSteps);
+        }
         let at_rest = vec![0.0; mesh.dimension()];
         let wind = velocity.as_deref().unwrap_or(&at_rest);
-        let prior = scenario.prior.build(&self.space, source, notes)?;
-        let solver = equation.build(&setting, wind, &prior, notes)?;
         Ok(Simulator {
             space: Some(self.space.clone()),
             draws: Draws::new(self.spec, self.layout),
-            fingerprint: Some(self.fingerprinter.of(&scenario.identity, &probes, self.stepping, wind)),
+            fingerprint: Some(self.fingerprinter.of(identity, &probes, self.stepping, wind, &solver.corrections)),
             cost: self.cost(&solver),
             prior_description: format!("prior gamma {}, delta {}", number(prior.gamma()), number(prior.delta())),
             model: solver.model,
@@ -120,10 +140,10 @@ impl Shared<'_> {
     fn cost(&self, solver: &Solver) -> Cost {
         let mesh = self.space.mesh();
         let mut work = cost::work_of_sample(self.spec, self.layout, mesh);
-        if let (Some(model), Some(stepping)) = (&solver.in_time, self.stepping) {
-            work += cost::work_of_steps(self.spec, self.layout, mesh, model.steps().count(), stepping.growth);
+        let steps = solver.in_time.as_ref().map_or(0, |model| cost::stages(model.steps()));
+        if let Some(stepping) = self.stepping {
+            work += cost::work_of_steps(self.spec, self.layout, mesh, steps, stepping.growth);
         }
-        let steps = solver.in_time.as_ref().map_or(0, |model| model.steps().count());
         Cost { run_work: Some(cost::work_of_run(mesh, steps)), ..Cost::of(work) }
     }
 }

@@ -9,7 +9,7 @@ use fem::Space;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::problem::Source;
-use crate::text::number;
+use crate::text::{count, number};
 
 pub struct FieldPrior {
     /// The mean outside the regions that have their own.
@@ -37,7 +37,30 @@ impl FieldPrior {
         let mean = self.mean_at_vertices(space, source)?;
         let prior = centred.and_then(|prior| prior.with_mean(mean)).map_err(|error| source.fail("prior", error))?;
         warn_of_scale(space, &prior, notes);
+        self.warn_of_width(space, &prior, notes);
         Ok(prior)
+    }
+
+    /// A field that is all but uniform over the mesh is more often a slip of units than a belief.
+    fn warn_of_width(&self, space: &Space, prior: &BiLaplacian, notes: &mut Notes) {
+        const MOST_WIDTHS: f64 = 20.0;
+        let extent = space.mesh().extent();
+        let dimension = extent.len();
+        let mut fewest_widths = f64::INFINITY;
+        for (axis, (low, high)) in extent.iter().enumerate() {
+            let stretch = self.anisotropy.as_ref().map_or(1.0, |tensor| tensor[axis * (dimension + 1)].sqrt());
+            fewest_widths = fewest_widths.min(stretch * prior.correlation_length() / (high - low));
+        }
+        if fewest_widths > MOST_WIDTHS {
+            let width = extent.iter().map(|(low, high)| high - low).fold(0.0, f64::max);
+            notes.warn(format!(
+                "the prior's correlation length, {}, spans the mesh's width of {} about {} times, so their units probably \
+                 differ; give `correlation_length` in the mesh's units, and project a mesh that is in degrees",
+                number(prior.correlation_length()),
+                number(width),
+                count(fewest_widths)
+            ));
+        }
     }
 
     /// A vertex between regions takes their means in proportion to the volume of its cells in each.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bayes::{Probe, TimeSteps};
+use bayes::{Forcing, Probe, TimeSteps};
 use fem::{Locator, Mesh};
 use formats::Faults;
 
@@ -44,13 +44,7 @@ fn check_times(spec: &Spec, candidates: &Candidates, probes: &Probes, steps: &Ti
     Ok(faults.finish()?)
 }
 
-pub fn of_forecasts(
-    mesh: &Mesh,
-    drivers: &Drivers,
-    source: &Source,
-    forecasts: &[Forecast],
-    steps: Option<&TimeSteps>,
-) -> Result<Probes> {
+pub fn of_forecasts(mesh: &Mesh, source: &Source, forecasts: &[Forecast], steps: Option<&TimeSteps>) -> Result<Probes> {
     if forecasts.is_empty() {
         return Ok(Vec::new());
     }
@@ -62,23 +56,33 @@ pub fn of_forecasts(
         if let Some(steps) = steps {
             steps.check(time).map_err(|error| refused(format!("`{}`: {error}", forecast.name)))?;
         }
-        probes.push((probe(&forecast.target, mesh, &locator, drivers).map_err(refused)?, time));
+        probes.push((probe(&forecast.target, mesh, &locator).map_err(refused)?, time));
     }
     Ok(probes)
 }
 
-fn probe(target: &Target, mesh: &Mesh, locator: &Locator<'_>, drivers: &Drivers) -> Result<Probe, String> {
+/// Refuses to forecast the flow through a boundary that gives it. `forecasts` are the last of a model's probes.
+pub fn check_inflows(forcing: &Forcing, drivers: &Drivers, source: &Source, forecasts: &[(Probe, f64)]) -> Result<()> {
+    for (index, (probe, _)) in forecasts.iter().enumerate() {
+        let Probe::Inflow(name) = probe else { continue };
+        let has_value = drivers.boundaries.get(name).is_some_and(|condition| condition.value().is_some());
+        if !has_value && !forcing.is_crossed(name).unwrap_or(false) {
+            let cause = format!(
+                "the flow through `{name}` is known, since it has no `value`; forecast a fixed or a leaky boundary"
+            );
+            return Err(source.fail_entry("utility.forecasts", index, cause));
+        }
+    }
+    Ok(())
+}
+
+fn probe(target: &Target, mesh: &Mesh, locator: &Locator<'_>) -> Result<Probe, String> {
     match target {
         Target::Point(at) => match misplacement(mesh, locator, at) {
             Some(cause) => Err(format!("the point {cause}")),
             None => Ok(Probe::State(at.clone())),
         },
-        Target::Boundary(name) => match drivers.boundaries.get(name).and_then(|condition| condition.value()) {
-            Some(_) => Ok(Probe::Inflow(name.clone())),
-            None => Err(format!(
-                "the flow through `{name}` is known, since it has no `value`; forecast a fixed or a leaky boundary"
-            )),
-        },
+        Target::Boundary(name) => Ok(Probe::Inflow(name.clone())),
         Target::Named | Target::Row(_) => unreachable!("a built-in model's forecasts are all placed"),
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use fem::Mesh;
 use formats::{Faults, Velocity as Row, read_velocities};
 
+use super::mesh::Origin;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::problem::Source;
@@ -16,15 +17,15 @@ const NEAR: f64 = 0.1;
 
 pub enum Velocity {
     Uniform(Vec<f64>),
-    /// The path of a table with a row for each vertex.
+    /// The path of a table with a row for each vertex of the mesh as the problem gives it.
     Table(PathBuf),
 }
 
 impl Velocity {
     /// One vector, or one for each vertex of `mesh`.
-    pub fn on(&self, mesh: &Mesh, source: &Source, notes: &mut Notes) -> Result<Vec<f64>> {
+    pub fn on(&self, mesh: &Mesh, origin: &Origin, source: &Source, notes: &mut Notes) -> Result<Vec<f64>> {
         match self {
-            Self::Table(path) => at_vertices(mesh, path, notes),
+            Self::Table(path) => Ok(origin.prolong(at_vertices(origin.given.as_ref().unwrap_or(mesh), path, notes)?)),
             Self::Uniform(vector) if vector.len() == mesh.dimension() => Ok(vector.clone()),
             Self::Uniform(vector) => {
                 let cause =
@@ -35,7 +36,7 @@ impl Velocity {
     }
 }
 
-fn distance(a: &[f64], b: &[f64]) -> f64 {
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
 

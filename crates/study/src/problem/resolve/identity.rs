@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use crate::problem::either::Either;
 use crate::problem::forms::{Entities, VelocityKeys};
 use crate::problem::schema::{
-    Boundary, ModelKeys, NoiseKeys, PriorKeys, Range, Region, RegionMean, TimeKeys, Uncertain, Well, without_nulls,
+    Boundary, ModelKeys, NoiseKeys, PriorKeys, Range, Region, RegionMean, SchemeKey, TimeKeys, Uncertain, Well,
+    without_nulls,
 };
 
 pub fn of_model(keys: &ModelKeys) -> Value {
@@ -61,9 +62,13 @@ pub fn of_prior(keys: &PriorKeys) -> Value {
 }
 
 pub fn of_time(keys: &TimeKeys) -> Value {
-    let TimeKeys { end, step, growth, start, unit } = keys;
+    let TimeKeys { end, step, growth, start, unit, scheme } = keys;
     let start = start.as_ref().map(|date| &date.0);
-    without_nulls(json!({ "end": end, "step": step, "growth": growth, "start": start, "unit": unit }))
+    let scheme = match scheme.unwrap_or_default() {
+        SchemeKey::Euler => None,
+        SchemeKey::SecondOrder => Some("second-order"),
+    };
+    without_nulls(json!({ "end": end, "step": step, "growth": growth, "start": start, "unit": unit, "scheme": scheme }))
 }
 
 pub fn of_noise(keys: &NoiseKeys) -> Value {

@@ -6,19 +6,22 @@ use fem::Mesh;
 
 use super::groups;
 use crate::error::{Error, Result};
+use crate::models::pde::MeshSize;
 use crate::notes::Notes;
 use crate::plan::memory;
 use crate::problem::Source;
 use crate::problem::schema::ProblemFile;
 use crate::spec::Entities;
+use crate::text::{count, gigabytes};
 
 const CURE: &str = "use a coarser mesh";
 
 pub struct Loaded {
     /// The keys, with each boundary and region under the mesh's own name for it.
     pub keys: ProblemFile,
-    /// The mesh, with each group that the keys describe.
+    /// The mesh before it is refined, with each group that the keys describe.
     pub mesh: Option<Mesh>,
+    /// The entities, whose vertices and cells have the numbers of the refined mesh.
     pub entities: Entities,
 }
 
@@ -29,8 +32,42 @@ pub fn load(keys: ProblemFile, source: &Source, notes: &mut Notes) -> Result<Loa
         (None, Some(size), Some(cells)) => (generate(size, cells, source)?, Entities::default()),
         _ => return Err(source.fail("mesh", "give either `file`, or both `size` and `cells`")),
     };
+    let refinements = keys.refinements();
+    if refinements > 0 {
+        check_refined_size(&mesh, refinements, source)?;
+    }
     let (keys, mesh) = groups::settle(keys, mesh, &entities, source)?;
+    let entities = refined(entities, 1 << (mesh.dimension() * refinements));
     Ok(Loaded { keys, mesh: Some(mesh), entities })
+}
+
+/// Refuses, before any of it is built, a refined mesh that is too large.
+fn check_refined_size(mesh: &Mesh, times: usize, source: &Source) -> Result<()> {
+    let children = 1_usize << mesh.dimension();
+    let cells = mesh.cell_count() as f64 * (children as f64).powf(times as f64);
+    let bytes = memory::for_one_solve(mesh.dimension(), MeshSize::of_refined(mesh, times).vertices);
+    let excess = if cells > Mesh::MAX_CELLS as f64 {
+        format!("has more than the limit of {} cells", count(Mesh::MAX_CELLS as f64))
+    } else if !memory::fits(bytes) {
+        format!(
+            "has {} cells and needs about {} of memory, which is more than there is",
+            count(cells),
+            gigabytes(bytes)
+        )
+    } else {
+        return Ok(());
+    };
+    let cause =
+        format!("the refined mesh {excess}; lower `refine`, since each time multiplies the cells by {children}");
+    Err(source.fail("mesh.refine", cause))
+}
+
+/// The entities once each cell has been replaced by this many `descendants`. Vertices keep their numbers.
+fn refined(mut entities: Entities, descendants: usize) -> Entities {
+    for cells in entities.regions.values_mut() {
+        *cells = cells.iter().flat_map(|&cell| descendants * cell..descendants * (cell + 1)).collect();
+    }
+    entities
 }
 
 fn read(file: &Path, source: &Source, notes: &mut Notes) -> Result<(Mesh, Entities)> {

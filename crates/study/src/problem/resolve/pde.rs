@@ -2,22 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use bayes::TimeSteps;
-use fem::Mesh;
+use bayes::{Scheme, TimeSteps};
 use serde_json::json;
 
 use super::identity;
 use super::leftovers::Leftovers;
-use super::scenarios::{ModelInput, Scenario};
+use super::scenarios::{self, ModelInput, Scenario};
 use crate::error::Result;
 use crate::models::ModelSpec;
 use crate::models::pde::{
-    Condition, Drivers, Equation, FieldPrior, Flow, PdeModels, PdeScenario, PriorSpread, Pumping, Reaction, Stepping,
-    Storage, Transport, Velocity, Well,
+    Condition, Drivers, Equation, FieldPrior, Flow, PdeModels, PdeProblem, PdeScenario, PriorSpread, Pumping, Reaction,
+    RefinedMesh, Stepping, Storage, Transport, Velocity, Well,
 };
 use crate::problem::Source;
 use crate::problem::forms::VelocityKeys;
-use crate::problem::schema::{self, ModelKeys, PriorKeys, TimeKeys};
+use crate::problem::schema::{self, ModelKeys, ModelKind, PriorKeys, ProblemFile, SchemeKey, TimeKeys};
 
 const NEEDS_TIME: &str = "needs a [time] with `end` and `step`; add one";
 const IS_STEADY: &str = "the model is steady; give \"diffusion\" a `storage`, or remove this";
@@ -27,23 +26,47 @@ const INITIAL_NEEDS_TIME: &str = "is for a model in time; add `storage` and a [t
 type Taker = fn(ModelKeys, &Leftovers<'_>, bool) -> Result<Box<dyn Equation>>;
 
 pub fn resolve(input: ModelInput<'_>, take: Taker) -> Result<Box<dyn ModelSpec>> {
-    let mesh = input.mesh.expect("a built-in model has a mesh");
-    let stepping = stepping(&input.keys.time.clone().unwrap_or_default(), &input.problem.source)?;
-    let mut scenarios = Vec::new();
-    for scenario in input.scenarios {
-        scenarios.push(resolve_scenario(scenario, take, &mesh, stepping.is_some())?);
-    }
-    Ok(Box::new(PdeModels { mesh, stepping, scenarios }))
+    let source = &input.problem.source;
+    let given = input.mesh.expect("a built-in model has a mesh");
+    let problem = problem(input.keys, source, input.scenarios, take, given.dimension())?;
+    let mesh = RefinedMesh::new(given, problem.refinements).map_err(|error| source.fail("mesh.refine", error))?;
+    Ok(Box::new(PdeModels { mesh, problem }))
 }
 
-fn resolve_scenario(scenario: Scenario, take: Taker, mesh: &Mesh, is_transient: bool) -> Result<PdeScenario> {
+/// The description of a built-in model that a study keeps, to pose it again more finely. Other models have none.
+pub fn describe(keys: &ProblemFile, source: &Source, dimension: usize) -> Result<Option<PdeProblem>> {
+    let take: Taker = match keys.model.kind {
+        Some(ModelKind::Diffusion) => flow,
+        Some(ModelKind::AdvectionReaction) => reaction,
+        Some(ModelKind::Transport) => transport,
+        Some(ModelKind::Sensitivities | ModelKind::Ensemble) | None => return Ok(None),
+    };
+    problem(keys, source, scenarios::list(keys, source)?, take, dimension).map(Some)
+}
+
+fn problem(
+    keys: &ProblemFile,
+    source: &Source,
+    given: Vec<Scenario>,
+    take: Taker,
+    dimension: usize,
+) -> Result<PdeProblem> {
+    let stepping = stepping(&keys.time.clone().unwrap_or_default(), source)?;
+    let mut scenarios = Vec::new();
+    for scenario in given {
+        scenarios.push(resolve_scenario(scenario, take, dimension, stepping.is_some())?);
+    }
+    Ok(PdeProblem { stepping, scenarios, refinements: keys.refinements() })
+}
+
+fn resolve_scenario(scenario: Scenario, take: Taker, dimension: usize, is_transient: bool) -> Result<PdeScenario> {
     let Scenario { mut model, prior, source, .. } = scenario;
     let identity = json!({ "model": identity::of_model(&model), "prior": identity::of_prior(&prior) });
     let leftovers = Leftovers { source: &source, kind: model.take_kind(), names_homes: true };
     let driver_keys = take_driver_keys(&mut model);
     let equation = take(model, &leftovers, is_transient)?;
     let drivers = drivers(driver_keys, &source, is_transient)?;
-    let prior = field_prior(prior, &leftovers, mesh, equation.is_of_log_conductivity())?;
+    let prior = field_prior(prior, &leftovers, dimension, equation.is_of_log_conductivity())?;
     Ok(PdeScenario { source, drivers, equation, prior, identity })
 }
 
@@ -117,7 +140,11 @@ fn stepping(keys: &TimeKeys, source: &Source) -> Result<Option<Stepping>> {
         "time.step"
     };
     let steps = TimeSteps::new(end, step, growth).map_err(|error| source.fail(culprit, error))?;
-    Ok(Some(Stepping { steps, growth, identity: identity::of_time(keys) }))
+    let scheme = match keys.scheme.unwrap_or_default() {
+        SchemeKey::Euler => Scheme::Euler,
+        SchemeKey::SecondOrder => Scheme::SecondOrder,
+    };
+    Ok(Some(Stepping { steps: steps.with_scheme(scheme), first: step, growth, identity: identity::of_time(keys) }))
 }
 
 /// Takes the keys that every built-in model has. A region's storage stays behind, for the equation to take.
@@ -178,7 +205,7 @@ fn well(keys: schema::Well) -> Result<Well, &'static str> {
     Ok(Well { at: keys.at, pumping })
 }
 
-fn field_prior(keys: PriorKeys, leftovers: &Leftovers<'_>, mesh: &Mesh, is_logarithm: bool) -> Result<FieldPrior> {
+fn field_prior(keys: PriorKeys, leftovers: &Leftovers<'_>, dimension: usize, is_logarithm: bool) -> Result<FieldPrior> {
     const LARGEST_LOGARITHM: f64 = 100.0;
     let PriorKeys { mean, region, gamma, delta, std, correlation_length, anisotropy, file, covariance } = keys;
     leftovers.refuse("prior", &PriorKeys { file, covariance, ..PriorKeys::default() })?;
@@ -187,7 +214,7 @@ fn field_prior(keys: PriorKeys, leftovers: &Leftovers<'_>, mesh: &Mesh, is_logar
     let regions = region.into_iter().flatten();
     let region_means: BTreeMap<String, f64> = regions.map(|(name, region)| (name, region.mean)).collect();
     let has_huge_mean = region_means.values().chain([&mean]).any(|mean| mean.abs() > LARGEST_LOGARITHM);
-    let is_misshapen = anisotropy.as_ref().is_some_and(|rows| !is_square(rows, mesh.dimension()));
+    let is_misshapen = anisotropy.as_ref().is_some_and(|rows| !is_square(rows, dimension));
     let source = leftovers.source;
     source.forbid(&[
         (is_misshapen, "prior.anisotropy", "needs as many rows and columns as the mesh has dimensions"),

@@ -1,8 +1,9 @@
 use super::kinds::Kind;
 use super::scenarios::ModelInput;
-use super::{checks, control, defaults, forecasts, inputs, mesh, method, noise, scenarios, sensors};
+use super::{checks, control, defaults, forecasts, inputs, mesh, method, noise, pde, scenarios, sensors};
 use crate::error::Result;
 use crate::models::ModelSpec;
+use crate::models::pde::PdeProblem;
 use crate::notes::Notes;
 use crate::problem::schema::ProblemFile;
 use crate::problem::{Problem, Record};
@@ -12,6 +13,8 @@ use crate::spec::{Calendar, Spec};
 pub struct Resolved {
     pub spec: Spec,
     pub models: Box<dyn ModelSpec>,
+    /// The description of a built-in model, which outlasts the building of `models`.
+    pub built_in: Option<PdeProblem>,
 }
 
 /// Checks the problem's keys against each other, and describes what they mean.
@@ -32,7 +35,12 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
     let forecasts = forecasts::resolve(problem, &keys, &kind, end.is_some())?;
     let sensors = sensors::resolve(problem, &keys, &kind, end.is_some())?;
     let noise = noise::resolve(problem, &keys.noise)?;
+    let dimension = mesh.as_ref().map(fem::Mesh::dimension);
     let models = (kind.resolve)(ModelInput { problem, keys: &keys, scenarios, mesh })?;
+    let built_in = match dimension {
+        Some(dimension) => pde::describe(&keys, source, dimension)?,
+        None => None,
+    };
 
     let spec = Spec {
         source: source.clone(),
@@ -58,7 +66,7 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
         assessing: method::assessing(&keys.assess),
         record: Record(keys),
     };
-    Ok(Resolved { spec, models })
+    Ok(Resolved { spec, models, built_in })
 }
 
 fn calendar(keys: &ProblemFile) -> Calendar {
