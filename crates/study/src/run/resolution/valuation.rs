@@ -11,7 +11,7 @@ use crate::models::pde::{Reads, Variation, Varied, Varier};
 use crate::options::Options;
 use crate::run::choice::Decision;
 use crate::run::context::Run;
-use crate::samples::cache;
+use crate::samples::cache::{self, Format};
 
 /// What a design is worth.
 pub struct Valuation {
@@ -49,7 +49,7 @@ impl<'a> Valuer<'a> {
     /// The design's worth on this many `fields`. It goes through the cache if it `is_kept`.
     pub fn value(&self, variation: Variation, fields: usize, is_kept: bool) -> Result<Valuation> {
         let key = if is_kept { self.key(variation, fields) } else { None };
-        let entry = self.run.workers.cache.get_or_compute(key, || {
+        let entry = self.run.workers.cache.get_or_compute(key, Format::Plain, || {
             let Valuation { value, remaining } = self.compute(variation, fields)?;
             Ok([vec![value], remaining].concat())
         })?;
@@ -66,9 +66,14 @@ impl<'a> Valuer<'a> {
         let Varier { spec, layout, simulators, .. } = &self.varier;
         let Decision { utilities, choice, .. } = self.decision;
         let models: Option<Vec<String>> = simulators.iter().map(|own| Some(own.fingerprint?.to_string())).collect();
-        let best: Vec<f64> = utilities.own_best.iter().flatten().map(|best| best.value).collect();
+        let best: Vec<f64> = utilities.own_best.iter().flat_map(|best| &best.worst).map(|best| best.value).collect();
+        let search = choice.brief_options().worst_case;
         Some(cache::key(json!({
-            "resolution": format!("{variation:?}"),
+            "resolution": match variation {
+                Variation::AsStated => "as stated",
+                Variation::HalvedSteps => "halved steps",
+                Variation::RefinedMesh => "refined mesh",
+            },
             "models": models?,
             "fields": fields,
             "readings": [&self.readings, &self.owners],
@@ -78,7 +83,7 @@ impl<'a> Valuer<'a> {
             "offsets": (0..simulators.len()).map(|scenario| self.offset(scenario)).collect::<Vec<_>>(),
             "best": best,
             "worst": [json!(choice.worst.scenario()), json!(choice.worst.theta)],
-            "search": format!("{:?}", choice.brief_options().worst_case),
+            "search": [json!(search.starts), json!(search.boxes), json!(search.seed), json!(search.also_from)],
         })))
     }
 
@@ -128,7 +133,7 @@ impl<'a> Valuer<'a> {
         let utilities: Vec<&dyn Utility> = utilities.iter().map(|utility| utility as &dyn Utility).collect();
         let mut objective = Objective::over(&utilities)?.with_interrupt(self.run.is_cancelled);
         if let Some(best) = &self.decision.utilities.own_best {
-            objective = objective.relative_to_worst_cases(best)?;
+            objective = objective.relative_to_worst_cases(&best.worst)?;
         }
         Ok(roed::worst_case(&objective, design, &self.decision.choice.brief_options().worst_case)?.value)
     }

@@ -1,18 +1,16 @@
-//! The design's value on a few of the same fields, with the step halved and with the mesh refined.
-
-mod valuation;
+//! Which variations a run can afford, and what it says of them.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::choice::Decision;
-use super::context::Run;
+use super::valuation::{Valuation, Valuer};
 use crate::error::{Error, Result};
 use crate::models::pde::{PdeProblem, Reads, Variation, Varier, Workload};
 use crate::plan::memory;
 use crate::results::Resolution;
+use crate::run::choice::Decision;
+use crate::run::context::Run;
 use crate::text::{gigabytes, number};
-use valuation::{Valuation, Valuer};
 
 /// How many fields a check takes: the first of these that it can afford. Both sides have the same, so few suffice.
 const FIELDS: [usize; 2] = [4, 2];
@@ -118,8 +116,8 @@ impl<'a> Checker<'a> {
         if !memory::fits(needed) {
             return Err(Error::computation(format!("that needs about {} of memory", gigabytes(needed))));
         }
-        let [keeps_stated, keeps_varied] =
-            [Variation::AsStated, variation].map(|side| self.workload(side).work(fields) > WORK_WORTH_CACHING);
+        let keeps_stated = self.workload(Variation::AsStated).work(fields) > WORK_WORTH_CACHING;
+        let keeps_varied = self.workload(variation).work(fields) > WORK_WORTH_CACHING;
         let varied = self.valuer.value(variation, fields, keeps_varied)?;
         let stated = match self.as_stated.entry(fields) {
             Entry::Occupied(known) => known.into_mut(),
