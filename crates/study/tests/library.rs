@@ -39,6 +39,8 @@ fn from_memory() -> Problem {
 
 fn comparable(result: impl serde::Serialize) -> Value {
     let mut json = serde_json::to_value(result).unwrap();
+    // Only a problem file has a mesh that roed can refine.
+    json.as_object_mut().unwrap().remove("resolution");
     for path in ["/seconds", "/optimality/estimated_seconds", "/problem"] {
         json.pointer_mut(path).map(Value::take);
     }

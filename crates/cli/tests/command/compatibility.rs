@@ -30,6 +30,18 @@ pub fn assert_kept(stored: &Value, now: &Value, path: &str) {
     }
 }
 
+/// The second release did not check the resolution, and most stored problems are coarse so that they run quickly.
+pub fn is_about_resolution(warning: &str) -> bool {
+    ["refining the mesh once changes", "halving the time step changes"].iter().any(|phrase| warning.contains(phrase))
+}
+
+pub fn without_resolution(mut result: Value) -> Value {
+    if let Some(Value::Array(warnings)) = result.get_mut("warnings") {
+        warnings.retain(|warning| !is_about_resolution(warning.as_str().unwrap()));
+    }
+    result
+}
+
 /// `v1` is the first release's. The other `v1` folders hold the keys and the fields that have been added to the same
 /// versions. The `release2` folders were made by the second release, commit b7e0eb3.
 const STORED: [&str; 8] =
@@ -66,7 +78,7 @@ fn assert_runs_again(stored: &Path) {
     let entries = || fs::read_dir(folder.path("out/cache")).unwrap().count();
     let (before, entries_before): (Value, _) =
         (serde_json::from_str(&folder.read("out/result.json")).unwrap(), entries());
-    let now = folder.json("run problem.toml --prove --out out");
+    let now = without_resolution(folder.json("run problem.toml --prove --out out"));
     let is_reused = entries_before == 0 || number(&now, "/ensemble/computed") == 0.0;
     assert!(is_reused && entries() == entries_before, "the cache was not reused");
 

@@ -1,6 +1,6 @@
 //! The command still gives what the second release gave. `tests/recorded/README.md` describes the record.
 
-use super::compatibility::assert_kept;
+use super::compatibility::{assert_kept, is_about_resolution, without_resolution};
 use super::*;
 
 fn recorded(name: &str) -> PathBuf {
@@ -18,7 +18,7 @@ fn assert_example_is_kept(example: &str, arguments: &str) {
     let command = arguments.split(' ').next().unwrap();
     let name = format!("examples/{example}.{command}.json");
     let mut before = portable(serde_json::from_str(&read_recorded(&name)).unwrap());
-    let now = portable(folder.json(arguments));
+    let now = portable(without_resolution(folder.json(arguments)));
     // Few designs are now covered unasked, which closes the gap.
     if before["optimality"].is_null() && now["optimality"]["proven"] == true {
         before["optimality"] = now["optimality"].clone();
@@ -122,7 +122,8 @@ fn refusals_and_warnings_are_the_recorded_ones() {
         folder.write("problem.toml", &case.problem);
         let output = folder.command(case.arguments).output().unwrap();
         let reply = format!("status {}\n{}", output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap());
-        if !reply.lines().map(without_known_keys).eq(case.reply.into_iter().map(without_known_keys)) {
+        let lines = reply.lines().filter(|line| !is_about_resolution(line));
+        if !lines.map(without_known_keys).eq(case.reply.into_iter().map(without_known_keys)) {
             changes.push(format!("{paragraph}\nNow: {reply}"));
         }
     }
