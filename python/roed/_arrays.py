@@ -1,5 +1,6 @@
 """Numbers and names out of arrays, frames and pyEMU's matrices. Neither pandas nor pyEMU is imported for it."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from inspect import getattr_static
@@ -34,6 +35,10 @@ def is_pyemu_matrix(value: object) -> bool:
     return has(value, "isdiagonal", "row_names")
 
 
+def is_pst(value: object) -> bool:
+    return has(value, "observation_data", "pestpp_options")
+
+
 def from_bytes(data: bytes) -> Floats:
     return np.frombuffer(data, dtype=np.float64).copy()
 
@@ -41,7 +46,7 @@ def from_bytes(data: bytes) -> Floats:
 def floats(value: Any, label: str) -> Floats:
     """Masked and missing entries become NaN."""
     if has(value, "observation_data") or has(value, "control_data"):
-        raise ValueError(f"{label}: cannot be a Pst; give the path of its file, or one of its frames")
+        raise ValueError(f"{label}: cannot be a Pst; give it as the model's `control`, or give one of its frames")
     if has(value, "toarray"):
         value = value.toarray()
     try:
@@ -94,10 +99,17 @@ class Matrix:
         return Matrix(values, names_of(value.index), names_of(value.columns)) if is_frame(value) else Matrix(values)
 
 
+def _composed(name: str) -> str:
+    """An accent may be typed with its letter or after it."""
+    return unicodedata.normalize("NFC", name)
+
+
 def order_of(names: list[str] | None, wanted: list[str] | None, label: str) -> list[int] | slice:
     """The index that puts `names` in the order of `wanted`, where both are known."""
     if names is None or wanted is None:
         return slice(None)
+    names = [_composed(name) for name in names]
+    wanted = [_composed(name) for name in wanted]
     places = {name.lower(): place for place, name in enumerate(names)}
     if len(places) < len(names):
         places = {}

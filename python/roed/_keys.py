@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pyemu_matrix, is_series, names_of
+from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pst, is_pyemu_matrix, is_series, names_of
 from ._messages import Wording
+from ._pst import control_text
 from ._tables import Columns, by_position, columns_of, named_values, to_csv, to_gmsh
 
 Keys = dict[str, Any]
@@ -94,7 +95,8 @@ class Inputs:
             ("mesh", "file"): lambda mesh, label: self._file(to_gmsh(mesh, label), "msh", label),
             ("model", "jacobians"): self._jacobians,
             ("model", "gram"): self._matrix,
-            ("model", "file"): self._matrix,
+            ("model", "file"): self._runs,
+            ("model", "control"): self._control,
             ("model", "velocity"): self._velocity,
             ("prior", "file"): lambda stds, label: self.table(named_values(stds, "std", label), label),
             ("prior", "covariance"): self._matrix,
@@ -111,6 +113,23 @@ class Inputs:
         shape = (1, *matrix.values.shape)[-3:]
         self.problem.set_matrix(label, shape, matrix.values.tobytes(), [matrix.rows, matrix.columns])
         return label
+
+    def _runs(self, value: Any, label: str) -> str:
+        # PESTPP-IES heads an ensemble so if it has a row for each variable.
+        is_by_variables = is_frame(value) and value.index.name == "var_name"
+        return self._matrix(value.T if is_by_variables else value, label)
+
+    def _control(self, pst: Any, label: str) -> str:
+        if not is_pst(pst):
+            raise ValueError(f"{label}: must be a path or a pyemu.Pst, not {type(pst).__name__}")
+        parameters = self._frame(pst.parameter_data, f"{label}.parameter_data")
+        observations = self._frame(pst.observation_data, f"{label}.observation_data")
+        return self._file(control_text(pst, parameters, observations), "pst", label)
+
+    def _frame(self, frame: Any, label: str) -> str:
+        if not (columns := columns_of(frame, label)):
+            raise ValueError(f"{label}: must be a table, not {type(frame).__name__}")
+        return self.table(columns, label)
 
     def _jacobians(self, value: Any, label: str) -> list[Any]:
         if not isinstance(value, list | tuple):

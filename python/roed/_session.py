@@ -20,10 +20,11 @@ from ._keys import Inputs, Keys, copied, table_in
 from ._messages import StudyWarning, Wording
 from ._model import Model, Prior
 from ._progress import Progress
+from ._pst import Pst, as_problem
 from ._runner import Runner
 from ._tables import columns_of, named_values
 
-Problem = str | PathLike[str] | Mapping[str, Any]
+Problem = str | PathLike[str] | Mapping[str, Any] | Pst
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
@@ -116,6 +117,7 @@ class Session:
         return answer
 
     def _state(self, problem: Problem, inputs: Inputs) -> None:
+        problem = as_problem(problem)
         if isinstance(problem, str | PathLike):
             inputs.problem.load(problem)
             return
