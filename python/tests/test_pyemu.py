@@ -79,5 +79,52 @@ def test_an_ensemble_gives_what_its_frame_does():
 
 def test_a_control_object_is_refused_with_the_cure():
     control = pyemu.Pst.from_par_obs_names(PARAMETERS, ["h1", "h2"])
-    with pytest.raises(ValueError, match="cannot be a Pst; give the path of its file"):
+    with pytest.raises(ValueError, match="cannot be a Pst; give it as the model's `control`"):
         roed.run(problem(prior={"covariance": control}))
+
+
+def saved_control(folder):
+    """A control file with its Jacobian, in a folder other than the working one."""
+    folder.mkdir()
+    control = pyemu.Pst.from_par_obs_names(PARAMETERS, ["flow", "h1", "h2", "old"])
+    control.parameter_data[["parlbnd", "parubnd"]] = [0.01, 100.0]
+    control.observation_data["weight"] = [0.0, 0.0, 0.0, 2.0]
+    control.pestpp_options["forecasts"] = ["flow"]
+    control.write(str(folder / "model.pst"))
+    rows = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0], [1.0, 0.0]])
+    pyemu.Jco(x=rows, row_names=control.obs_names, col_names=PARAMETERS).to_binary(str(folder / "model.jcb"))
+    return pyemu.Pst(str(folder / "model.pst"))
+
+
+def test_a_control_object_is_the_study_of_its_file(tmp_path):
+    control = saved_control(tmp_path / "site #1")
+    live = roed.run(control, budget=1)
+    assert live.design == roed.run(control.filename, budget=1).design
+    assert live.added == ["h2"]
+    assert live.forecasts["flow"].posterior_std == pytest.approx(np.sqrt(0.4))
+
+
+def test_changes_to_a_control_object_count_without_being_saved(tmp_path):
+    control = saved_control(tmp_path / "site")
+    before = sorted((tmp_path / "site").iterdir())
+    control.observation_data.loc["old", "weight"] = 0.0
+    control.observation_data.loc["h2", "weight"] = 1.0
+    control.observation_data.loc["h2", "standard_deviation"] = 0.5
+    assert roed.run(control, budget=1).installed == ["h2"]
+    assert sorted((tmp_path / "site").iterdir()) == before
+
+    diagonal({"a": 9.0, "b": 16.0}).to_ascii(str(tmp_path / "site" / "prior.cov"))
+    control.pestpp_options["parcov"] = "prior.cov"
+    assert roed.run(control, budget=1).forecasts["flow"].prior_std == pytest.approx(5.0)
+
+    control.observation_data.loc["h1", "weight"] = -1.0
+    with pytest.raises(ValueError, match=r"observation_data: row 1: the weight is -1"):
+        roed.run(control, budget=1)
+
+
+def test_a_control_object_needs_no_file():
+    control = pyemu.Pst.from_par_obs_names(PARAMETERS, ["h1", "h2"])
+    control.parameter_data[["parlbnd", "parubnd"]] = [0.01, 100.0]
+    control.observation_data["weight"] = 0.0
+    result = roed.run({"model": {"control": control, "jacobians": [jacobian()]}}, budget=1, std=1.0)
+    assert result.worst_case.utility == pytest.approx(0.5 * np.log(10))

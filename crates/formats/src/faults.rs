@@ -43,6 +43,10 @@ impl Faults {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
     /// Fails, with one line for each fault, if there is any.
     pub fn finish(self) -> Result<()> {
         let unlisted = self.count - self.listed.len();

@@ -12,6 +12,7 @@
 //! Each reader checks one file on its own, and reports all its faults at once. Matching names between files is the
 //! caller's job.
 
+mod aliases;
 mod covariance;
 mod error;
 mod faults;
@@ -19,6 +20,7 @@ mod formula;
 mod header;
 mod matrix;
 mod named_values;
+mod names;
 mod number;
 mod pest;
 mod places;
@@ -30,13 +32,14 @@ mod tests;
 mod text;
 mod velocities;
 
-pub use covariance::{CovarianceBlock, Spread, is_covariance_file, read_covariance};
+pub use covariance::{CovarianceBlock, Spread, is_covariance_file, read_covariance, read_covariance_of};
 pub use error::{Error, Fault};
 pub use faults::Faults;
 pub use formula::csv_text;
 pub use matrix::{Matrix, read_matrix, read_outline, read_runs};
 pub use named_values::{NamedValue, read_named_values};
-pub use pest::{Control, Observation, Parameter, is_control_file, read_control};
+pub use names::composed;
+pub use pest::{Control, GroupCovariance, Observation, Parameter, Restraint, Tie, is_control_file, read_control};
 pub use places::{Place, read_places};
 pub use sensors::{SensorColumns, SensorRow, read_sensors};
 pub use table::{Entry, Range};

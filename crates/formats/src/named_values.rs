@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::aliases::OF_NAMED_ROWS;
 use super::faults::Quoted;
-use super::table::{Entry, Range, Table};
+use super::table::{Columns, Entry, Range, Table};
 use super::text::read_text;
 use crate::error::Result;
 
@@ -20,7 +21,9 @@ pub struct NamedValue {
     pub reading: Option<String>,
     /// The `time` column, likewise.
     pub time: Option<Entry>,
-    /// The `type` column, likewise.
+    /// A column headed as a date, in a table without `time`, as for [`SensorRow::date`](crate::SensorRow::date).
+    pub date: Option<Entry>,
+    /// The `type` column, unless it is absent or blank.
     pub kind: Option<String>,
     /// The number.
     pub value: f64,
@@ -29,7 +32,9 @@ pub struct NamedValue {
 /// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading`, `time` and `type`.
 pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<NamedValue>> {
     let text = read_text(path)?;
-    let (mut table, rows) = Table::parse(path, &text, &["name", column], &["reading"])?;
+    let columns =
+        Columns { required: &["name", column], optional: &["reading"], others: &["time"], aliases: &OF_NAMED_ROWS };
+    let (mut table, rows) = Table::parse(path, &text, &columns)?;
     let mut first_lines = HashMap::new();
     let mut values = Vec::new();
     for row in &rows {
@@ -38,16 +43,18 @@ pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<
         let reading = table.name_or_blank(row, "reading");
         let value = table.number(row, column, range);
         let (Some(name), Some(reading)) = (name, reading) else { continue };
-        let (time, kind) = (table.entry(row, "time"), table.text(row, "type"));
+        let time = table.time(row);
+        let date = table.date(row);
+        let kind = table.text(row, "type");
         let is_field = kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field"));
         let first = *first_lines
-            .entry((name.clone(), reading.clone(), time.as_ref().map(Entry::key), is_field))
+            .entry((name.clone(), reading.clone(), time.as_ref().or(date.as_ref()).map(Entry::key), is_field))
             .or_insert(line);
         if first != line {
             let with = reading.as_ref().map_or(String::new(), |reading| format!(" with reading {}", Quoted(reading)));
             table.faults.add(line, format!("{}{with} is already on line {first}; keep one row", Quoted(&name)));
         }
-        values.extend(value.map(|value| NamedValue { line, name, reading, time, kind, value }));
+        values.extend(value.map(|value| NamedValue { line, name, reading, time, date, kind, value }));
     }
     table.faults.finish()?;
     Ok(values)

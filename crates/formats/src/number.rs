@@ -28,12 +28,14 @@ pub struct NumberStyle {
     usual: usize,
     seen_decimal: [bool; 2],
     seen_thousands: [bool; 2],
+    /// Whether a program wrote all the numbers, so that one decimal mark rules out the other.
+    pub has_one_locale: bool,
 }
 
 impl NumberStyle {
     pub fn new(separator: char) -> Self {
         let usual = if separator == ';' { COMMA } else { POINT };
-        Self { usual, seen_decimal: [false; 2], seen_thousands: [false; 2] }
+        Self { usual, seen_decimal: [false; 2], seen_thousands: [false; 2], has_one_locale: false }
     }
 
     /// Show it every cell that should be a number before the first call of `parse`.
@@ -76,7 +78,7 @@ impl NumberStyle {
             (true, false) => Some(mark),
             (false, false) if mark == self.usual => Some(mark),
             // The other decimal mark is not enough: people mix the two when they type.
-            (false, true) if self.seen_thousands[mark] => Some(other),
+            (false, true) if self.seen_thousands[mark] || self.has_one_locale => Some(other),
             _ => None,
         }
     }

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use crate::aliases::OF_NAMED_ROWS;
 use crate::error::{Error, Result};
 use crate::faults::{Faults, Quoted};
 use crate::header::Header;
 use crate::number::{NumberStyle, is_number};
 use crate::rows::{Row, Rows, name};
-use crate::sensors::{SensorColumns, read_sensors};
+use crate::table::{Columns, Range, Table};
 use crate::text::read_text;
 
 /// One bore.
@@ -26,8 +27,13 @@ pub struct Place {
 /// Without a header, a row is a name, an easting, a northing and perhaps a layer, which is not read.
 pub fn read_places(path: &Path) -> Result<Vec<Place>> {
     let text = read_text(path)?;
-    let has_header = Header::find(&text, &["name", "x", "y"]).is_ok_and(|(header, _)| header.column("x").is_some());
-    let (places, mut faults) = if has_header { with_header(path)? } else { without_header(path, &text) };
+    let (places, mut faults) = if has_our_header(&text) {
+        with_header(path, &text, &["z"])?
+    } else {
+        // A bore coordinates file may have any line above it, so other headings count only if they fit every row.
+        let headed = with_header(path, &text, &[]).ok().filter(|(_, faults)| faults.is_empty());
+        headed.unwrap_or_else(|| without_header(path, &text))
+    };
     let mut firsts = HashMap::new();
     for place in &places {
         let first: &Place = firsts.entry(place.name.to_lowercase()).or_insert(place);
@@ -44,12 +50,30 @@ pub fn read_places(path: &Path) -> Result<Vec<Place>> {
     }
 }
 
-fn with_header(path: &Path) -> Result<(Vec<Place>, Faults)> {
-    let (rows, faults) = read_sensors(path, &SensorColumns { has_default_std: true, ..SensorColumns::default() })?;
-    let places = rows.into_iter().filter_map(|row| {
-        Some(Place { line: row.line, name: row.name, position: row.position.filter(|position| position.len() > 1)? })
-    });
-    Ok((places.collect(), faults))
+fn has_our_header(text: &str) -> bool {
+    let Ok((header, _)) = Header::find(text, &["name", "x", "y"], &OF_NAMED_ROWS) else { return false };
+    header.spells("x") && ["name", "obsnme", "parnme"].iter().any(|name| header.spells(name))
+}
+
+/// A row whose coordinates are all blank has no place, as a forecast in a table of observations has none.
+fn with_header(path: &Path, text: &str, optional: &[&str]) -> Result<(Vec<Place>, Faults)> {
+    let columns = Columns { required: &["name", "x", "y"], optional, others: &[], aliases: &OF_NAMED_ROWS };
+    let (mut table, rows) = Table::parse(path, text, &columns)?;
+    let axes: Vec<&str> = ["x", "y"].iter().chain(optional).copied().filter(|axis| table.has(axis)).collect();
+    let mut places = Vec::new();
+    for row in &rows {
+        if axes.iter().all(|axis| table.cell(row, axis).is_empty()) {
+            continue;
+        }
+        let name = table.name(row, "name");
+        let position: Vec<f64> = axes.iter().filter_map(|axis| table.number(row, axis, Range::Any)).collect();
+        if let Some(name) = name
+            && position.len() == axes.len()
+        {
+            places.push(Place { line: row.line, name, position });
+        }
+    }
+    Ok((places, table.faults))
 }
 
 fn without_header(path: &Path, text: &str) -> (Vec<Place>, Faults) {

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 
 use super::faults::Quoted;
 use super::formula::original_text;
+use super::names::composed;
 
 /// The separator that stands for any run of spaces and tabs.
 pub const SPACES: char = ' ';
@@ -157,5 +158,6 @@ pub fn name(cell: &str) -> Result<String, String> {
         return Err(format!("{} has a line break or a control character; remove it", Quoted(cell)));
     }
     let visible = original_text(cell).chars().filter(|&c| !is_invisible(c));
-    Ok(visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect())
+    let spaced: String = visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
+    Ok(composed(&spaced).into())
 }

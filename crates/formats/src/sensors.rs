@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::aliases::OF_NAMED_ROWS;
 use super::faults::{Faults, Quoted};
 use super::header::key;
 use super::rows::Row;
-use super::table::{Entry, Range, Table};
+use super::table::{Columns, Entry, Range, Table};
 use super::text::read_text;
 use crate::error::{Error, Result};
 
@@ -52,6 +53,9 @@ pub struct SensorRow {
     pub weight: Option<Entry>,
     /// When it is read.
     pub time: Option<Entry>,
+    /// A column headed as a date, such as `Date` or `Timestamp`, in a table without `time`. It tells readings apart as
+    /// `time` does, but it may also be a mere note, such as when a bore was drilled.
+    pub date: Option<Entry>,
     /// The `type` column.
     pub kind: Option<String>,
     /// By which several readings can be named at once.
@@ -69,8 +73,12 @@ pub fn read_sensors(path: &Path, needs: &SensorColumns) -> Result<(Vec<SensorRow
     };
     let required = [&["name"], required_axes].concat();
     let optional = [optional_axes, &["reading", "std", "cost"]].concat();
-    let (mut table, rows) = Table::parse(path, &text, &required, &optional)?;
-    let axes: Vec<_> = required_axes.iter().chain(optional_axes).copied().filter(|axis| table.has(axis)).collect();
+    let columns =
+        Columns { required: &required, optional: &optional, others: &["weight", "time"], aliases: &OF_NAMED_ROWS };
+    let (mut table, rows) = Table::parse(path, &text, &columns)?;
+    let takes_aliases = !required_axes.is_empty() || places_every_row(&table, &rows);
+    let mut axes = [required_axes, optional_axes].concat();
+    axes.retain(|axis| if takes_aliases { table.has(axis) } else { table.spells(axis) });
     if let Some((found, missing)) = axes.iter().zip(AXES).find(|(found, expected)| *found != expected) {
         return Err(Error::in_file(path, format!("has a `{found}` column but no `{missing}`; add that column")));
     }
@@ -93,6 +101,11 @@ pub fn read_sensors(path: &Path, needs: &SensorColumns) -> Result<(Vec<SensorRow
     Ok((good, table.faults))
 }
 
+/// Where places are optional, a column such as `Easting` may have gaps, and is then a mere note.
+fn places_every_row(table: &Table, rows: &[Row]) -> bool {
+    rows.iter().all(|row| AXES[..2].iter().all(|axis| table.parse_number(row, axis).is_ok()))
+}
+
 /// Without its cost, which may stand on a later row.
 fn read_row(
     table: &mut Table,
@@ -109,13 +122,15 @@ fn read_row(
     let may_be_blank = needs.has_default_std || table.has("weight") || !table.has("std");
     let is_blank = may_be_blank && table.cell(row, "std").is_empty();
     let std = if is_blank { Some(None) } else { table.number(row, "std", Range::Positive).map(Some) };
-    let (time, kind) = (table.entry(row, "time"), table.text(row, "type"));
+    let time = table.time(row);
+    let date = table.date(row);
+    let kind = table.text(row, "type");
 
     let name = name?;
     let sensor = sensors.entry(name.clone()).or_insert_with(|| Sensor { line, ..Sensor::default() });
     let cost_is_good = sensor.add_cost(table, row, &name);
-    let occasion =
-        (time.as_ref().map(Entry::key), kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field")));
+    let is_field = kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field"));
+    let occasion = (time.as_ref().or(date.as_ref()).map(Entry::key), is_field);
     let added = match (&reading, &position) {
         (Some(Some(reading)), _) => sensor.add(line, Mark::Reading(reading.clone()), occasion),
         (Some(None), Some(position)) => sensor.add_place(line, position, occasion),
@@ -134,6 +149,7 @@ fn read_row(
         cost: None,
         weight: table.entry(row, "weight"),
         time,
+        date,
         kind,
         group: table.text(row, "group"),
         site: needs.site.as_ref().and_then(|site| table.text(row, &key(site))),

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::aliases::{Alias, DATE};
 use super::faults::{Faults, Quoted};
 use super::header::Header;
 use super::number::{NumberStyle, is_number};
 use super::rows::{self, Row, SPACES, UNCLOSED_QUOTE};
 use crate::error::{Error, Result};
 
-const TEXT_COLUMNS: [&str; 6] = ["name", "reading", "obsnme", "obgnme", "parnme", "partrans"];
+const TEXT_COLUMNS: [&str; 8] = ["name", "reading", "obsnme", "obgnme", "parnme", "partrans", "pargp", "partied"];
 
 /// A cell of a column that may hold anything, and that only its user can judge.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,6 +42,18 @@ pub enum Range {
     Positive,
 }
 
+/// The columns that a reader takes from a table.
+#[derive(Default)]
+pub struct Columns<'a> {
+    /// The first of these marks the header.
+    pub required: &'a [&'a str],
+    /// A heading that nearly is one of these is a fault.
+    pub optional: &'a [&'a str],
+    /// Further columns that may hold numbers, and so show how the table writes them.
+    pub others: &'a [&'a str],
+    pub aliases: &'a [Alias],
+}
+
 /// A method that returns `None` for a cell has added the reason to `faults`.
 pub struct Table<'a> {
     header: Header<'a>,
@@ -49,10 +62,11 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// The table, and those of its rows whose cells line up with the header. The first of `required` marks the header.
-    pub fn parse(path: &Path, text: &'a str, required: &[&str], optional: &[&str]) -> Result<(Self, Vec<Row<'a>>)> {
+    /// The table, and those of its rows whose cells line up with the header.
+    pub fn parse(path: &Path, text: &'a str, columns: &Columns<'_>) -> Result<(Self, Vec<Row<'a>>)> {
+        let Columns { required, optional, others, aliases } = *columns;
         let known = [required, optional].concat();
-        let (header, rows) = Header::find(text, &known).map_err(|cause| Error::in_file(path, cause))?;
+        let (header, rows) = Header::find(text, &known, aliases).map_err(|cause| Error::in_file(path, cause))?;
         check_columns(path, &header, required, &known)?;
         let separator = rows.separator;
         let mut table = Self { header, style: NumberStyle::new(separator), faults: Faults::new(path) };
@@ -64,12 +78,13 @@ impl<'a> Table<'a> {
             return Err(Error::in_file(path, "has a header but no rows below it; add a row for each entry"));
         };
         let even = rows.iter().all(|row| row.cells.len() == first.cells.len());
-        let ends_with_extra = table.header.keys.last().is_some_and(|key| !known.contains(&key.as_str()));
+        let last = table.header.keys.len().checked_sub(1);
+        let ends_with_extra = known.iter().all(|name| table.header.column(name) != last);
         rows.retain(|row| {
             let fault = table.fault(row, separator, ends_with_extra && !even);
             fault.map(|fault| table.faults.add(row.line, fault)).is_none()
         });
-        let numeric = known.iter().filter(|name| !TEXT_COLUMNS.contains(name));
+        let numeric = known.iter().chain(others).filter(|name| !TEXT_COLUMNS.contains(name));
         for column in numeric.filter_map(|name| table.header.column(name)) {
             rows.iter().for_each(|row| table.style.observe(row.cell(column)));
         }
@@ -78,6 +93,21 @@ impl<'a> Table<'a> {
 
     pub fn has(&self, column: &str) -> bool {
         self.header.column(column).is_some()
+    }
+
+    /// Whether the table has the column under this very heading.
+    pub fn spells(&self, column: &str) -> bool {
+        self.header.spells(column)
+    }
+
+    /// A heading that was probably meant to be `column`.
+    pub fn near_miss(&self, column: &str) -> Option<&str> {
+        self.header.near_miss(column)
+    }
+
+    /// Takes `1.000` for a thousand wherever the table's other numbers have decimal commas, and the reverse.
+    pub fn assume_one_locale(&mut self) {
+        self.style.has_one_locale = true;
     }
 
     /// Empty if the table has no such column.
@@ -95,6 +125,29 @@ impl<'a> Table<'a> {
     pub fn entry(&self, row: &Row, column: &str) -> Option<Entry> {
         let text = self.text(row, column)?;
         Some(self.style.parse(self.cell(row, column)).map_or(Entry::Text(text), Entry::Number))
+    }
+
+    /// The `time` column. Loggers write the day in one column and the time of day in the next, and those are joined.
+    pub fn time(&self, row: &Row) -> Option<Entry> {
+        let time = self.entry(row, "time")?;
+        if let Entry::Text(clock) = &time
+            && is_time_of_day(clock)
+            && let Some(Entry::Text(day)) = self.entry(row, DATE)
+            && !day.contains(':')
+        {
+            return Some(Entry::Text(format!("{day} {clock}")));
+        }
+        Some(time)
+    }
+
+    /// The column that is headed as a date, unless the table has a `time`.
+    pub fn date(&self, row: &Row) -> Option<Entry> {
+        if self.has("time") { None } else { self.entry(row, DATE) }
+    }
+
+    /// The cell as a finite number, or the end of a sentence that says why it is none. It adds no fault.
+    pub fn parse_number(&self, row: &Row, column: &str) -> Result<f64, String> {
+        self.style.parse(self.cell(row, column))
     }
 
     pub fn name(&mut self, row: &Row, column: &str) -> Option<String> {
@@ -163,6 +216,10 @@ impl<'a> Table<'a> {
     }
 }
 
+fn is_time_of_day(text: &str) -> bool {
+    text.split_once(':').is_some_and(|(hour, _)| hour.len() <= 2 && hour.parse::<u8>().is_ok())
+}
+
 /// Wells are often called `#1`, `#2`, and so on.
 fn is_numbered(row: &Row) -> bool {
     row.cell(0).strip_prefix('#').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
@@ -174,7 +231,7 @@ fn check_columns(path: &Path, header: &Header, required: &[&str], known: &[&str]
         let count = header.keys.iter().filter(|key| key == name).count();
         if count > 1 {
             faults.add(header.row.line, format!("{count} columns are headed `{name}`; keep one"));
-        } else if count == 0 && required.contains(name) {
+        } else if header.column(name).is_none() && required.contains(name) {
             let cure = match header.near_miss(name) {
                 Some(heading) => format!("rename {} if that is it", Quoted(heading)),
                 None => format!("it needs `{}`", required.join(",")),

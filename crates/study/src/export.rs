@@ -67,17 +67,29 @@ impl Export<'_> {
         Ok(text + "version = 1\n" + &tables.concat())
     }
 
+    /// The line that names the control file, where tables cannot say all that it does.
+    fn control_line(&self) -> Result<String> {
+        let reason = match self.model {
+            Exported::Jacobian { deviations: None, .. } => "its prior",
+            _ if !self.control.group_covariances.is_empty() => "the covariances of its groups",
+            Exported::Jacobian { .. } | Exported::Runs { .. } => return Ok(String::new()),
+        };
+        Ok(format!("control = {}  # for {reason}\n", self.path(&self.control.path)?))
+    }
+
     fn model(&self) -> Result<String> {
+        let control = self.control_line()?;
         match self.model {
-            Exported::Runs { path } => Ok(format!("\n[model]\nkind = \"ensemble\"\nfile = {}\n", self.path(path)?)),
+            Exported::Runs { path } => {
+                Ok(format!("\n[model]\nkind = \"ensemble\"\nfile = {}\n{control}", self.path(path)?))
+            }
             Exported::Jacobian { path, deviations } => {
                 let prior = if deviations.is_some() {
                     "\n[prior]\nfile = \"prior.csv\"  # in log10 for a log-transformed parameter, as the Jacobian is\n"
-                        .into()
                 } else {
-                    format!("control = {}  # for its correlated prior\n", self.path(&self.control.path)?)
+                    ""
                 };
-                Ok(format!("\n[model]\nkind = \"sensitivities\"\njacobians = [{}]\n{prior}", self.path(path)?))
+                Ok(format!("\n[model]\nkind = \"sensitivities\"\njacobians = [{}]\n{control}{prior}", self.path(path)?))
             }
         }
     }

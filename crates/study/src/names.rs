@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use formats::composed;
+
 use crate::problem::suggestion;
 
 /// Suggestions cost a pass over all names, so a file in which nothing matches gets only a few.
 const MAX_SUGGESTIONS: usize = 50;
 
-/// A name is found as it is spelt or, where that leaves no doubt, in another case.
+/// A name is found as it is spelt or, where that leaves no doubt, in another case. Its Unicode form does not matter.
 pub struct Names {
     pub list: Vec<String>,
     places: HashMap<String, usize>,
@@ -15,17 +17,27 @@ pub struct Names {
     in_lower_case: HashMap<String, Option<usize>>,
 }
 
+/// What is equal for names that differ only in case or in Unicode form.
+pub fn folded(name: &str) -> String {
+    composed(name).to_lowercase()
+}
+
 impl Names {
     pub fn new(list: Vec<String>) -> Self {
         let mut in_lower_case = HashMap::new();
         for (place, name) in list.iter().enumerate() {
-            in_lower_case.entry(name.to_lowercase()).and_modify(|only| *only = None).or_insert(Some(place));
+            in_lower_case.entry(folded(name)).and_modify(|only| *only = None).or_insert(Some(place));
         }
-        Self { places: list.iter().cloned().zip(0..).collect(), in_lower_case, list }
+        let places = list.iter().map(|name| composed(name).into()).zip(0..).collect();
+        Self { list, places, in_lower_case }
     }
 
     pub fn place(&self, name: &str) -> Option<usize> {
-        self.places.get(name).copied().or_else(|| *self.in_lower_case.get(&name.to_lowercase())?)
+        self.places.get(composed(name).as_ref()).copied().or_else(|| *self.in_lower_case.get(&folded(name))?)
+    }
+
+    pub fn has_in_any_case(&self, name: &str) -> bool {
+        self.in_lower_case.contains_key(&folded(name))
     }
 
     /// The place of each of `names`, if all are here.

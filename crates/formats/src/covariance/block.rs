@@ -35,13 +35,26 @@ impl CovarianceBlock {
     }
 
     pub(super) fn read(path: &Path) -> Result<Self> {
-        if Format::of(path)? == Format::PestText {
-            let text = PestText::parse(path, &read_text(path)?)?;
-            if text.is_diagonal {
-                return Self::from_variances(path, Some(text.names), text.values);
+        match Format::of(path) {
+            Ok(Format::PestText) => return Self::from_pest_text(path, PestText::parse(path, &read_text(path)?)?),
+            Ok(Format::PestSparse | Format::PestRows | Format::Npy) => {}
+            // PEST's users give a text matrix any extension.
+            Ok(Format::Delimited) | Err(_) => {
+                if let Ok(text) = read_text(path)
+                    && let Ok(matrix) = PestText::parse(path, &text)
+                {
+                    return Self::from_pest_text(path, matrix);
+                }
             }
         }
         Self::from_matrix(path, read_matrix(path)?)
+    }
+
+    pub(super) fn from_pest_text(path: &Path, text: PestText) -> Result<Self> {
+        if text.is_diagonal {
+            return Self::from_variances(path, text.names, text.values);
+        }
+        Self::from_matrix(path, text.into_values(path)?)
     }
 
     /// From a matrix that was read from `path`.

@@ -1,11 +1,13 @@
 //! A covariance in any form that PEST's users have, as blocks that are independent of each other.
 
 mod block;
+mod cited;
 mod uncertainty;
 
 use std::path::Path;
 
 pub use block::{CovarianceBlock, Spread};
+pub use cited::read_covariance_of;
 
 use crate::error::Result;
 use crate::text::extension;

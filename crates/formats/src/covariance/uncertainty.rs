@@ -1,13 +1,16 @@
-//! PEST's uncertainty files: `START`/`END` blocks of standard deviations, or that name a matrix.
+//! PEST's uncertainty files: `START`/`END` blocks of standard deviations, or that name a matrix or a control file.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
 use super::block::CovarianceBlock;
+use super::cited;
 use crate::error::{Error, Result};
 use crate::faults::{Faults, Quoted};
+use crate::names::composed;
 use crate::number::fortran_number;
-use crate::pest::{Line, beside, lines};
+use crate::pest::{Line, beside, lines, names_in, read_control};
 use crate::text::read_text;
 
 pub fn read(path: &Path, order: &[String]) -> Result<Vec<CovarianceBlock>> {
@@ -27,7 +30,11 @@ pub fn read(path: &Path, order: &[String]) -> Result<Vec<CovarianceBlock>> {
         blocks.push(match start.words()[1].to_lowercase().as_str() {
             "standard_deviation" => deviations(path, &after[..end])?,
             "covariance_matrix" => matrix(path, start, &after[..end], order)?,
-            _ => return Err(refuse("only STANDARD_DEVIATION and COVARIANCE_MATRIX blocks are read; use one of those")),
+            "pest_control_file" => weights(path, start, &after[..end])?,
+            _ => {
+                let kinds = "STANDARD_DEVIATION, COVARIANCE_MATRIX and PEST_CONTROL_FILE";
+                return Err(refuse(&format!("only {kinds} blocks are read; use one of those")));
+            }
         });
         rest = &after[end + 1..];
     }
@@ -54,7 +61,7 @@ fn deviations(path: &Path, lines: &[Line]) -> Result<CovarianceBlock> {
             Err(cause) => faults.add(line.number, cause),
             Ok(value) if name.eq_ignore_ascii_case("std_multiplier") => multiplier = value,
             Ok(value) => {
-                names.push(name.to_owned());
+                names.push(composed(name).into());
                 numbers.push(line.number);
                 std.push(value);
             }
@@ -64,37 +71,109 @@ fn deviations(path: &Path, lines: &[Line]) -> Result<CovarianceBlock> {
     Ok(CovarianceBlock::independent(path, names, numbers, std.into_iter().map(|std| multiplier * std).collect()))
 }
 
-fn matrix(path: &Path, start: &Line, lines: &[Line], order: &[String]) -> Result<CovarianceBlock> {
-    const KEYWORDS: [&str; 4] = ["file", "variance_multiplier", "first_parameter", "last_parameter"];
-    let refuse = |line: usize, cause: String| Error::on_line(path, Some(line), cause);
-    let mut given = HashMap::new();
-    for line in lines {
-        let words = line.words();
-        let (value, keyword) = words.split_last().unwrap_or((&"", &[]));
-        // PEST++ itself writes `variance multiplier`.
-        let keyword = KEYWORDS.into_iter().find(|known| known.eq_ignore_ascii_case(&keyword.join("_")));
-        let keyword =
-            keyword.ok_or_else(|| refuse(line.number, format!("needs one of {}, and a value", KEYWORDS.join(", "))))?;
-        given.insert(keyword, (line.number, *value));
+/// The keywords of a block that names a file, each with its line and its value.
+struct Keywords<'a> {
+    path: &'a Path,
+    /// The line of the block's `START`.
+    start: usize,
+    given: HashMap<&'static str, Line<'a>>,
+}
+
+impl<'a> Keywords<'a> {
+    fn parse(path: &'a Path, start: &Line, lines: &[Line<'a>], known: &[&'static str]) -> Result<Self> {
+        let mut given = HashMap::new();
+        for line in lines {
+            let words = line.words();
+            let (value, keyword) = words.split_last().unwrap_or((&"", &[]));
+            // PEST++ itself writes `variance multiplier`.
+            let Some(keyword) = known.iter().find(|known| known.eq_ignore_ascii_case(&keyword.join("_"))) else {
+                let cause = format!("needs one of {}, and a value", known.join(", "));
+                return Err(Error::on_line(path, Some(line.number), cause));
+            };
+            given.insert(*keyword, Line { number: line.number, text: value });
+        }
+        Ok(Self { path, start: start.number, given })
     }
-    let [file, multiplier, first, last] = KEYWORDS.map(|keyword| given.get(keyword).copied());
-    let (_, file) = file.ok_or_else(|| refuse(start.number, "this block names no `file`; add one".into()))?;
-    let mut block = CovarianceBlock::read(&beside(path, file))?;
-    if let Some((line, word)) = multiplier {
-        block.multiply_variances(not_negative(word).map_err(|cause| refuse(line, cause))?);
+
+    fn refuse(&self, cause: impl Display) -> Error {
+        Error::on_line(self.path, Some(self.start), cause)
     }
-    if first.is_some() || last.is_some() {
-        let place = |end: Option<(usize, &str)>| {
-            order.iter().position(|name| end.is_some_and(|end| name.eq_ignore_ascii_case(end.1)))
-        };
-        let span = place(first).zip(place(last)).and_then(|(first, last)| order.get(first..=last));
+
+    fn value(&self, keyword: &str) -> Option<&'a str> {
+        self.given.get(keyword).map(|line| line.text)
+    }
+
+    fn file(&self) -> Result<PathBuf> {
+        let file = self.value("file").ok_or_else(|| self.refuse("this block names no `file`; add one"))?;
+        Ok(beside(self.path, file))
+    }
+
+    fn multiplied(&self, mut block: CovarianceBlock) -> Result<CovarianceBlock> {
+        if let Some(line) = self.given.get("variance_multiplier") {
+            let factor =
+                not_negative(line.text).map_err(|cause| Error::on_line(self.path, Some(line.number), cause))?;
+            block.multiply_variances(factor);
+        }
+        Ok(block)
+    }
+
+    /// The names that the block gives to a matrix of `count` rows, if it gives any.
+    fn names(&self, count: usize, order: &[String]) -> Result<Option<Vec<String>>> {
+        let has_span = self.value("first_parameter").or(self.value("last_parameter")).is_some();
+        match self.value("parameter_list_file") {
+            Some(_) if has_span => Err(self.refuse("this block names its rows both by a list and by a span; keep one")),
+            Some(file) => listed(&beside(self.path, file), count).map(Some),
+            None if has_span => match self.span(order) {
+                Some(span) if span.len() == count => Ok(Some(span.to_vec())),
+                _ => Err(self.refuse(format!(
+                    "`first_parameter` and `last_parameter` must span the matrix's {count} parameters"
+                ))),
+            },
+            None => Ok(None),
+        }
+    }
+
+    fn span<'o>(&self, order: &'o [String]) -> Option<&'o [String]> {
+        order.get(self.place("first_parameter", order)?..=self.place("last_parameter", order)?)
+    }
+
+    fn place(&self, keyword: &str, order: &[String]) -> Option<usize> {
+        let wanted = composed(self.value(keyword)?).to_lowercase();
+        order.iter().position(|name| name.to_lowercase() == wanted)
+    }
+}
+
+fn listed(path: &Path, count: usize) -> Result<Vec<String>> {
+    let names = names_in(path)?;
+    if names.len() != count {
         let cause =
-            format!("`first_parameter` and `last_parameter` must span the matrix's {} parameters", block.count());
-        block.names =
-            Some(span.filter(|span| span.len() == block.count()).ok_or_else(|| refuse(start.number, cause))?.to_vec());
+            format!("lists {} names for a matrix of {count} rows; give one name to a line for each", names.len());
+        return Err(Error::in_file(path, cause));
     }
-    if block.names.is_none() {
-        return Err(refuse(start.number, "the matrix has no names; add `first_parameter` and `last_parameter`".into()));
+    let mut seen = HashSet::new();
+    if let Some(repeated) = names.iter().find(|name| !seen.insert(name.to_lowercase())) {
+        return Err(Error::in_file(path, format!("lists {} twice; give each row its own name", Quoted(repeated))));
     }
-    Ok(block)
+    Ok(names)
+}
+
+fn matrix(path: &Path, start: &Line, lines: &[Line], order: &[String]) -> Result<CovarianceBlock> {
+    let known = ["file", "variance_multiplier", "first_parameter", "last_parameter", "parameter_list_file"];
+    let keywords = Keywords::parse(path, start, lines, &known)?;
+    let block = keywords.multiplied(cited::read(&keywords.file()?)?)?;
+    match keywords.names(block.count(), order)? {
+        Some(names) => Ok(CovarianceBlock { names: Some(names), ..block }),
+        None if block.names.is_some() => Ok(block),
+        None => Err(keywords
+            .refuse("the matrix has no names; add `first_parameter` and `last_parameter`, or a `parameter_list_file`")),
+    }
+}
+
+/// The noise of a control file's measurements.
+fn weights(path: &Path, start: &Line, lines: &[Line]) -> Result<CovarianceBlock> {
+    let keywords = Keywords::parse(path, start, lines, &["file", "variance_multiplier"])?;
+    let control = read_control(&keywords.file()?, None)?;
+    let measured = control.observations.into_iter().filter(|observation| observation.is_measured);
+    let (names, std) = measured.filter_map(|observation| Some((observation.name, observation.std?))).unzip();
+    keywords.multiplied(CovarianceBlock::independent(&control.path, names, Vec::new(), std))
 }

@@ -18,6 +18,8 @@ struct Body<'a> {
     want: Want,
     first: usize,
     column_names: Option<&'a [String]>,
+    /// The columns of an ensemble that hold no number at all, in rising order.
+    text_columns: Vec<usize>,
     faults: Faults,
 }
 
@@ -50,6 +52,7 @@ impl Body<'_> {
         for (column, (cell, value)) in row.cells[first..].iter().zip(values).enumerate() {
             match self.number(cell) {
                 Ok(number) => *value = number,
+                Err(_) if self.text_columns.binary_search(&column).is_ok() => *value = f64::NAN,
                 Err(cause) => {
                     let row_name = row_names.len().checked_sub(1).map(|last| label(Some(row_names), last));
                     let row_name = row_name.map_or(String::new(), |name| format!("row {name}, "));
@@ -71,12 +74,26 @@ fn column_names(header: &Row, columns: usize, faults: &mut Faults) -> Vec<String
     names.map(Result::unwrap_or_default).collect()
 }
 
+/// The columns after the `first` in which no row has a number.
+fn text_columns<'a>(rows: impl Iterator<Item = Row<'a>>, first: usize, columns: usize) -> Vec<usize> {
+    let mut left: Vec<usize> = (0..columns).collect();
+    for row in rows {
+        left.retain(|column| !is_number(row.cell(first + column)));
+        if left.is_empty() {
+            break;
+        }
+    }
+    left
+}
+
 pub fn read(path: &Path, text: &str, want: Want) -> Result<Matrix> {
-    let Layout { shape, style, header, has_row_names, holds_runs, body: rows } = Layout::of(path, text, want)?;
+    let Layout { shape, style, header, has_row_names, holds_runs, is_by_variables, body: rows } =
+        Layout::of(path, text, want)?;
     let (columns, mut faults) = (shape[2], Faults::new(path));
     let column_names = header.map(|header| column_names(&header, columns, &mut faults));
-    let mut body =
-        Body { style, want, first: usize::from(has_row_names), column_names: column_names.as_deref(), faults };
+    let first = usize::from(has_row_names);
+    let text_columns = if want == Want::Runs { text_columns(rows.clone(), first, columns) } else { Vec::new() };
+    let mut body = Body { style, want, first, column_names: column_names.as_deref(), text_columns, faults };
 
     let mut row_names = Vec::new();
     let mut values = if want == Want::Outline { Vec::new() } else { zeros(path, shape)? };
@@ -91,5 +108,9 @@ pub fn read(path: &Path, text: &str, want: Want) -> Result<Matrix> {
     }
     body.faults.finish()?;
     let row_names = has_row_names.then_some(row_names);
-    Ok(Matrix { row_names, column_names, holds_runs, is_text: true, ..Matrix::unnamed(shape, values) })
+    let mut matrix = Matrix { row_names, column_names, holds_runs, is_text: true, ..Matrix::unnamed(shape, values) };
+    if want == Want::Runs && is_by_variables && has_row_names {
+        matrix.transpose();
+    }
+    Ok(matrix)
 }

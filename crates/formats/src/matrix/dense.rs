@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::faults::{Faults, Quoted};
+use crate::names::composed;
 
 /// 16 GB as `f64`.
 const MAX_ENTRIES: u128 = 2_000_000_000;
@@ -54,7 +55,8 @@ impl Matrix {
         if values.len() != shape.iter().product() || !fits(&names[0], rows) || !fits(&names[1], columns) {
             return Err(Error::in_file(label, format!("has values or names that do not fit its shape, {shape:?}")));
         }
-        let [row_names, column_names] = names;
+        let [row_names, column_names] =
+            names.map(|names| Some(names?.iter().map(|name| composed(name).into()).collect()));
         Ok(Self { row_names, column_names, ..Self::unnamed(shape, values) })
     }
 
@@ -117,6 +119,20 @@ impl Matrix {
         self.values.truncate(rows * kept.len());
         self.column_names = self.column_names.take().map(|names| kept.iter().map(|&at| names[at].clone()).collect());
         self.columns = kept.len();
+    }
+
+    /// Exchanges the rows and the columns of each layer, with their names.
+    pub fn transpose(&mut self) {
+        let mut values = Vec::with_capacity(self.values.len());
+        for layer in self.values.chunks_exact(self.rows * self.columns) {
+            for column in 0..self.columns {
+                values.extend(layer[column..].iter().step_by(self.columns));
+            }
+        }
+        self.values = values;
+        std::mem::swap(&mut self.rows, &mut self.columns);
+        std::mem::swap(&mut self.row_names, &mut self.column_names);
+        self.name_widths = self.name_widths.map(|[rows, columns]| [columns, rows]);
     }
 
     /// What to do about names that this layout has cut.

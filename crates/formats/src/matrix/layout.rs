@@ -14,6 +14,8 @@ const SAMPLE_ROWS: usize = 30;
 /// Headings that show a first column to hold names, even where those, or the other headings, look like numbers.
 const OF_NAMES: [&str; 5] = ["name", "obsnme", "parnme", "reading", "index"];
 const OF_RUNS: [&str; 6] = ["real_name", "realization", "realisation", "real", "run", "run_id"];
+/// The heading by which PESTPP-IES marks an ensemble that has a row for each variable.
+const OF_VARIABLES: [&str; 1] = ["var_name"];
 
 pub struct Layout<'a> {
     pub shape: [usize; 3],
@@ -22,6 +24,8 @@ pub struct Layout<'a> {
     pub header: Option<Row<'a>>,
     pub has_row_names: bool,
     pub holds_runs: bool,
+    /// Whether any runs that the file holds are its columns.
+    pub is_by_variables: bool,
     /// The rows of numbers.
     pub body: Skip<Uncommented<'a>>,
 }
@@ -41,7 +45,10 @@ impl<'a> Layout<'a> {
         let is_heading = |headings: &[&str]| {
             headings.contains(&corner.as_str()) && !top.filled().iter().any(|cell| is_fraction(cell))
         };
-        let holds_runs = is_heading(&OF_RUNS);
+        let holds_runs = is_heading(&OF_RUNS) || is_heading(&OF_VARIABLES);
+        let ends_with_base = top.filled().last().is_some_and(|cell| cell.eq_ignore_ascii_case("base"));
+        let numbers_runs = ends_with_base && top.cell(1) == "0";
+        let is_by_variables = is_heading(&OF_VARIABLES) || is_heading(&["obsnme"]) || numbers_runs;
         let heads_names = holds_runs || is_heading(&OF_NAMES);
         let header = (heads_names || is_header(top)).then(|| top.clone());
         if header.is_none() && counts_up(top) && sample[titles..].iter().flat_map(Row::filled).any(|c| is_fraction(c)) {
@@ -76,7 +83,7 @@ impl<'a> Layout<'a> {
             && sample[titles + 1..].iter().all(|row| row.filled().len() == top.filled().len() + 1);
         let columns = top.filled().len() - usize::from(has_row_names && !no_corner);
         let shape = checked_shape(path, [1, rows as u64, columns as u64])?;
-        Ok(Self { shape, style, header, has_row_names, holds_runs, body })
+        Ok(Self { shape, style, header, has_row_names, holds_runs, is_by_variables, body })
     }
 }
 

@@ -28,13 +28,24 @@ pub fn read_outline(path: &Path) -> Result<Matrix> {
     read(path, Want::Outline)
 }
 
-/// A model's runs, one to a row. A value that is missing, or marks a failure, is NaN.
+/// A model's runs, one to a row. A value that is missing, or marks a failure, is NaN, and so is a column of text.
+///
+/// A table that shows itself to have a column for each run is transposed.
 pub fn read_runs(path: &Path) -> Result<Matrix> {
     read(path, Want::Runs)
 }
 
+/// One of PEST's binary layouts, whatever the file's extension.
+pub(crate) fn read_pest_binary(path: &Path) -> Result<Matrix> {
+    read_as(path, Format::of_pest_file(path)?, Want::Values)
+}
+
 fn read(path: &Path, want: Want) -> Result<Matrix> {
-    let mut matrix = match Format::of(path)? {
+    read_as(path, Format::of(path)?, want)
+}
+
+fn read_as(path: &Path, format: Format, want: Want) -> Result<Matrix> {
+    let mut matrix = match format {
         Format::PestSparse => pest::PestFile::open(path)?.read(want)?,
         Format::PestRows => pest_rows::read(path, want)?,
         Format::PestText => PestText::parse(path, &read_text(path)?)?.into_matrix(path, want)?,
@@ -78,7 +89,7 @@ impl Format {
     }
 
     /// PEST's extensions say what a matrix is for, and not how it is laid out.
-    fn of_pest_file(path: &Path) -> Result<Self> {
+    pub fn of_pest_file(path: &Path) -> Result<Self> {
         let mut start = Vec::new();
         open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| unreadable(path, error))?;
         let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();

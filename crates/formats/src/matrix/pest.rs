@@ -6,9 +6,12 @@ use std::path::Path;
 
 use super::dense::{BUFFER_BYTES, Matrix, Want, checked_shape, zeros};
 use crate::error::{Error, Result};
+use crate::names::composed;
 use crate::text::{open, unreadable, utf8_or_windows_1252};
 
 const HEADER_BYTES: u64 = 12;
+/// Some versions of PEST write more records after the names. Fewer bytes than this are no such record.
+const SHORTEST_RECORD: u64 = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -36,7 +39,7 @@ impl Layout {
     }
 }
 
-/// A file whose length agrees with its header.
+/// A file that holds all that its header claims.
 pub struct PestFile<'a> {
     path: &'a Path,
     reader: BufReader<File>,
@@ -68,13 +71,25 @@ impl<'a> PestFile<'a> {
         let [columns, rows, entries] = counts.map(|count| u64::from(count.unsigned_abs()));
         let [_, column_name, row_name] = layout.widths().map(|width| width + layout.frame());
         let expected = layout.start_of_names(entries) + columns * column_name + rows * row_name;
-        if length != expected {
-            let claim = format!("{rows} rows, {columns} columns and {entries} entries, which take {expected} bytes");
-            let cure = "it is damaged or not a PEST matrix, so copy or export it again";
-            return refuse(&format!("the header claims {claim}, but the file has {length}; {cure}"));
+        if length == expected || length >= expected + SHORTEST_RECORD {
+            let reader = BufReader::with_capacity(BUFFER_BYTES, file);
+            let mut opened = Self { path, reader, layout, entries, shape: checked_shape(path, [1, rows, columns])? };
+            if length == expected || opened.has_names_in_place()? {
+                return Ok(opened);
+            }
         }
-        let reader = BufReader::with_capacity(BUFFER_BYTES, file);
-        Ok(Self { path, reader, layout, entries, shape: checked_shape(path, [1, rows, columns])? })
+        let claim = format!("{rows} rows, {columns} columns and {entries} entries, which take {expected} bytes");
+        let cure = "it is damaged or not a PEST matrix, so copy or export it again";
+        refuse(&format!("the header claims {claim}, but the file has {length}; {cure}"))
+    }
+
+    /// Whether text stands where the header puts the names, which shows that its counts are right.
+    fn has_names_in_place(&mut self) -> Result<bool> {
+        let [_, rows, columns] = self.shape;
+        let [_, column_width, row_width] = self.layout.widths();
+        self.go_past(self.entries)?;
+        let names = [self.next_names(columns, column_width)?, self.next_names(rows, row_width)?];
+        Ok(names.iter().flatten().all(|name| !name.is_empty() && !name.contains(|c: char| c.is_control() || c == ' ')))
     }
 
     pub fn read(mut self, want: Want) -> Result<Matrix> {
@@ -162,5 +177,5 @@ impl<'a> PestFile<'a> {
 }
 
 pub(super) fn padded_name(bytes: Vec<u8>) -> String {
-    utf8_or_windows_1252(bytes).trim_matches([' ', '\0']).to_owned()
+    composed(utf8_or_windows_1252(bytes).trim_matches([' ', '\0'])).into()
 }

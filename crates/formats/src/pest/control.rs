@@ -1,21 +1,22 @@
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::lines::beside;
-use super::records::{self, Kind, Record};
+use super::lines::{beside, names_in};
+use super::observations::{self, Observation, is_prediction};
+use super::parameters::{self, Parameter};
+use super::records::Remarks;
 use super::sections::Sections;
 use crate::error::{Error, Result};
 use crate::faults::Quoted;
-use crate::header::key;
+use crate::names::composed;
 use crate::number::fortran_number;
-use crate::table::Entry;
 use crate::text::{extension, read_text};
 
-const PARAMETERS: Kind = Kind {
-    title: "parameter data",
-    words: &["parnme", "partrans", "parchglim", "parval1", "parlbnd", "parubnd"],
-    required: &["parnme", "partrans", "parlbnd", "parubnd"],
-    optional: &["standard_deviation"],
-};
+/// The sections that change what the parameters or the weights mean, each with what follows from leaving it out.
+const UNUSED_SECTIONS: [(&str, &str); 2] = [
+    ("svd assist", "the prior is that of the super parameters' bounds; give the control file of the base parameters"),
+    ("pareto", "the weights count as they stand"),
+];
 
 /// What a design needs of a PEST control file.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,7 +24,10 @@ const PARAMETERS: Kind = Kind {
 pub struct Control {
     /// Where it was read.
     pub path: PathBuf,
-    /// The tables that it names, in version 2.
+    /// The control file beside which its Jacobian and its covariances lie. That is [`path`](Self::path), unless it is a
+    /// copy that names its original in the option `roed_original`.
+    pub original: PathBuf,
+    /// The tables that it names, in version 2, and any other file that it names for its forecasts or its groups.
     pub tables: Vec<PathBuf>,
     /// In the file's order.
     pub parameters: Vec<Parameter>,
@@ -39,44 +43,24 @@ pub struct Control {
     pub parameter_covariance: Option<PathBuf>,
     /// `++obscov`.
     pub noise_covariance: Option<PathBuf>,
+    /// The covariance files that replace the weights of groups of observations.
+    pub group_covariances: Vec<GroupCovariance>,
     /// `++base_jacobian`.
     pub base_jacobian: Option<PathBuf>,
+    /// The value of every `++` option and keyword, by its name in lower case.
+    pub options: BTreeMap<String, String>,
     /// What its user should know about the reading.
     pub notices: Vec<String>,
 }
 
-/// One parameter of a [`Control`].
+/// The noise of one group of a [`Control`]: PEST's `COVFLE`. [`read_covariance_of`](crate::read_covariance_of) reads it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Parameter {
-    /// As the file spells it.
-    pub name: String,
-    /// If so, `std` and the Jacobian are in its logarithm to base 10.
-    pub is_log: bool,
-    /// False if it is fixed or tied.
-    pub is_adjustable: bool,
-    /// Of its prior, as PEST++ takes it: without scale and offset. 0 unless it is adjustable.
-    pub std: f64,
-    /// Whether that came from a `standard_deviation` column, and not from the bounds.
-    pub states_std: bool,
-}
-
-/// One observation of a [`Control`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Observation {
-    /// As the file spells it.
-    pub name: String,
-    /// Its `obgnme`.
-    pub group: String,
-    /// Whether its weight is above 0.
-    pub is_measured: bool,
-    /// Of its noise: its `standard_deviation`, or else one over its weight.
-    pub std: Option<f64>,
-    /// From a table's `time` column.
-    pub time: Option<Entry>,
-    /// From the column that [`read_control`] was asked for.
-    pub site: Option<String>,
+pub struct GroupCovariance {
+    /// The file of the matrix.
+    pub path: PathBuf,
+    /// The names of the group's observations, in the control file's order.
+    pub names: Vec<String>,
 }
 
 /// Whether its extension is `.pst`.
@@ -89,34 +73,34 @@ pub fn read_control(path: &Path, site: Option<&str>) -> Result<Control> {
     let text = read_text(path)?;
     let sections = Sections::parse(path, &text)?;
     let sigma_range = sigma_range(path, &sections)?;
-    let site = site.map(key).map(|site| if site == "group" { "obgnme".into() } else { site });
-    let observations = Kind {
-        title: "observation data",
-        words: &["obsnme", "obsval", "weight", "obgnme"],
-        required: &["obsnme", "weight", "obgnme"],
-        optional: &["standard_deviation", "time", site.as_deref().unwrap_or("time")],
-    };
+    let original = sections.file(&["roed_original"], path).unwrap_or_else(|| path.to_owned());
 
-    let mut tables = Vec::new();
-    let parameters = records::read(path, &sections, &PARAMETERS, &mut tables, |record| parameter(record, sigma_range))?;
-    let observations =
-        records::read(path, &sections, &observations, &mut tables, |record| observation(record, site.as_deref()))?;
-    let file = |names| sections.option(names).map(|line| beside(path, line.text.trim_matches(['"', '\''])));
-    let forecasts =
-        sections.option(&["forecasts", "predictions", "forecast", "prediction"]).map_or("", |line| line.text);
-    let forecasts = forecasts.split(|c: char| c.is_whitespace() || ",\"'".contains(c)).filter(|name| !name.is_empty());
+    let mut remarks = Remarks::default();
+    let parameters = parameters::read(path, &sections, sigma_range, &mut remarks)?;
+    let observations = observations::read(path, &sections, site, &mut remarks)?;
+    let forecasts = forecasts(&original, &sections, &observations, &mut remarks)?;
+    let group_covariances = group_covariances(&original, &sections, &observations, &mut remarks);
+    remarks.notices.extend(miscount(&sections, parameters.len(), observations.len()));
+    for (title, consequence) in UNUSED_SECTIONS {
+        if sections.lines_of(title).next().is_some() {
+            remarks.notices.push(format!("the section `* {title}` is not used, so {consequence}"));
+        }
+    }
     Ok(Control {
         path: path.to_owned(),
-        tables,
-        notices: miscount(&sections, [parameters.len(), observations.len()]).into_iter().collect(),
+        tables: remarks.tables,
+        notices: remarks.notices,
         parameters,
         observations,
         has_prior_information: sections.lines_of("prior information").next().is_some(),
-        forecasts: forecasts.map(String::from).collect(),
+        forecasts,
         sigma_range,
-        parameter_covariance: file(&["parcov", "parcov_filename", "parameter_covariance"]),
-        noise_covariance: file(&["obscov", "obscov_filename", "observation_covariance"]),
-        base_jacobian: file(&["base_jacobian", "base_jacobian_filename"]),
+        parameter_covariance: sections.file(&["parcov", "parcov_filename", "parameter_covariance"], &original),
+        noise_covariance: sections.file(&["obscov", "obscov_filename", "observation_covariance"], &original),
+        group_covariances,
+        base_jacobian: sections.file(&["base_jacobian", "base_jacobian_filename"], &original),
+        options: sections.values(),
+        original,
     })
 }
 
@@ -126,59 +110,76 @@ fn sigma_range(path: &Path, sections: &Sections<'_>) -> Result<f64> {
     range.ok_or_else(|| Error::on_line(path, Some(line.number), "par_sigma_range must be a positive number, such as 4"))
 }
 
-/// PEST++ does not mind these counts, but a file that was cut short would otherwise pass unseen.
-fn miscount(sections: &Sections<'_>, found: [usize; 2]) -> Option<String> {
-    let words = sections.lines_of("control data").nth(1)?.words();
-    let claimed: [usize; 2] = [words.first()?.parse().ok()?, words.get(1)?.parse().ok()?];
-    (claimed != found).then(|| {
-        let [[parameters, observations], [listed, listed_too]] = [claimed, found];
-        format!(
-            "its control data count {parameters} parameters and {observations} observations, but it lists {listed} and \
-             {listed_too}; check that it is whole"
-        )
-    })
-}
-
-/// As in PEST++, one that is not above 0 does not count.
-fn stated_std(record: &Record<'_>) -> Result<Option<f64>, String> {
-    Ok(record.optional_number("standard_deviation")?.filter(|&std| std > 0.0))
-}
-
-fn parameter(record: &Record<'_>, sigma_range: f64) -> Result<Parameter, String> {
-    let name = record.name("parnme")?;
-    let is_log = match record.text("partrans").unwrap_or_default().to_lowercase().as_str() {
-        "fixed" | "tied" => {
-            return Ok(Parameter { name, is_log: false, is_adjustable: false, std: 0.0, states_std: false });
+/// The option may name a file that lists the forecasts. PEST's predictive analysis has its forecast in a group.
+fn forecasts(
+    original: &Path,
+    sections: &Sections<'_>,
+    observations: &[Observation],
+    remarks: &mut Remarks,
+) -> Result<Vec<String>> {
+    let mut names = sections.list(&["forecasts", "predictions", "forecast", "prediction"]);
+    if let [only] = &names[..]
+        && !observations.iter().any(|observation| observation.name.to_lowercase() == only.to_lowercase())
+    {
+        let file = beside(original, only);
+        if file.is_file() {
+            names = names_in(&file)?;
+            remarks.tables.push(file);
         }
-        "log" => true,
-        "none" => false,
-        other => return Err(format!("partrans is {}; write log, none, fixed or tied", Quoted(other))),
-    };
-    let stated = stated_std(record)?;
-    let std = stated.map_or_else(|| Ok::<_, String>(span(record, is_log)? / sigma_range), Ok)?;
-    Ok(Parameter { name, is_log, is_adjustable: true, std, states_std: stated.is_some() })
+    }
+    if sections.is_predictive() {
+        let predictions = observations.iter().filter(|observation| is_prediction(&observation.group));
+        names.extend(predictions.map(|observation| observation.name.clone()));
+    }
+    Ok(names)
 }
 
-fn span(record: &Record<'_>, is_log: bool) -> Result<f64, String> {
-    let (lower, upper) = (record.number("parlbnd")?, record.number("parubnd")?);
-    match if is_log { upper.log10() - lower.log10() } else { upper - lower } {
-        _ if is_log && lower <= 0.0 => Err(format!("a log parameter's lower bound must be above 0, not {lower}")),
-        span if span >= 0.0 && span.is_finite() => Ok(span),
-        _ => Err(format!("the bounds {lower} and {upper} make no range; give the lower first")),
+fn group_covariances(
+    original: &Path,
+    sections: &Sections<'_>,
+    observations: &[Observation],
+    remarks: &mut Remarks,
+) -> Vec<GroupCovariance> {
+    let inline = sections.all.iter().filter(|section| section.title == "observation groups" && !section.is_external);
+    let mut covariances = Vec::new();
+    for words in inline.flat_map(|section| &section.lines).map(|line| line.words()) {
+        // A number before the file is the group's target for its objective function.
+        let Some(file) = words[1..].iter().find(|word| !word.is_empty() && fortran_number(word).is_err()) else {
+            continue;
+        };
+        let group = composed(words[0]).to_lowercase();
+        let members: Vec<&Observation> =
+            observations.iter().filter(|observation| observation.group.to_lowercase() == group).collect();
+        // Most such files are for regularisation, which is no data.
+        if members.iter().all(|member| member.restraint.is_some()) {
+            continue;
+        }
+        let path = beside(original, file);
+        if path.is_file() {
+            remarks.tables.push(path.clone());
+            covariances
+                .push(GroupCovariance { path, names: members.iter().map(|member| member.name.clone()).collect() });
+        } else {
+            remarks.notices.push(format!(
+                "the covariance file {} of the group {} is missing, so its weights are used; put it beside the control file",
+                Quoted(file),
+                Quoted(words[0])
+            ));
+        }
     }
+    covariances
 }
 
-fn observation(record: &Record<'_>, site: Option<&str>) -> Result<Observation, String> {
-    let weight = record.number("weight")?;
-    if weight != 0.0 && !(1e-100..=1e100).contains(&weight) {
-        return Err(format!("the weight is {weight:e}; give 0, or a number from 1e-100 to 1e100"));
+/// PEST++ does not mind these counts, but a file that was cut short would otherwise pass unseen.
+fn miscount(sections: &Sections<'_>, parameters: usize, observations: usize) -> Option<String> {
+    let words = sections.lines_of("control data").nth(1)?.words();
+    let claimed_parameters: usize = words.first()?.parse().ok()?;
+    let claimed_observations: usize = words.get(1)?.parse().ok()?;
+    if claimed_parameters == parameters && claimed_observations == observations {
+        return None;
     }
-    Ok(Observation {
-        name: record.name("obsnme")?,
-        group: record.name("obgnme")?,
-        is_measured: weight > 0.0,
-        std: stated_std(record)?.or((weight > 0.0).then(|| weight.recip())),
-        time: record.entry("time").cloned(),
-        site: site.and_then(|site| record.text(site)).map(String::from),
-    })
+    Some(format!(
+        "its control data count {claimed_parameters} parameters and {claimed_observations} observations, but it lists \
+         {parameters} and {observations}; check that it is whole"
+    ))
 }

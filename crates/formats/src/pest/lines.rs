@@ -2,7 +2,13 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::error::Result;
+use crate::names::composed;
 use crate::rows::is_padding;
+use crate::text::read_text;
+
+/// Each opening quote with its closing one. The curly ones come from a word processor.
+const QUOTES: [(char, char); 3] = [('"', '"'), ('\'', '\''), ('“', '”')];
 
 /// Without its comment, and not blank.
 #[derive(Clone, Copy)]
@@ -15,8 +21,8 @@ impl<'a> Line<'a> {
     /// Split at spaces, unless those are in quotes. A comma may end a word.
     pub fn words(&self) -> Vec<&'a str> {
         let (mut rest, mut words) = (self.text, Vec::new());
-        while let Some(first) = rest.chars().next() {
-            let quoted = ['"', '\''].contains(&first).then(|| rest[1..].split_once(first)).flatten();
+        while !rest.is_empty() {
+            let quoted = QUOTES.iter().find_map(|&(open, close)| rest.strip_prefix(open)?.split_once(close));
             let (word, after) = quoted.or_else(|| rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
             words.push(word.trim_end_matches(','));
             rest = after.trim_start_matches(is_padding);
@@ -30,12 +36,21 @@ pub fn lines(text: &str) -> Vec<Line<'_>> {
     lines.filter(|line| !line.text.is_empty()).collect()
 }
 
-/// A `#` within a word belongs to the word.
+/// A comment starts with `#` or `~`. Within a word or within double quotes, those belong to the word.
 fn without_comment(line: &str) -> &str {
-    let starts_comment =
-        |&at: &usize| line[..at].chars().next_back().is_none_or(|before| is_padding(before) || "+)".contains(before));
-    let end = line.match_indices('#').map(|(at, _)| at).find(starts_comment);
+    let end = line.match_indices(['#', '~']).map(|(at, _)| at).find(|&at| starts_comment(line, at));
     line[..end.unwrap_or(line.len())].trim_matches(is_padding)
+}
+
+fn starts_comment(line: &str, at: usize) -> bool {
+    let (before, after) = line.split_at(at);
+    let starts_word = before.chars().next_back().is_none_or(|last| is_padding(last) || "+)".contains(last));
+    starts_word && !(after.contains('"') && before.matches('"').count() % 2 == 1)
+}
+
+/// The names in a file that lists one to a line.
+pub fn names_in(path: &Path) -> Result<Vec<String>> {
+    Ok(lines(&read_text(path)?).iter().map(|line| composed(line.words()[0]).into()).collect())
 }
 
 /// A file that `owner` names. It may have been typed on Windows, with backslashes and in any case.

@@ -2,8 +2,12 @@
 
 mod control;
 mod lines;
+mod observations;
+mod parameters;
 mod records;
 mod sections;
 
-pub use control::{Control, Observation, Parameter, is_control_file, read_control};
-pub(crate) use lines::{Line, beside, lines};
+pub use control::{Control, GroupCovariance, is_control_file, read_control};
+pub(crate) use lines::{Line, beside, lines, names_in};
+pub use observations::{Observation, Restraint};
+pub use parameters::{Parameter, Tie};

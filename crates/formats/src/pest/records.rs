@@ -5,124 +5,233 @@ use std::path::{Path, PathBuf};
 
 use super::lines::{Line, beside};
 use super::sections::Sections;
+use crate::aliases::Alias;
 use crate::error::{Error, Result};
 use crate::faults::{Faults, Quoted};
-use crate::number::fortran_number;
-use crate::rows::name;
-use crate::table::{Entry, Table};
+use crate::names::composed;
+use crate::number::{fortran_number, is_number};
+use crate::rows::{Row, name};
+use crate::table::{Columns, Entry, Table};
 use crate::text::read_text;
+
+pub const STD: &str = "standard_deviation";
 
 /// One kind of section.
 pub struct Kind<'a> {
     pub title: &'static str,
     /// The words of a line in the control file itself, the name first.
     pub words: &'a [&'a str],
-    /// Those that a table needs, the name first.
+    /// How many of those words a line needs.
+    pub fewest_words: usize,
+    /// The columns that a table needs, the name first.
     pub required: &'a [&'a str],
     pub optional: &'a [&'a str],
+    pub aliases: &'a [Alias],
+    /// The columns that PEST++ acts on and we do not, each with what follows from that.
+    pub unused: &'a [(&'a str, &'a str)],
+}
+
+/// What reading a control file brings up, beside its parameters and observations.
+#[derive(Default)]
+pub struct Remarks {
+    /// The other files that were read.
+    pub tables: Vec<PathBuf>,
+    pub notices: Vec<String>,
+}
+
+struct Cell<'a> {
+    column: &'a str,
+    text: String,
+    /// The cell as a table's number, or why it cannot be told which number it is.
+    number: Option<Result<f64, String>>,
 }
 
 /// One line, by its columns. A blank cell is absent.
 pub struct Record<'a> {
-    pub line: usize,
-    cells: Vec<(&'a str, String, Entry)>,
+    line: usize,
+    cells: Vec<Cell<'a>>,
+    pub time: Option<Entry>,
+    pub date: Option<Entry>,
 }
 
 impl Record<'_> {
-    pub fn text(&self, column: &str) -> Option<&str> {
-        self.cells.iter().find(|cell| cell.0 == column).map(|cell| cell.1.as_str())
+    fn cell(&self, column: &str) -> Option<&Cell<'_>> {
+        self.cells.iter().find(|cell| cell.column == column)
     }
 
-    pub fn entry(&self, column: &str) -> Option<&Entry> {
-        self.cells.iter().find(|cell| cell.0 == column).map(|cell| &cell.2)
+    pub fn text(&self, column: &str) -> Option<&str> {
+        self.cell(column).map(|cell| cell.text.as_str())
     }
 
     pub fn name(&self, column: &str) -> Result<String, String> {
         name(self.text(column).unwrap_or_default()).map_err(|cause| format!("{column} {cause}"))
     }
 
-    pub fn optional_number(&self, column: &str) -> Result<Option<f64>, String> {
-        match self.entry(column) {
-            None => Ok(None),
-            Some(Entry::Number(number)) => Ok(Some(*number)),
-            Some(Entry::Text(text)) => fortran_number(text).map(Some).map_err(|cause| format!("{column} {cause}")),
-        }
+    pub fn number(&self, column: &str) -> Result<f64, String> {
+        let cell = self.cell(column).ok_or_else(|| format!("{column} is missing; fill it in"))?;
+        let number = cell.number.clone().unwrap_or_else(|| fortran_number(&cell.text));
+        number.map_err(|cause| format!("{column} {cause}"))
     }
 
-    pub fn number(&self, column: &str) -> Result<f64, String> {
-        self.optional_number(column)?.ok_or_else(|| format!("{column} is missing; fill it in"))
+    /// The number in an optional column. As in PEST++, anything else there counts as missing.
+    pub fn optional_number(&self, column: &str) -> Result<Option<f64>, String> {
+        match self.cell(column) {
+            None => Ok(None),
+            Some(Cell { number: Some(_), .. }) => self.number(column).map(Some),
+            Some(Cell { text, .. }) => Ok(fortran_number(text).ok()),
+        }
     }
 }
 
-/// What `convert` makes of every record of one kind. The tables that were read are added to `tables`.
+/// The records of one file, or of one section of the control file.
+struct Sheet<'a> {
+    records: Vec<Record<'a>>,
+    faults: Faults,
+}
+
+/// What `convert` makes of every record of one kind.
 pub fn read<T>(
     path: &Path,
     sections: &Sections<'_>,
     kind: &Kind<'_>,
-    tables: &mut Vec<PathBuf>,
+    remarks: &mut Remarks,
     convert: impl Fn(&Record<'_>) -> Result<T, String>,
 ) -> Result<Vec<T>> {
-    let (mut all, mut first_lines) = (Vec::new(), HashMap::new());
-    let mut add = |(records, mut faults): (Vec<Record>, Faults)| {
-        for record in records {
-            let name = record.text(kind.required[0]).unwrap_or_default();
-            if let Some(first) = first_lines.insert(name.to_lowercase(), record.line) {
-                faults.add(record.line, format!("{} is already on line {first}; keep one", Quoted(name)));
-            }
-            all.extend(convert(&record).map_err(|cause| faults.add(record.line, cause)));
-        }
-        faults.finish()
-    };
+    let mut converter = Converter { all: Vec::new(), first_lines: HashMap::new(), key: kind.required[0], convert };
     for section in sections.all.iter().filter(|section| section.title == kind.title) {
         if !section.is_external {
-            add(inline(path, &section.lines, kind))?;
+            converter.add(inline(path, &section.lines, kind))?;
             continue;
         }
         for words in section.lines.iter().map(Line::words) {
             let table = beside(path, words[0]);
-            add(external(&table, &words[1..], kind)?)?;
-            tables.push(table);
+            let mut notices = Vec::new();
+            converter.add(external(&table, &words[1..], kind, &mut notices)?)?;
+            remarks.notices.extend(notices.iter().map(|notice| format!("in {}, {notice}", words[0])));
+            remarks.tables.push(table);
         }
     }
-    if all.is_empty() {
+    if converter.all.is_empty() {
         return Err(Error::in_file(path, format!("has no `* {}`; check that the file is whole", kind.title)));
     }
-    Ok(all)
+    Ok(converter.all)
 }
 
-fn inline<'a>(path: &Path, lines: &[Line], kind: &Kind<'a>) -> (Vec<Record<'a>>, Faults) {
-    let (mut records, mut faults) = (Vec::new(), Faults::new(path));
+struct Converter<'a, T, F> {
+    all: Vec<T>,
+    first_lines: HashMap<String, usize>,
+    /// The column of the names.
+    key: &'a str,
+    convert: F,
+}
+
+impl<T, F: Fn(&Record<'_>) -> Result<T, String>> Converter<'_, T, F> {
+    fn add(&mut self, Sheet { records, mut faults }: Sheet<'_>) -> Result<()> {
+        for record in records {
+            let name = record.text(self.key).unwrap_or_default();
+            if let Some(first) = self.first_lines.insert(name.to_lowercase(), record.line) {
+                faults.add(record.line, format!("{} is already on line {first}; keep one", Quoted(name)));
+            }
+            match (self.convert)(&record) {
+                Ok(item) => self.all.push(item),
+                Err(cause) => faults.add(record.line, cause),
+            }
+        }
+        faults.finish()
+    }
+}
+
+fn inline<'a>(path: &Path, lines: &[Line], kind: &Kind<'a>) -> Sheet<'a> {
+    let mut sheet = Sheet { records: Vec::new(), faults: Faults::new(path) };
     for line in lines {
         let words = line.words();
         let is_tie = kind.required[0] == "parnme" && words.len() == 2;
-        if words.len() >= kind.words.len() {
-            let cell = |(&column, word): (&&'a str, &str)| (column, word.into(), Entry::Text(word.into()));
-            records.push(Record { line: line.number, cells: kind.words.iter().zip(words).map(cell).collect() });
+        if words.len() >= kind.fewest_words {
+            let cells = kind.words.iter().zip(words);
+            let cells = cells.map(|(&column, word)| Cell { column, text: composed(word).into(), number: None });
+            sheet.records.push(Record { line: line.number, cells: cells.collect(), time: None, date: None });
         } else if !is_tie {
-            faults.add(line.number, format!("has {} words; it needs {}", words.len(), kind.words.join(", ")));
+            let needed = kind.words[..kind.fewest_words].join(", ");
+            sheet.faults.add(line.number, format!("has {} words; it needs {needed}", words.len()));
         }
     }
-    (records, faults)
+    sheet
 }
 
-/// Of the `settings`, the separator is not needed: the header shows it.
-fn external<'a>(path: &Path, settings: &[&str], kind: &Kind<'a>) -> Result<(Vec<Record<'a>>, Faults)> {
-    let settings = settings.iter().filter_map(|setting| setting.split_once('='));
-    let missing =
-        settings.filter(|(key, _)| key.to_lowercase().starts_with("missing_val")).map(|(_, mark)| mark).next_back();
-    let is_missing = |text: &str| text.eq_ignore_ascii_case("nan") || missing.is_some_and(|mark| is_same(mark, text));
+/// A table that a control file names.
+struct External<'a> {
+    table: Table<'a>,
+    /// What stands in a cell that has no value.
+    missing_mark: Option<&'a str>,
+}
 
+fn external<'a>(path: &Path, settings: &[&str], kind: &Kind<'a>, notices: &mut Vec<String>) -> Result<Sheet<'a>> {
     let text = read_text(path)?;
-    let (table, rows) = Table::parse(path, &text, kind.required, &[])?;
-    let record = |row| {
-        let cell = |&column: &&'a str| {
-            Some((column, table.text(row, column).filter(|text| !is_missing(text))?, table.entry(row, column)?))
-        };
-        Record { line: row.line, cells: kind.required.iter().chain(kind.optional).filter_map(cell).collect() }
-    };
-    Ok((rows.iter().map(record).collect(), table.faults))
+    let columns = Columns { required: kind.required, optional: &[], others: kind.optional, aliases: kind.aliases };
+    let (mut table, rows) = Table::parse(path, &text, &columns)?;
+    table.assume_one_locale();
+    let external = External { table, missing_mark: missing_mark(settings) };
+    let records: Vec<Record<'a>> = rows.iter().map(|row| external.record(row, kind)).collect();
+
+    for (column, consequence) in kind.unused {
+        if rows.iter().any(|row| external.cell(row, column).is_some()) {
+            notices.push(format!("the column `{column}` is not used, so {consequence}"));
+        }
+    }
+    if !external.table.has(STD)
+        && let Some(heading) = external.table.near_miss("std")
+    {
+        notices.push(format!("the column {} is not used; to use it, head it `{STD}`", Quoted(heading)));
+    }
+    notices.extend(records.iter().find_map(mistyped_std));
+    Ok(Sheet { records, faults: external.table.faults })
 }
 
-fn is_same(mark: &str, text: &str) -> bool {
-    mark.eq_ignore_ascii_case(text) || mark.parse::<f64>().is_ok_and(|mark| text.parse() == Ok(mark))
+/// PEST++ writes a setting as `missing_value 9999`, and pyEMU as `missing_values=9999`. The other setting, the
+/// separator, is not needed: the header shows it.
+fn missing_mark<'a>(settings: &[&'a str]) -> Option<&'a str> {
+    let words = settings.iter().flat_map(|setting| setting.split('=')).filter(|word| !word.is_empty());
+    let mark = words.skip_while(|word| !word.to_lowercase().starts_with("missing_val")).nth(1)?;
+    Some(mark.trim_matches(['"', '\'']))
+}
+
+/// A word such as `none` is a placeholder, but `0.1m` was meant as a number.
+fn mistyped_std(record: &Record<'_>) -> Option<String> {
+    let text = record.text(STD)?;
+    if !text.contains(|c: char| c.is_ascii_digit()) || record.optional_number(STD) != Ok(None) {
+        return None;
+    }
+    let line = record.line;
+    Some(format!("the {STD} {} on line {line} is no number, so it counts as missing; correct it", Quoted(text)))
+}
+
+impl External<'_> {
+    fn record<'a>(&self, row: &Row, kind: &Kind<'a>) -> Record<'a> {
+        let columns = kind.required.iter().chain(kind.optional);
+        Record {
+            line: row.line,
+            cells: columns.filter_map(|column| self.cell(row, column)).collect(),
+            time: self.table.time(row).filter(|time| !self.is_missing(time)),
+            date: self.table.date(row).filter(|date| !self.is_missing(date)),
+        }
+    }
+
+    fn cell<'a>(&self, row: &Row, column: &'a str) -> Option<Cell<'a>> {
+        if self.is_missing(&self.table.entry(row, column)?) {
+            return None;
+        }
+        let text = self.table.text(row, column)?;
+        let has_digits = text.contains(|c: char| c.is_ascii_digit());
+        let number = if has_digits && is_number(&text) { Some(self.table.parse_number(row, column)) } else { None };
+        Some(Cell { column, text, number })
+    }
+
+    fn is_missing(&self, entry: &Entry) -> bool {
+        match entry {
+            Entry::Number(number) => self.missing_mark.is_some_and(|mark| fortran_number(mark) == Ok(*number)),
+            Entry::Text(text) => {
+                ["nan"].into_iter().chain(self.missing_mark).any(|mark| text.eq_ignore_ascii_case(mark))
+            }
+        }
+    }
 }

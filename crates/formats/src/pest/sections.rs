@@ -1,11 +1,12 @@
 //! The division of a control file into sections, and its PEST++ options.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 
-use super::lines::{Line, lines};
+use super::lines::{Line, beside, lines};
 use crate::error::{Error, Result};
 use crate::faults::Faults;
+use crate::names::composed;
 
 pub struct Section<'a> {
     /// In lower case, with single spaces, and without `external`.
@@ -73,4 +74,42 @@ impl<'a> Sections<'a> {
     pub fn option(&self, names: &[&str]) -> Option<Line<'a>> {
         names.iter().find_map(|&name| self.options.get(name).copied()).filter(|line| !line.text.is_empty())
     }
+
+    /// The file that an option names, beside `owner`.
+    pub fn file(&self, names: &[&str], owner: &Path) -> Option<PathBuf> {
+        self.option(names).map(|line| beside(owner, unquoted(line.text)))
+    }
+
+    /// The names that an option lists.
+    pub fn list(&self, names: &[&str]) -> Vec<String> {
+        let text = self.option(names).map_or("", |line| line.text);
+        let words = text.split(|c: char| c.is_whitespace() || ",\"'".contains(c));
+        words.filter(|word| !word.is_empty()).map(|word| composed(word).into()).collect()
+    }
+
+    /// Whether an option is set to true.
+    pub fn is_on(&self, names: &[&str]) -> bool {
+        self.option(names).is_some_and(|line| unquoted(line.text).starts_with(['t', 'T', '1']))
+    }
+
+    /// Every option that has a value.
+    pub fn values(&self) -> BTreeMap<String, String> {
+        let given = self.options.iter().filter(|(_, line)| !line.text.is_empty());
+        given.map(|(name, line)| (name.clone(), unquoted(line.text).into())).collect()
+    }
+
+    /// `PESTMODE` in lower case, or nothing if the file does not give it.
+    pub fn mode(&self) -> String {
+        let classic = self.lines_of("control data").next().and_then(|line| line.words().get(1).copied());
+        classic.or(self.option(&["pestmode"]).map(|line| line.text)).unwrap_or_default().to_lowercase()
+    }
+
+    /// Whether the mode is PEST's predictive analysis.
+    pub fn is_predictive(&self) -> bool {
+        self.mode().starts_with("predict")
+    }
+}
+
+fn unquoted(value: &str) -> &str {
+    value.trim_matches(['"', '\'', '“', '”'])
 }

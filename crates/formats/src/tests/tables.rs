@@ -93,7 +93,7 @@ fn rows_that_could_be_misread_are_refused() {
 fn a_bad_header_is_explained() {
     for (text, coordinates, cause) in [
         (" \n", None, "is empty"),
-        ("well,x\na,1\n", None, "no header with a `name` column (it starts with `well,x`)"),
+        ("well,site,x\na,b,1\n", None, "no header with a `name` column (it starts with `well,site,x`)"),
         ("name,x\n", None, "no rows"),
         ("name,x,y\na,1,2\n", Some(3), "no `z` column"),
         ("name,x_m,y\na,1,2\n", Some(2), "rename `x_m`"),
@@ -106,7 +106,7 @@ fn a_bad_header_is_explained() {
 
 #[test]
 fn a_misspelt_optional_column_is_not_ignored() {
-    for heading in ["stdev", "SD", "St. Dev.", "Standard deviation (m)", "std_m", "costs", "csot", "readings"] {
+    for heading in ["stdev", "SD", "St. Dev.", "std_m", "costs", "csot", "readings"] {
         assert_refused(sensors(&format!("name,{heading}\na,1\n"), None), &[&format!("`{heading}` looks like")]);
     }
     assert_eq!(names("name,stn,td,host,heading,zone\na,1,1,1,1,1\n"), ["a"]);
@@ -136,6 +136,7 @@ fn a_sensor_has_one_cost() {
         cost: Some(7.0),
         weight: None,
         time: None,
+        date: None,
         kind: None,
         group: None,
         site: None,
@@ -155,6 +156,7 @@ fn named_values_are_read_and_checked() {
         name: "a".into(),
         reading: Some(reading.into()),
         time: None,
+        date: None,
         kind: None,
         value,
     };

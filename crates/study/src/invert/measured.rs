@@ -3,12 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use formats::{Fault, Faults};
+use formats::{Fault, Faults, composed};
 
 use super::table::{Row, SAME_TIME};
 use crate::error::{Error, Result};
 use crate::layout::{Candidates, ExtraTime, Reading};
 use crate::names::Names;
+
+/// Simulators and loggers write a number of at least this size where they have none.
+const CODE_FOR_NO_VALUE: f64 = 1e29;
 
 /// The value of each measured reading.
 pub type Measured = BTreeMap<usize, f64>;
@@ -45,7 +48,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn by_label(&self, label: &str) -> Result<usize, String> {
-        if let Some(reading) = self.labels.place(label).or_else(|| *self.places.get(label)?) {
+        if let Some(reading) = self.labels.place(label).or_else(|| *self.places.get(composed(label).as_ref())?) {
             return Ok(reading);
         }
         Err(match self.readings_of(label) {
@@ -111,6 +114,9 @@ impl<'a> Matcher<'a> {
         let label = &self.labels.list[reading];
         if !value.is_finite() {
             return Err(format!("`{label}` is {value}; give a finite number, or leave it out"));
+        }
+        if value.abs() >= CODE_FOR_NO_VALUE {
+            return Err(format!("`{label}` is {value:e}, which is a code for no value; leave it out"));
         }
         match self.found.insert(reading, value) {
             None => Ok(()),

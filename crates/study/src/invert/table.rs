@@ -1,8 +1,9 @@
 //! A table of measured values.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use formats::{Entry, Faults, Range, read_named_values};
+use formats::{Entry, Faults, NamedValue, Range, read_named_values};
 
 use crate::error::Result;
 use crate::spec::Clock;
@@ -37,8 +38,14 @@ impl Row {
 
 pub fn read(study: &Study, path: &Path) -> Result<Table> {
     let clock = study.spec.calendar.clock(&study.spec.source)?;
-    let entries = read_named_values(path, "value", Range::Any)?;
+    let mut entries = read_named_values(path, "value", Range::Any)?;
     let uses_times = study.layout.candidates.readings.iter().any(|reading| reading.time.is_some());
+    // A date is a mere note unless the problem has a calendar, or it alone tells two rows apart.
+    if (uses_times && study.spec.calendar.start.is_some()) || has_repeats(&entries) {
+        for row in &mut entries {
+            row.time = row.time.take().or(row.date.take());
+        }
+    }
     let mut warning = None;
     if !uses_times && entries.iter().any(|row| row.time.is_some()) {
         warning = Some(format!("{}: the `time` column is not used, since the sensors have no times", path.display()));
@@ -61,6 +68,11 @@ pub fn read(study: &Study, path: &Path) -> Result<Table> {
     }
     faults.finish()?;
     Ok(Table { rows, warning })
+}
+
+fn has_repeats(rows: &[NamedValue]) -> bool {
+    let mut seen = HashSet::new();
+    rows.iter().any(|row| !seen.insert((&row.name, &row.reading, &row.kind)))
 }
 
 /// The model's time for an entry, which must lie within the run if the model has an `end`.

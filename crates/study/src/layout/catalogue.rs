@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use formats::composed;
 use wildmatch::WildMatch;
 
 use crate::names::Names;
@@ -25,9 +26,10 @@ impl Index {
         let mut places = HashMap::new();
         for (thing, word) in words.enumerate() {
             let Some(word) = word else { continue };
-            let place = *places.entry(word).or_insert(list.len());
+            let word = composed(word);
+            let place = *places.entry(word.clone()).or_insert(list.len());
             if place == list.len() {
-                list.push(word.to_owned());
+                list.push(word.into_owned());
                 things.push(Vec::new());
             }
             things[place].push(thing);
@@ -40,7 +42,7 @@ impl Index {
     }
 
     fn matching(&self, pattern: &str) -> Option<Vec<usize>> {
-        let pattern = WildMatch::new_case_insensitive(pattern);
+        let pattern = WildMatch::new_case_insensitive(&composed(pattern));
         let found = self.words.list.iter().zip(&self.things).filter(|(word, _)| pattern.matches(word));
         let things: Vec<usize> = found.flat_map(|(_, things)| things).copied().collect();
         if things.is_empty() { None } else { Some(things) }

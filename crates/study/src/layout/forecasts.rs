@@ -2,8 +2,11 @@
 
 use std::collections::HashSet;
 
+use formats::{Control, composed};
+
 use super::catalogue::Catalogue;
 use crate::error::Result;
+use crate::names::folded;
 use crate::spec::{Forecast, Spec};
 
 pub struct Forecasts {
@@ -24,8 +27,13 @@ struct Listed {
 impl Forecasts {
     /// `rows` are the names that a forecast may have, where it is a row of a file.
     pub fn find(spec: &Spec, rows: Option<&[String]>) -> Result<Self> {
+        Self::find_among(spec, rows, &[])
+    }
+
+    /// As [`find`](Self::find), where some of the `rows` are `borrowed` from a file that a control file need not know.
+    pub fn find_among(spec: &Spec, rows: Option<&[String]>, borrowed: &[String]) -> Result<Self> {
         let has_any = !spec.forecasts.declared.is_empty() || spec.forecasts.chosen.is_some();
-        let finder = Finder::new(spec, if has_any { rows } else { None });
+        let finder = Finder::new(spec, if has_any { rows } else { None }, borrowed);
         let declared = expand_declared(spec, &finder);
         let judged = match &spec.forecasts.chosen {
             Some(words) => distinct(choose(spec, words, &declared, &finder)?),
@@ -76,8 +84,13 @@ fn choose(spec: &Spec, words: &[String], declared: &[Listed], finder: &Finder<'_
 
 fn distinct(mut forecasts: Vec<Listed>) -> Vec<Listed> {
     let mut seen = HashSet::new();
-    forecasts.retain(|listed| seen.insert(listed.forecast.name.clone()));
+    forecasts.retain(|listed| seen.insert(composed(&listed.forecast.name).into_owned()));
     forecasts
+}
+
+fn is_observed(control: &Control, name: &str) -> bool {
+    let name = folded(name);
+    control.observations.iter().any(|observation| observation.name.to_lowercase() == name)
 }
 
 /// Finds the rows that a group or a pattern stands for.
@@ -87,10 +100,12 @@ struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    fn new(spec: &'a Spec, rows: Option<&'a [String]>) -> Self {
+    fn new(spec: &'a Spec, rows: Option<&'a [String]>, borrowed: &'a [String]) -> Self {
         let (names, groups): (Vec<&str>, Vec<_>) = match &spec.control {
             Some(control) => {
-                control.observations.iter().map(|row| (row.name.as_str(), Some(row.group.as_str()))).unzip()
+                let observed = control.observations.iter().map(|row| (row.name.as_str(), Some(row.group.as_str())));
+                let others = borrowed.iter().filter(|name| !is_observed(control, name));
+                observed.chain(others.map(|name| (name.as_str(), None))).unzip()
             }
             None => rows.unwrap_or_default().iter().map(|name| (name.as_str(), None)).unzip(),
         };

@@ -10,6 +10,7 @@ mod uncertainty;
 mod whole;
 
 pub use candidates::Candidates;
+pub use catalogue::Catalogue;
 pub use forecasts::Forecasts;
 pub use readings::{Available, Listing, Reading};
 pub use whole::{ExtraTime, Layout, Outputs};

@@ -51,12 +51,15 @@ impl Source {
         Ok(self.held(path).map_or_else(|| formats::read_matrix(path), |matrix| matrix.as_values(path))?)
     }
 
-    /// The blocks of a covariance. `order` names the entries of a file that has no names.
-    pub fn covariance(&self, path: &Path, order: &[String]) -> Result<Vec<CovarianceBlock>> {
+    /// The blocks of a covariance. A span in an uncertainty file counts the names in `order`, or else those in `wider`.
+    pub fn covariance(&self, path: &Path, order: &[String], wider: &[String]) -> Result<Vec<CovarianceBlock>> {
         if self.held(path).is_some() {
             return Ok(vec![CovarianceBlock::from_matrix(path, self.matrix(path)?)?]);
         }
-        Ok(formats::read_covariance(path, order)?)
+        match formats::read_covariance(path, order) {
+            Err(error) if wider.len() > order.len() => Ok(formats::read_covariance(path, wider).map_err(|_| error)?),
+            blocks => Ok(blocks?),
+        }
     }
 
     pub fn outline(&self, path: &Path) -> Result<Matrix> {
@@ -81,9 +84,16 @@ impl Source {
         Self { scenario: Some(scenario), ..self.clone() }
     }
 
-    /// Where a path leads that the problem file gives.
+    /// Where a path leads that the problem file gives. It may have been typed on Windows, with backslashes.
     pub fn beside(&self, relative: &Path) -> PathBuf {
-        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
+        let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let as_typed = folder.join(relative);
+        match relative.to_str() {
+            Some(text) if !cfg!(windows) && text.contains('\\') && !as_typed.exists() => {
+                folder.join(text.replace('\\', "/"))
+            }
+            _ => as_typed,
+        }
     }
 
     pub(super) fn parse(&self) -> Result<ProblemFile> {

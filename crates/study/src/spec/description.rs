@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use formats::Control;
+use formats::{Control, GroupCovariance};
 use roed::SearchOptions;
 
-use super::{Assessing, Calendar, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec};
+use super::{Assessing, Calendar, Correlation, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec};
 use crate::choices::{Criterion, Method};
 use crate::needs::Offers;
 use crate::problem::{Record, Source};
@@ -47,8 +47,27 @@ impl Spec {
         self.end.is_some()
     }
 
-    /// Whether the time of a reading matters, to the model or to the noise.
-    pub fn uses_times(&self) -> bool {
+    /// Whether the readings must have times, for the model or for the noise.
+    pub fn needs_times(&self) -> bool {
         self.is_transient() || self.noise.time_scale.is_some()
+    }
+
+    /// Whether the time of a reading matters. A correlation by distance holds between readings taken at one time.
+    pub fn uses_times(&self) -> bool {
+        let is_by_distance = match self.noise.correlation {
+            Correlation::Exponential { .. } | Correlation::Separable { .. } => true,
+            Correlation::None | Correlation::Constant { .. } => false,
+        };
+        self.needs_times() || (is_by_distance && self.sensors.times.is_none())
+    }
+
+    /// The files that give the noise of the control file's groups.
+    pub fn group_covariances(&self) -> &[GroupCovariance] {
+        self.control.as_ref().map_or(&[], |control| &control.group_covariances)
+    }
+
+    /// Whether some covariance file has its say before the readings without noise take the median of the others.
+    pub fn noise_waits_for_file(&self) -> bool {
+        self.noise.waits_for_file() || (self.noise.std.is_none() && !self.group_covariances().is_empty())
     }
 }

@@ -10,18 +10,14 @@ use crate::spec::{Correlation, Spec};
 
 /// Gives the candidates, with the standard deviations that a covariance file states, and the noise on their readings.
 pub fn build(spec: &Spec, mut candidates: Candidates, notes: &mut Notes) -> Result<(Candidates, NoiseFamily)> {
-    let mut matrix = None;
-    if let Some(path) = &spec.noise.covariance {
-        let stated = file::read(&spec.source, path, &candidates, notes)?;
-        for (reading, std) in stated.deviations {
-            candidates.readings[reading].std = Some(std);
-        }
-        matrix = stated.correlations;
+    let stated = file::read(spec, &candidates, notes)?;
+    for (reading, std) in stated.deviations {
+        candidates.readings[reading].std = Some(std);
     }
-    if spec.noise.waits_for_file() {
+    if spec.noise_waits_for_file() {
         fill_by_medians(&mut candidates.readings, notes);
     }
-    let family = family(spec, &candidates, matrix)?;
+    let family = family(spec, &candidates, stated.correlations)?;
     Ok((candidates, family))
 }
 

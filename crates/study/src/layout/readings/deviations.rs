@@ -11,14 +11,14 @@ use crate::text::{counted, number};
 /// Leaves a reading without a standard deviation only where the problem or its covariance file gives it one.
 pub fn fill(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<()> {
     let Some(std) = spec.noise.std else {
-        if !spec.noise.waits_for_file() {
+        if !spec.noise_waits_for_file() {
             fill_by_medians(readings, notes);
         }
         return Ok(());
     };
-    let unstated = readings.iter().filter(|reading| reading.std.is_none()).count();
+    let unstated = readings.iter().filter(|reading| lacks_noise(reading)).count();
     if unstated == 0 {
-        let has_weights = readings.iter().any(|reading| reading.is_weighted.is_some());
+        let has_weights = readings.iter().any(|reading| reading.is_weighted.is_some() || reading.restraint.is_some());
         if !has_weights && !spec.noise.std_is_default {
             let cause = "the sensor table has a `std` column too; remove one, or use `scale` to vary the table's";
             return Err(spec.source.fail("noise.std", cause));
@@ -35,6 +35,10 @@ pub fn fill(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<
         ));
     }
     Ok(())
+}
+
+fn lacks_noise(reading: &Reading) -> bool {
+    reading.std.is_none() && reading.restraint.is_none()
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +72,7 @@ pub fn fill_by_medians(readings: &mut [Reading], notes: &mut Notes) {
     medians.insert(None, of_all);
 
     let mut counts: BTreeMap<Option<String>, usize> = BTreeMap::new();
-    for reading in readings.iter_mut().filter(|reading| reading.std.is_none()) {
+    for reading in readings.iter_mut().filter(|reading| lacks_noise(reading)) {
         let own = group_of(reading);
         let group = if medians.contains_key(&own) { own } else { None };
         reading.std = Some(medians[&group].value);

@@ -7,6 +7,7 @@ mod occasions;
 mod own_names;
 mod places;
 mod reading;
+mod restraints;
 mod roles;
 mod steps;
 mod table;

@@ -20,6 +20,8 @@ struct Observations<'a> {
     forecasts: HashSet<usize>,
     /// `None` where the problem has no use for times.
     clock: Option<Clock>,
+    /// Whether the problem cannot do without times, so that a column of dates gives them too.
+    needs_times: bool,
 }
 
 /// Adds the measured observations. Unless a table lists the candidates, it adds the others too, but for the forecasts.
@@ -33,24 +35,25 @@ pub fn add(
     listing: &mut Listing,
     notes: &mut Notes,
 ) -> Result<()> {
-    let observations = Observations::new(spec, control, forecasts)?;
+    let observations = Observations::new(spec, control, forecasts, notes)?;
     let is_listed = observations.complete_listed(&mut listing.readings)?;
     let rows = rows.map(|rows| Names::new(rows.to_vec())).filter(|rows| !rows.are_counted());
     let mut absent = Vec::new();
     for (place, observation) in control.observations.iter().enumerate() {
-        let is_candidate = listing.table.is_none() && !observations.forecasts.contains(&place);
+        let is_offered = listing.table.is_none() || observation.is_weighted;
+        let is_candidate = is_offered && !observations.forecasts.contains(&place);
         if is_listed[place] || !(observation.is_measured || is_candidate) {
             continue;
         }
         let has_row = rows.as_ref().is_none_or(|rows| rows.place(&observation.name).is_some());
         if observation.is_measured || has_row {
             listing.readings.push(observations.reading(observation)?);
-        } else {
+        } else if observation.restraint.is_none() {
             absent.push(observation);
         }
     }
     // If no candidate is in the model's file, the names differ, which the matching explains better.
-    if listing.readings.iter().all(|reading| reading.is_installed) {
+    if listing.readings.iter().all(|reading| reading.is_installed || reading.restraint.is_some()) {
         for observation in absent {
             listing.readings.push(observations.reading(observation)?);
         }
@@ -65,12 +68,18 @@ pub fn add(
 }
 
 impl<'a> Observations<'a> {
-    fn new(spec: &Spec, control: &'a Control, forecasts: &Forecasts) -> Result<Self> {
+    fn new(spec: &Spec, control: &'a Control, forecasts: &Forecasts, notes: &mut Notes) -> Result<Self> {
         let names = Names::new(control.observations.iter().map(|observation| observation.name.clone()).collect());
         let forecasts = forecasts.all.iter().map(|forecast| &forecast.name).chain(&control.forecasts);
         let forecasts = forecasts.filter_map(|name| names.place(name)).collect();
         let clock = spec.calendar.clock(&spec.source)?;
-        Ok(Self { control, names, forecasts, clock: if spec.uses_times() { Some(clock) } else { None } })
+        let needs_times = spec.needs_times();
+        let mut clock = if spec.uses_times() { Some(clock) } else { None };
+        if !needs_times && let Some(cause) = clock.and_then(|clock| first_unread_time(control, clock)) {
+            notes.warn(format!("the observations' `time` column is not used: {cause}"));
+            clock = None;
+        }
+        Ok(Self { control, names, forecasts, clock, needs_times })
     }
 
     /// Fills in what a table's `readings` leave open. Gives whether each observation is among them.
@@ -98,18 +107,24 @@ impl<'a> Observations<'a> {
             group: Some(observation.group.clone()),
             site: observation.site.clone(),
             is_weighted: if observation.is_measured { Some(true) } else { None },
+            restraint: observation.restraint,
             is_installed: observation.is_measured,
             ..Reading::named(observation.name.clone())
         })
     }
 
     fn time_of(&self, observation: &Observation) -> Result<Option<f64>> {
-        let (Some(clock), Some(time)) = (self.clock, &observation.time) else { return Ok(None) };
+        let date = if self.needs_times { observation.date.as_ref() } else { None };
+        let (Some(clock), Some(time)) = (self.clock, observation.time.as_ref().or(date)) else { return Ok(None) };
         match clock.read(time) {
             Ok(time) => Ok(Some(time)),
             Err(cause) => Err(Error::in_file(&self.control.path, format!("`{}`: {cause}", observation.name))),
         }
     }
+}
+
+fn first_unread_time(control: &Control, clock: Clock) -> Option<String> {
+    control.observations.iter().find_map(|observation| clock.read(observation.time.as_ref()?).err())
 }
 
 /// The table's own entries go first.
@@ -119,5 +134,6 @@ fn complete(listed: &mut Reading, observed: Reading) {
     listed.group = listed.group.take().or(observed.group);
     listed.site = observed.site;
     listed.is_weighted = observed.is_weighted;
+    listed.restraint = observed.restraint;
     listed.is_installed = observed.is_installed;
 }

@@ -5,6 +5,7 @@ use formats::Faults;
 use super::generated::check_count;
 use super::reading::{Listing, Reading};
 use crate::error::Result;
+use crate::notes::Notes;
 use crate::spec::Spec;
 
 /// Makes one reading for each of the problem's `times` out of every reading of the state that has no time.
@@ -35,6 +36,14 @@ pub fn repeat(spec: &Spec, listing: &mut Listing) -> Result<()> {
     Ok(())
 }
 
+/// Does without the times, where the problem can and one of them could not be read.
+pub fn forget_times(readings: &mut [Reading], cause: &str, notes: &mut Notes) {
+    for reading in readings {
+        reading.time = None;
+    }
+    notes.warn(format!("the `time` column is not used, so the noise pairs the sensors' readings by order: {cause}"));
+}
+
 fn lacks_time(reading: &Reading) -> bool {
     reading.time.is_none() && !reading.is_field
 }
@@ -48,7 +57,7 @@ fn check_timed(spec: &Spec, listing: &Listing) -> Result<()> {
         faults.add(*line, format!("`{name}` has no time; fill it in, or give `times` for such rows"));
         faults.finish()?;
     }
-    if !are_some_timed && spec.uses_times() {
+    if !are_some_timed && spec.needs_times() {
         let cause = format!("`{name}` has no time; give `times`, or a `time` column in the table");
         return Err(spec.source.fail("sensors", cause));
     }

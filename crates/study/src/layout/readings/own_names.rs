@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
+use formats::composed;
+
 use super::reading::{Listing, Reading};
 use crate::error::Result;
 use crate::problem::Source;
@@ -10,6 +12,7 @@ use crate::spec::Spec;
 /// Gives the readings the model's names or, if a table has named them, the model's order.
 pub fn follow(spec: &Spec, listing: &mut Listing) -> Result<()> {
     let Some(names) = &spec.sensors.own_names else { return Ok(()) };
+    let names: Vec<String> = names.iter().map(|name| composed(name).into()).collect();
     let count = listing.readings.len();
     spec.source.forbid(&[
         (names.len() != count, "sensors", &format!("there are {} names for {count} readings", names.len())),
@@ -17,11 +20,11 @@ pub fn follow(spec: &Spec, listing: &mut Listing) -> Result<()> {
     ])?;
     if listing.table.is_none() {
         for (reading, name) in listing.readings.iter_mut().zip(names) {
-            reading.name.clone_from(name);
+            reading.name = name;
         }
         return Ok(());
     }
-    let rows = rows_of(&spec.source, names, &listing.readings)?;
+    let rows = rows_of(&spec.source, &names, &listing.readings)?;
     let is_moved = !rows.is_sorted();
     let cause = "may go by the model's order or by the table's; list the table in the model's order";
     spec.source.forbid(&[

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use formats::{Place, read_places};
+use formats::{Control, Place, read_places};
 
 use super::reading::Reading;
 use crate::error::Result;
+use crate::names::Names;
 use crate::notes::Notes;
 use crate::pest_folder::PestFolder;
 use crate::spec::Spec;
@@ -14,8 +15,8 @@ use crate::text::counted;
 
 const KEY: &str = "sensors.coordinates";
 
-/// Places the readings by the problem's `coordinates`, or else by a bore coordinates file beside its control file.
-/// Gives the file that placed any.
+/// Places the readings by the problem's `coordinates`, or else by a bore coordinates file beside its control file,
+/// or else by that file's own table. Gives the file of coordinates that placed any.
 pub fn give(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<Option<PathBuf>> {
     let source = &spec.source;
     let has_places = readings.iter().any(|reading| reading.position.is_some());
@@ -25,17 +26,31 @@ pub fn give(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<
         let cause = "names no sensor; a bore's name must be a reading's, or the start of one";
         return announce(file, readings, notes).map(Some).ok_or_else(|| source.fail(KEY, cause));
     }
-    if !has_places
-        && let Some(control) = &spec.control
-        && let Some(path) = PestFolder::of(&control.path).bore_file()
-    {
+    let Some(control) = spec.control.as_ref().filter(|_| !has_places) else { return Ok(None) };
+    if let Some(path) = PestFolder::of(&control.original).bore_file() {
         match read_places(&path) {
             Ok(places) => assign(&places, readings),
             Err(error) => notes.warn(format!("no places were read: {}", error.faults()[0])),
         }
-        return Ok(announce(&source.as_given(&path), readings, notes));
+        if let Some(file) = announce(&source.as_given(&path), readings, notes) {
+            return Ok(Some(file));
+        }
     }
+    assign_from_table(control, readings);
+    announce(&source.as_given(&control.path), readings, notes);
     Ok(None)
+}
+
+/// Places the readings by the `x` and `y` columns of a control file's observations.
+fn assign_from_table(control: &Control, readings: &mut [Reading]) {
+    if control.observations.iter().all(|observation| observation.position.is_none()) {
+        return;
+    }
+    let names = Names::new(control.observations.iter().map(|observation| observation.name.clone()).collect());
+    for reading in readings {
+        reading.position =
+            names.place(reading.row_name()).and_then(|place| control.observations[place].position.clone());
+    }
 }
 
 /// Says how many readings `file` has placed, and gives it back unless that is none.

@@ -1,6 +1,8 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use formats::Restraint;
+
 /// One number that a sensor would give.
 #[derive(Debug, Clone, Default)]
 pub struct Reading {
@@ -24,6 +26,8 @@ pub struct Reading {
     pub site: Option<String>,
     /// Whether PEST's weight for it is above 0, if it has one.
     pub is_weighted: Option<bool>,
+    /// What a control file has it for, if that is no measurement. It is left out unless the problem asks for it.
+    pub restraint: Option<Restraint>,
     pub is_installed: bool,
     pub is_excluded: bool,
 }

@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::reading::{Listing, Reading};
+use super::restraints;
 use crate::error::Result;
 use crate::layout::catalogue::Catalogue;
+use crate::names::folded;
 use crate::notes::Notes;
 use crate::problem::Source;
 use crate::spec::Spec;
@@ -16,6 +18,7 @@ pub fn assign(spec: &Spec, listing: &mut Listing, notes: &mut Notes) -> Result<(
     if sensors.installed.is_some() || sensors.wanted.is_some() || !sensors.excluded.is_empty() {
         follow_lists(spec, listing)?;
     }
+    restraints::leave_out(&mut listing.readings, notes);
     set_apart_installed(&mut listing.readings);
     exclude_unweighted(spec, &mut listing.readings, notes);
 
@@ -94,14 +97,14 @@ fn follow_lists(spec: &Spec, Listing { readings, outside, .. }: &mut Listing) ->
     for (at, reading) in readings.iter_mut().enumerate() {
         if let Some(installed) = &installed {
             reading.is_installed = installed[at];
-        } else if excluded[at] && sensors.excluded.iter().any(|word| word.eq_ignore_ascii_case(&reading.name)) {
+        } else if excluded[at] && sensors.excluded.iter().any(|word| folded(word) == folded(&reading.name)) {
             // Only its very name takes a measured reading out of the network.
             reading.is_installed = false;
         }
         reading.is_excluded = (excluded[at] || !wanted[at]) && !reading.is_installed;
     }
     if !sensors.keeps_every_reading {
-        readings.retain(|reading| reading.is_installed || wanted[reading.order]);
+        readings.retain(|reading| reading.is_installed || wanted[reading.order] || reading.restraint.is_some());
     }
     Ok(())
 }

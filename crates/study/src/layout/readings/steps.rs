@@ -1,7 +1,7 @@
 use fem::Mesh;
 
 use super::reading::Listing;
-use super::{deviations, generated, observed, occasions, own_names, places, roles, table, wells};
+use super::{deviations, generated, observed, occasions, own_names, places, restraints, roles, table, wells};
 use crate::error::Result;
 use crate::layout::forecasts::Forecasts;
 use crate::notes::Notes;
@@ -35,6 +35,7 @@ pub fn list(spec: &Spec, forecasts: &Forecasts, available: &dyn Available, notes
     };
     if let Some(control) = &spec.control {
         observed::add(spec, control, forecasts, available.names(), &mut listing, notes)?;
+        restraints::reinstate(spec, &mut listing.readings);
     }
     occasions::repeat(spec, &mut listing)?;
     generated::check_count(&spec.source, listing.readings.len())?;

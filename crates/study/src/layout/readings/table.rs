@@ -1,12 +1,13 @@
 //! Readings from the table of sensors.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use fem::Mesh;
 use formats::{Entry, SensorColumns, SensorRow, read_sensors};
 
 use super::generated::misplaced;
+use super::occasions::forget_times;
 use super::reading::{Listing, Reading};
 use crate::error::Result;
 use crate::notes::Notes;
@@ -16,7 +17,12 @@ use crate::text::list;
 const TYPES: [&str; 4] = ["state", "head", "concentration", "field"];
 
 pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) -> Result<Listing> {
-    let (rows, mut faults) = read_sensors(path, &columns(spec, mesh))?;
+    let (mut rows, mut faults) = read_sensors(path, &columns(spec, mesh))?;
+    if are_dates_times(spec, &rows) {
+        for row in &mut rows {
+            row.time = row.time.take().or(row.date.take());
+        }
+    }
     let file = spec.source.as_given(path);
     let cautions = [idle_weights(&rows), unknown_types(&rows), idle_times(spec, &rows), near_namesakes(&rows)];
     for caution in cautions.into_iter().flatten() {
@@ -26,6 +32,7 @@ pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) ->
     let clock = spec.calendar.clock(&spec.source)?;
     let has_weights = !rows.iter().any(has_bad_weight);
     let mut readings = Vec::new();
+    let mut unread = None;
     for row in rows {
         let mut time = None;
         if spec.uses_times()
@@ -33,17 +40,38 @@ pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) ->
         {
             match clock.read(entry) {
                 Ok(own) => time = Some(own),
-                Err(cause) => faults.add(row.line, cause),
+                Err(cause) if spec.needs_times() => faults.add(row.line, cause),
+                Err(cause) => unread = unread.or(Some(format!("{}: line {}: {cause}", file.display(), row.line))),
             }
         }
         let weight = if has_weights { weight(&row) } else { None };
         readings.push(reading(row, time, weight));
+    }
+    if let Some(cause) = unread {
+        forget_times(&mut readings, &cause, notes);
     }
     for (index, cause) in misplaced(&readings, mesh) {
         faults.add(readings[index].line, cause);
     }
     faults.finish()?;
     Ok(Listing { readings, table: Some(path.to_owned()), ..Listing::default() })
+}
+
+/// A column of dates is a mere note, unless the problem has no other times or it alone tells two readings apart.
+fn are_dates_times(spec: &Spec, rows: &[SensorRow]) -> bool {
+    if rows.iter().all(|row| row.date.is_none()) {
+        return false;
+    }
+    let mut seen = HashSet::new();
+    let has_repeats = rows.iter().any(|row| {
+        let place: Vec<u64> = row.position.iter().flatten().map(|x| x.to_bits()).collect();
+        !seen.insert((&row.name, &row.reading, place, is_field(row)))
+    });
+    has_repeats || (spec.needs_times() && spec.sensors.times.is_none() && !rows.iter().all(is_field))
+}
+
+fn is_field(row: &SensorRow) -> bool {
+    row.kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field"))
 }
 
 fn columns(spec: &Spec, mesh: Option<&Mesh>) -> SensorColumns {
@@ -59,7 +87,7 @@ fn columns(spec: &Spec, mesh: Option<&Mesh>) -> SensorColumns {
 fn reading(row: SensorRow, time: Option<f64>, weight: Option<f64>) -> Reading {
     Reading {
         time,
-        is_field: row.kind.is_some_and(|kind| kind.eq_ignore_ascii_case("field")),
+        is_field: is_field(&row),
         std: row.std.or(weight.filter(|&weight| weight > 0.0).map(f64::recip)),
         is_weighted: weight.map(|weight| weight > 0.0),
         line: row.line,

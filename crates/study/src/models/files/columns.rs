@@ -7,6 +7,7 @@ use formats::{Control, Faults};
 use super::matcher::go_by_order;
 use super::opened::OpenFile;
 use super::prior::{NamedParameters, Parameter, ParameterPrior};
+use super::ties::Ties;
 use crate::error::{Error, Result};
 use crate::names::Names;
 use crate::notes::Notes;
@@ -16,6 +17,9 @@ use crate::text::{counted, list};
 pub struct Columns {
     pub kept: Vec<usize>,
     pub parameters: Vec<Parameter>,
+    pub ties: Ties,
+    /// Whether the control file has fixed or tied a parameter in a way that the prior's deviations do not show.
+    pub needs_control: bool,
 }
 
 impl Columns {
@@ -23,6 +27,7 @@ impl Columns {
     pub fn of(
         file: &OpenFile,
         prior: &ParameterPrior,
+        control: Option<&Control>,
         first_names: &mut Option<Vec<String>>,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -37,18 +42,22 @@ impl Columns {
         } else {
             by_order(file, columns, prior, first_names, notes)?
         };
+        let ties = ties(file, &parameters, prior, control, notes);
         let mut kept: Vec<usize> =
             (0..parameters.len()).filter(|&column| prior.std(parameters[column]) > 0.0).collect();
+        let needs_control = !ties.folds.is_empty() || kept.iter().any(|&column| ties.is_idle(column));
+        kept.retain(|&column| !ties.is_idle(column));
         if kept.is_empty() {
             let cause = "leaves no parameter uncertain, so no sensor would tell anything; give one a spread";
             return Err(Error::in_file(&prior.path, cause));
         }
-        if kept.len() < parameters.len() {
-            let known = counted(parameters.len() - kept.len(), "column");
+        let uncertain = kept.len() + ties.folds.len();
+        if uncertain < parameters.len() {
+            let known = counted(parameters.len() - uncertain, "column");
             notes.assume(format!("{known} with no spread in the prior count as known"));
         }
         kept.sort_by_key(|&column| prior.part(parameters[column]));
-        Ok(Self { parameters: kept.iter().map(|&column| parameters[column]).collect(), kept })
+        Ok(Self { parameters: kept.iter().map(|&column| parameters[column]).collect(), kept, ties, needs_control })
     }
 
     /// Warns if the prior looks as if it were in natural logarithms of the control file's parameters.
@@ -69,6 +78,22 @@ impl Columns {
             notes.warn(format!("the prior is 2.303 times that of {control}, as if in natural logarithms; {cure}"));
         }
     }
+}
+
+/// `parameters` are those of the file's columns. Where the file has no names, the prior's serve.
+fn ties(
+    file: &OpenFile,
+    parameters: &[Parameter],
+    prior: &ParameterPrior,
+    control: Option<&Control>,
+    notes: &mut Notes,
+) -> Ties {
+    let of_prior = || parameters.iter().map(|&parameter| prior.name(parameter).cloned()).collect();
+    let (Some(control), Some(names)) = (control, file.matrix.column_names.clone().or_else(of_prior)) else {
+        return Ties::default();
+    };
+    let governed: Vec<bool> = parameters.iter().map(|&parameter| prior.is_governed(parameter)).collect();
+    Ties::find(control, &Names::new(names), &governed, notes)
 }
 
 /// Names that only count from 0 may be none at all, so they decide only where all of them match.

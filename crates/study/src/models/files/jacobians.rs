@@ -1,11 +1,10 @@
 //! Jacobians from files, as a source of samples. They are read one file at a time, since each may be large.
 
-use std::path::PathBuf;
-
 use bayes::GaussianPrior;
 use eig::{Request, Sample};
 use formats::Matrix;
 
+use super::codes::{Changes, blank_codes};
 use super::columns::Columns;
 use super::footprint::{FileForward, Footprint, delivery};
 use super::matcher::{Matcher, Rows};
@@ -20,6 +19,9 @@ use crate::plan::work::Cost;
 use crate::problem::Source;
 use crate::samples::{Order, Receiver, Workers};
 
+/// Files of up to this many entries in all are read once more, so that a doubtful entry can be a warning.
+const MOST_SCREENED_ENTRIES: usize = 20_000_000;
+
 pub struct Jacobians {
     source: Source,
     prior: ParameterPrior,
@@ -28,9 +30,11 @@ pub struct Jacobians {
 }
 
 struct JacobianFile {
-    path: PathBuf,
+    file: OpenFile,
     rows: Rows,
     columns: Columns,
+    /// The prior standard deviation of each column that is kept.
+    deviations: Vec<f64>,
 }
 
 impl Jacobians {
@@ -46,11 +50,18 @@ impl Jacobians {
         let mut files = Vec::new();
         for file in opened {
             let rows = matcher.rows(file, source, notes)?;
-            let columns = Columns::of(file, &prior, &mut matcher.parameter_names, notes)?;
+            let columns = Columns::of(file, &prior, matcher.control, &mut matcher.parameter_names, notes)?;
             if let Some(control) = matcher.control.or(matcher.hint) {
                 columns.check_logarithms(file, &prior, control, notes);
             }
-            files.push(JacobianFile { path: file.path.clone(), rows, columns });
+            let deviations = columns.parameters.iter().map(|&parameter| prior.std(parameter)).collect();
+            files.push(JacobianFile { file: file.clone(), rows, columns, deviations });
+        }
+        let entries = opened.iter().map(|file| file.matrix.layers * file.matrix.rows * file.matrix.columns);
+        if entries.sum::<usize>() <= MOST_SCREENED_ENTRIES {
+            for file in &files {
+                file.screen(source, notes)?;
+            }
         }
         let footprint = matcher.footprint(opened, prior.dense_sizes());
         Ok(Self { source: source.clone(), prior, files, footprint })
@@ -58,6 +69,29 @@ impl Jacobians {
 }
 
 impl JacobianFile {
+    /// The file's values, with a column for each uncertain parameter.
+    fn values(&self, source: &Source) -> Result<Matrix> {
+        let mut matrix = self.file.values(source)?;
+        self.columns.ties.fold(&mut matrix);
+        matrix.keep_columns(&self.columns.kept);
+        Ok(matrix)
+    }
+
+    fn changes<'a>(&'a self, matrix: &'a Matrix) -> Changes<'a> {
+        Changes { matrix, deviations: &self.deviations, rows: &self.rows.in_use }
+    }
+
+    /// Looks for a model's codes for no value. Any other fault is reported when the samples are read.
+    fn screen(&self, source: &Source, notes: &mut Notes) -> Result<()> {
+        let Ok(matrix) = self.values(source) else { return Ok(()) };
+        let changes = self.changes(&matrix);
+        changes.refuse_codes(&self.file.path)?;
+        if let Some(doubt) = changes.doubt() {
+            notes.warn(format!("{}: {doubt}", self.file.path.display()));
+        }
+        Ok(())
+    }
+
     /// Hands each of the file's samples to `receive`.
     fn read(
         &self,
@@ -66,15 +100,17 @@ impl JacobianFile {
         variance: bool,
         receive: &mut dyn FnMut(Sample) -> Result<(), eig::Error>,
     ) -> Result<()> {
-        let mut matrix = source.matrix(&self.path)?;
-        matrix.keep_columns(&self.columns.kept);
-        self.rows.check_not_zero(&matrix, &self.path)?;
+        let path = &self.file.path;
+        let mut matrix = self.values(source)?;
+        self.changes(&matrix).refuse_codes(path)?;
+        blank_codes(&mut matrix, &self.rows.excluded);
+        self.rows.check_not_zero(&matrix, path)?;
         let request = Request::new(self.rows.readings.clone())
             .with_forecasts(self.rows.forecasts.clone())
             .with_variance(variance);
         for layer in layers(matrix) {
             let received = Sample::from_jacobian(layer, prior, &request).and_then(&mut *receive);
-            received.map_err(|error| Error::in_file(&self.path, error))?;
+            received.map_err(|error| Error::in_file(path, error))?;
         }
         Ok(())
     }
@@ -123,7 +159,9 @@ impl Forward for Jacobians {
     }
 
     fn exported(&self) -> Option<Exported> {
-        Some(Exported::Jacobian { path: self.files[0].path.clone(), deviations: self.prior.named_deviations() })
+        let first = &self.files[0];
+        let deviations = if first.columns.needs_control { None } else { self.prior.named_deviations() };
+        Some(Exported::Jacobian { path: first.file.path.clone(), deviations })
     }
 }
 

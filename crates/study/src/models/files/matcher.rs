@@ -18,6 +18,10 @@ use crate::text::list;
 pub struct Rows {
     pub readings: Vec<usize>,
     pub forecasts: Vec<usize>,
+    /// The rows of `readings` that are never chosen.
+    pub excluded: Vec<usize>,
+    /// The rows of the other readings, and of the forecasts.
+    pub in_use: Vec<usize>,
     forecast_names: Vec<String>,
 }
 
@@ -76,7 +80,15 @@ impl<'a> Matcher<'a> {
 
     fn named(&self, readings: Vec<usize>, forecasts: Vec<usize>) -> Rows {
         let forecast_names = self.outputs.forecasts.judged().iter().map(|forecast| forecast.name.clone()).collect();
-        Rows { readings, forecasts, forecast_names }
+        let mut excluded = Vec::new();
+        let mut in_use = forecasts.clone();
+        for (reading, &row) in readings.iter().enumerate() {
+            if self.is_excluded(reading) { excluded.push(row) } else { in_use.push(row) }
+        }
+        in_use.sort_unstable();
+        in_use.dedup();
+        excluded.retain(|row| in_use.binary_search(row).is_err());
+        Rows { readings, forecasts, excluded, in_use, forecast_names }
     }
 
     /// Says which `rows` of a file without names were taken for the forecasts that give no number.

@@ -1,5 +1,7 @@
 //! Another simulator's Jacobians, Gram matrices or runs.
 
+mod borrowed;
+mod codes;
 mod columns;
 mod footprint;
 mod grams;
@@ -10,6 +12,7 @@ mod opened;
 mod prior;
 mod rows;
 mod runs;
+mod ties;
 
 pub use models::{Contents, FileModels, FileScenario};
 pub use prior::PriorSource;

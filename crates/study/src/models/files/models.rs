@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use formats::Control;
 
+use super::borrowed;
 use super::footprint::FileForward;
 use super::grams::Grams;
 use super::jacobians::Jacobians;
@@ -11,13 +12,13 @@ use super::matcher::Matcher;
 use super::opened::OpenFile;
 use super::prior::PriorSource;
 use super::rows::FileOutputs;
-use super::runs::RunTable;
+use super::runs::{RunTable, leave_out_blank};
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Listing, Outputs};
 use crate::models::building::{ModelBuilder, ModelSpec, Opened};
 use crate::models::forward::Forward;
 use crate::notes::Notes;
-use crate::pest_folder::control_beside;
+use crate::pest_folder::{control_beside, doubt_about_runs};
 use crate::plan::memory::Demand;
 use crate::problem::Source;
 use crate::spec::Spec;
@@ -43,13 +44,13 @@ pub enum Contents {
 }
 
 impl FileScenario {
-    fn open(&self) -> Result<Vec<OpenFile>> {
+    fn open(&self, spec: &Spec) -> Result<Vec<OpenFile>> {
         match &self.contents {
             Contents::Jacobians { paths, .. } => {
                 paths.iter().map(|path| OpenFile::matrix(&self.source, path)).collect()
             }
             Contents::Grams(path) => Ok(vec![OpenFile::matrix(&self.source, path)?]),
-            Contents::Runs(path) => Ok(vec![OpenFile::runs(&self.source, path)?]),
+            Contents::Runs(path) => Ok(vec![OpenFile::runs(spec, &self.source, path)?]),
         }
     }
 
@@ -87,16 +88,26 @@ impl Available for FirstFile<'_> {
 
 impl ModelSpec for FileModels {
     fn open(self: Box<Self>, spec: &Spec, notes: &mut Notes) -> Result<Opened> {
-        let mut files = self.scenarios.iter().map(FileScenario::open).collect::<Result<Vec<_>>>()?;
-        if let Some(control) = &spec.control {
-            for file in files.iter_mut().flatten() {
-                file.name_by(control, notes);
+        let opened = self.scenarios.iter().map(|scenario| scenario.open(spec)).collect::<Result<Vec<_>>>()?;
+        let mut files = Vec::new();
+        for mut own in opened {
+            if let Some(control) = &spec.control {
+                for file in &mut own {
+                    file.name_by(control, notes);
+                }
             }
+            files.push(borrowed::attach(spec, own, notes)?);
         }
         let first = &files[0][0];
         let hint = if spec.control.is_none() && !first.is_runs { control_beside(&first.path, notes) } else { None };
-        let forecasts = Forecasts::find(spec, first.output_names())?;
-        let outputs = Outputs::list(spec, forecasts, &FirstFile { file: first, hint: hint.as_ref() }, notes)?;
+        let forecasts = Forecasts::find_among(spec, first.output_names(), first.borrowed_names())?;
+        let mut outputs = Outputs::list(spec, forecasts, &FirstFile { file: first, hint: hint.as_ref() }, notes)?;
+        for file in files.iter().flatten().filter(|file| file.is_runs) {
+            if let Some(doubt) = doubt_about_runs(&file.path, spec.control.as_ref()) {
+                notes.warn(doubt);
+            }
+            leave_out_blank(file, &mut outputs, &spec.source, notes);
+        }
 
         let mut matcher = Matcher::new(&outputs, spec.control.as_ref(), hint.as_ref());
         let mut forwards = Vec::new();

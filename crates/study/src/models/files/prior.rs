@@ -45,6 +45,8 @@ pub struct ParameterPrior {
     stating_blocks: usize,
     /// Whether the prior is one standard deviation for whatever columns there are.
     pub is_uniform: bool,
+    /// Whether the control file states the prior, by its bounds or by a file that it names.
+    is_controls: bool,
 }
 
 fn of_control(control: &Control) -> CovarianceBlock {
@@ -92,33 +94,43 @@ impl ParameterPrior {
         };
         if formats::is_control_file(path) {
             return match control {
-                Some(control) if control.path == *path => Ok(Self::from_bounds(control, notes)),
-                _ => Ok(Self::from_bounds(&formats::read_control(path, None)?, notes)),
+                Some(control) if control.path == *path => Ok(Self::from_bounds(control, true, notes)),
+                _ => Ok(Self::from_bounds(&formats::read_control(path, None)?, false, notes)),
             };
         }
         let may_be_table = matches!(stated, PriorSource::Table(_)) && source.held(path).is_none();
         let mut blocks = if may_be_table && !formats::is_covariance_file(path) {
             vec![of_table(path)?]
+        } else if let Some(control) = control {
+            let all: Vec<String> = control.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+            source.covariance(path, &adjustable_names(control), &all)?
         } else {
-            source.covariance(path, &control.map_or(columns.to_vec(), adjustable_names))?
+            source.covariance(path, columns, &[])?
         };
         let stating_blocks = blocks.len().max(1);
         if let Some(control) = control {
             notes.assume(format!("the prior is that of {}", source.as_given(path).display()));
             blocks.push(of_control(control));
         }
-        Ok(Self { path: path.clone(), blocks, stating_blocks, is_uniform: false })
+        let is_controls = matches!(stated, PriorSource::ControlFile);
+        Ok(Self { path: path.clone(), blocks, stating_blocks, is_uniform: false, is_controls })
     }
 
     fn uniform(std: f64, source: &Source) -> Result<Self> {
         GaussianPrior::from_std(vec![0.0], vec![std]).map_err(|error| source.fail("prior.std", error))?;
         let block = CovarianceBlock::independent(Path::new(""), Vec::new(), Vec::new(), vec![std]);
-        Ok(Self { path: PathBuf::new(), blocks: vec![block], stating_blocks: 1, is_uniform: true })
+        Ok(Self { path: PathBuf::new(), blocks: vec![block], stating_blocks: 1, is_uniform: true, is_controls: false })
     }
 
-    fn from_bounds(control: &Control, notes: &mut Notes) -> Self {
+    fn from_bounds(control: &Control, is_controls: bool, notes: &mut Notes) -> Self {
         notes.assume(describe(control));
-        Self { path: control.path.clone(), blocks: vec![of_control(control)], stating_blocks: 1, is_uniform: false }
+        Self {
+            path: control.path.clone(),
+            blocks: vec![of_control(control)],
+            stating_blocks: 1,
+            is_uniform: false,
+            is_controls,
+        }
     }
 
     /// The parameters that the prior states, in order.
@@ -150,6 +162,15 @@ impl ParameterPrior {
             names.extend_from_slice(self.blocks[block].names.as_ref()?);
         }
         Some(NamedParameters { names: Names::new(names), parameters: self.parameters(blocks) })
+    }
+
+    /// Whether the problem's control file decides if this parameter is adjustable. A prior in the keys overrides it.
+    pub fn is_governed(&self, parameter: Parameter) -> bool {
+        self.is_controls || parameter.block >= self.stating_blocks
+    }
+
+    pub fn name(&self, parameter: Parameter) -> Option<&String> {
+        self.blocks[parameter.block].names.as_ref()?.get(parameter.place)
     }
 
     pub fn std(&self, parameter: Parameter) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formats::{Control, Faults};
+use formats::{Control, Faults, Restraint};
 
 use super::opened::OpenFile;
 use crate::error::{Error, Result};
@@ -13,8 +13,19 @@ use crate::problem::Source;
 use crate::spec::Forecast;
 use crate::text::list;
 
-/// The columns that PEST++ writes beside a run's outputs.
-const OF_RUNS: [&str; 7] = ["real_name", "run_id", "input_run_id", "failed_flag", "phi", "meas_phi", "regul_phi"];
+/// The columns that PEST++ and people write beside a run's outputs.
+const OF_RUNS: [&str; 10] = [
+    "real_name",
+    "realization",
+    "realisation",
+    "run",
+    "run_id",
+    "input_run_id",
+    "failed_flag",
+    "phi",
+    "meas_phi",
+    "regul_phi",
+];
 
 pub struct FileOutputs<'a> {
     file: &'a OpenFile,
@@ -71,8 +82,10 @@ impl<'a> FileOutputs<'a> {
         if let Some(row) = forecast.row() {
             return self.numbered(name, Some(row));
         }
+        // Outputs that are headed 0, 1, 2, … do have a number for a name.
+        let is_heading = self.are_counted && name.parse::<usize>().is_ok();
         match place {
-            Some(place) if self.real_names().is_none() && name.parse::<usize>().is_err() => {
+            Some(place) if self.real_names().is_none() && !is_heading => {
                 let count = self.file.outputs();
                 (count + place).checked_sub(declared).ok_or_else(|| self.lacks(name, &format!("it has only {count}")))
             }
@@ -173,7 +186,11 @@ fn drop_unmeasurable(names: &mut Vec<String>, control: &Control, notes: &mut Not
     }
     let forecasts = Names::new(control.forecasts.clone());
     let unmeasurable = names.extract_if(.., |name| {
-        forecasts.place(name).is_some() || (control.has_prior_information && observed.place(name).is_none())
+        let is_prior_information = match observed.place(name) {
+            Some(place) => control.observations[place].restraint == Some(Restraint::Regularisation),
+            None => control.has_prior_information,
+        };
+        is_prior_information || forecasts.place(name).is_some()
     });
     let dropped: Vec<String> = unmeasurable.collect();
     if !dropped.is_empty() {

@@ -7,7 +7,9 @@ use eig::Runs;
 use super::footprint::{FileForward, Footprint, delivery};
 use super::matcher::{Matcher, Rows};
 use super::opened::OpenFile;
+use super::rows::FileOutputs;
 use crate::error::{Error, Result};
+use crate::layout::Outputs;
 use crate::models::forward::{Exported, Forward, ScreenedRuns};
 use crate::needs::Offers;
 use crate::notes::Notes;
@@ -15,7 +17,7 @@ use crate::observer::Stage;
 use crate::plan::work::Cost;
 use crate::problem::Source;
 use crate::samples::{Order, Receiver, Workers};
-use crate::text::counted;
+use crate::text::{counted, list};
 
 /// A fit takes at least two runs, and something must be left to hold out.
 const FEWEST_RUNS: usize = 4;
@@ -76,6 +78,32 @@ impl FileForward for RunTable {
     fn footprint(&self) -> &Footprint {
         &self.footprint
     }
+}
+
+/// Leaves out the candidates that have no number in any run: inactive cells, and columns of text.
+pub fn leave_out_blank(file: &OpenFile, outputs: &mut Outputs, source: &Source, notes: &mut Notes) {
+    // The matching that follows reports any fault, and gives any warning.
+    let found = FileOutputs::of(file);
+    let Ok(forecasts) = found.forecasts(&outputs.forecasts, source) else { return };
+    let Ok(columns) = found.readings(&outputs.listing, &forecasts, &mut Notes::default()) else { return };
+
+    let readings = &mut outputs.listing.readings;
+    let mut is_blank = Vec::new();
+    for (reading, column) in readings.iter().zip(columns) {
+        let mut values = file.matrix.values[column..].iter().step_by(file.matrix.columns);
+        is_blank.push(!reading.is_installed && !reading.is_excluded && values.all(|value| !value.is_finite()));
+    }
+    // With no candidate left, it is the runs that failed.
+    let has_others = readings.iter().zip(&is_blank).any(|(reading, &is_blank)| !is_blank && !reading.is_installed);
+    if !has_others || !is_blank.contains(&true) {
+        return;
+    }
+    let mut is_blank = is_blank.into_iter();
+    let blank = readings.extract_if(.., |_| is_blank.next() == Some(true));
+    let names: Vec<String> = blank.map(|reading| reading.row_name().clone()).collect();
+    let count = counted(names.len(), "candidate");
+    let file = file.path.display();
+    notes.add_clue(format!("no run in {file} has a number for {count}, so these are left out: {}", list(&names)));
 }
 
 /// Drops the runs that lack an output which the study uses, and those that PESTPP-SWP's column marks as failed.

@@ -2,9 +2,10 @@
 
 use formats::{Control, is_control_file, read_control};
 
+use super::pest_options::warn_of_unused;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
-use crate::pest_folder::PestFolder;
+use crate::pest_folder::{PestFolder, earlier_fit};
 use crate::problem::Source;
 use crate::problem::either::Either;
 use crate::problem::schema::{ModelKeys, ModelKind, ProblemFile};
@@ -23,8 +24,10 @@ pub fn adopt(mut keys: ProblemFile, source: &Source, notes: &mut Notes) -> Resul
     }
     keys.model.control = Some(path);
 
-    let folder = PestFolder::of(&control.path);
+    let folder = PestFolder::of(&control.original);
     keys.model = with_model_file(keys.model, &control, &folder, source, notes)?;
+    let takes_prior = keys.prior.is_none() && keys.model.jacobians.is_some();
+    warn_of_unused(&control, takes_prior, notes);
     if control.has_prior_information {
         notes.assume("the equations of prior information are left out: they are neither data nor candidates");
     }
@@ -61,7 +64,8 @@ fn with_model_file(
             model.jacobians = Some(vec![path]);
         } else if takes_runs && let Some(path) = folder.prior_runs() {
             let path = source.as_given(&path);
-            notes.assume(format!("the runs are PESTPP-IES's prior ensemble, {}", path.display()));
+            let which = if earlier_fit(control).is_some() { "first" } else { "prior" };
+            notes.assume(format!("the runs are PESTPP-IES's {which} ensemble, {}", path.display()));
             model.file = Some(path);
         } else {
             return Err(lacks_model(control, takes_jacobian, takes_runs));
@@ -72,7 +76,7 @@ fn with_model_file(
 }
 
 fn lacks_model(control: &Control, takes_jacobian: bool, takes_runs: bool) -> Error {
-    let stem = control.path.file_stem().unwrap_or_default().display();
+    let stem = control.original.file_stem().unwrap_or_default().display();
     let mut missing = Vec::new();
     if takes_jacobian {
         missing.push(format!("no Jacobian ({stem}.jcb or {stem}.jco)"));

@@ -14,6 +14,7 @@ mod mesh;
 mod method;
 mod noise;
 mod pde;
+mod pest_options;
 mod scenarios;
 mod sensors;
 mod steps;
