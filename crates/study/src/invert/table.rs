@@ -5,7 +5,7 @@ use std::path::Path;
 
 use formats::{Entry, Faults, NamedValue, Range, read_named_values};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::spec::Clock;
 use crate::study::Study;
 
@@ -14,7 +14,7 @@ pub const SAME_TIME: f64 = 1e-9;
 
 pub struct Table {
     pub rows: Vec<Row>,
-    /// A warning that the table has times which the problem has no use for.
+    /// A warning about the table's times.
     pub warning: Option<String>,
 }
 
@@ -37,7 +37,6 @@ impl Row {
 }
 
 pub fn read(study: &Study, path: &Path) -> Result<Table> {
-    let clock = study.spec.calendar.clock(&study.spec.source)?;
     let mut entries = read_named_values(path, "value", Range::Any)?;
     let uses_times = study.layout.candidates.readings.iter().any(|reading| reading.time.is_some());
     // A date is a mere note unless the problem has a calendar, or it alone tells two rows apart.
@@ -46,15 +45,18 @@ pub fn read(study: &Study, path: &Path) -> Result<Table> {
             row.time = row.time.take().or(row.date.take());
         }
     }
-    let mut warning = None;
+    let clock = study.spec.clock(entries.iter().filter_map(|row| row.time.as_ref()))?;
+    let mut warning = clock.caution.clone();
     if !uses_times && entries.iter().any(|row| row.time.is_some()) {
-        warning = Some(format!("{}: the `time` column is not used, since the sensors have no times", path.display()));
+        warning = Some("the `time` column is not used, since the sensors have no times".into());
+    } else if let Some(doubt) = clock.doubt() {
+        return Err(Error::in_file(path, doubt));
     }
     let mut rows = Vec::new();
     let mut faults = Faults::new(path);
     for row in entries {
         let entry = if uses_times { row.time.as_ref() } else { None };
-        match entry.map(|entry| time_within(study.spec.end, clock, entry)).transpose() {
+        match entry.map(|entry| time_within(study.spec.end, &clock, entry)).transpose() {
             Ok(time) => rows.push(Row {
                 line: row.line,
                 name: row.name,
@@ -67,7 +69,7 @@ pub fn read(study: &Study, path: &Path) -> Result<Table> {
         }
     }
     faults.finish()?;
-    Ok(Table { rows, warning })
+    Ok(Table { rows, warning: warning.map(|warning| format!("{}: {warning}", path.display())) })
 }
 
 fn has_repeats(rows: &[NamedValue]) -> bool {
@@ -76,7 +78,7 @@ fn has_repeats(rows: &[NamedValue]) -> bool {
 }
 
 /// The model's time for an entry, which must lie within the run if the model has an `end`.
-fn time_within(end: Option<f64>, clock: Clock, entry: &Entry) -> Result<f64, String> {
+fn time_within(end: Option<f64>, clock: &Clock, entry: &Entry) -> Result<f64, String> {
     let time = clock.read(entry)?;
     if end.is_some_and(|end| !(0.0..=end * (1.0 + SAME_TIME)).contains(&time)) {
         return Err(format!("the time {time} is outside the run; leave the row out, or change `end` under [time]"));

@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::either::Either;
 use super::forms::{Date, Entities, VelocityKeys};
 use crate::choices::{Criterion, Linearize, Method};
+use crate::spec::DateForm;
 
 pub const VERSION: u32 = 1;
 
@@ -78,6 +79,7 @@ pub struct TimeKeys {
     pub start: Option<Date>,
     pub unit: Option<TimeUnit>,
     pub scheme: Option<SchemeKey>,
+    pub dates: Option<DateForm>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

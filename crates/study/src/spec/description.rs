@@ -1,10 +1,13 @@
 use std::path::PathBuf;
 
-use formats::{Control, GroupCovariance};
+use formats::{Control, Entry, GroupCovariance};
 use roed::SearchOptions;
 
-use super::{Assessing, Calendar, Correlation, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec};
+use super::{
+    Assessing, Calendar, Clock, Correlation, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec,
+};
 use crate::choices::{Criterion, Method};
+use crate::error::Result;
 use crate::needs::Offers;
 use crate::problem::{Record, Source};
 
@@ -59,6 +62,11 @@ impl Spec {
             Correlation::None | Correlation::Constant { .. } => false,
         };
         self.needs_times() || (is_by_distance && self.sensors.times.is_none())
+    }
+
+    /// What reads a `column` of times.
+    pub fn clock<'a>(&self, column: impl Iterator<Item = &'a Entry>) -> Result<Clock> {
+        self.calendar.clock(&self.source, self.end, column)
     }
 
     /// The files that give the noise of the control file's groups.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formats::{Control, Observation};
+use formats::{Control, Entry, Observation};
 
 use super::reading::{Listing, Reading};
 use crate::error::{Error, Result};
@@ -72,10 +72,13 @@ impl<'a> Observations<'a> {
         let names = Names::new(control.observations.iter().map(|observation| observation.name.clone()).collect());
         let forecasts = forecasts.all.iter().map(|forecast| &forecast.name).chain(&control.forecasts);
         let forecasts = forecasts.filter_map(|name| names.place(name)).collect();
-        let clock = spec.calendar.clock(&spec.source)?;
         let needs_times = spec.needs_times();
-        let mut clock = if spec.uses_times() { Some(clock) } else { None };
-        if !needs_times && let Some(cause) = clock.and_then(|clock| first_unread_time(control, clock)) {
+        let times = control.observations.iter().filter_map(|observation| time_entry(observation, needs_times));
+        let mut clock = Some(spec.clock(times)?).filter(|_| spec.uses_times());
+        if let Some(caution) = clock.as_ref().and_then(|clock| clock.caution.as_ref()) {
+            notes.warn(format!("{}: {caution}", spec.source.as_given(&control.path).display()));
+        }
+        if !needs_times && let Some(cause) = clock.as_ref().and_then(|clock| first_unread_time(control, clock)) {
             notes.warn(format!("the observations' `time` column is not used: {cause}"));
             clock = None;
         }
@@ -114,8 +117,9 @@ impl<'a> Observations<'a> {
     }
 
     fn time_of(&self, observation: &Observation) -> Result<Option<f64>> {
-        let date = if self.needs_times { observation.date.as_ref() } else { None };
-        let (Some(clock), Some(time)) = (self.clock, observation.time.as_ref().or(date)) else { return Ok(None) };
+        let (Some(clock), Some(time)) = (&self.clock, time_entry(observation, self.needs_times)) else {
+            return Ok(None);
+        };
         match clock.read(time) {
             Ok(time) => Ok(Some(time)),
             Err(cause) => Err(Error::in_file(&self.control.path, format!("`{}`: {cause}", observation.name))),
@@ -123,7 +127,12 @@ impl<'a> Observations<'a> {
     }
 }
 
-fn first_unread_time(control: &Control, clock: Clock) -> Option<String> {
+fn time_entry(observation: &Observation, needs_times: bool) -> Option<&Entry> {
+    let date = if needs_times { observation.date.as_ref() } else { None };
+    observation.time.as_ref().or(date)
+}
+
+fn first_unread_time(control: &Control, clock: &Clock) -> Option<String> {
     control.observations.iter().find_map(|observation| clock.read(observation.time.as_ref()?).err())
 }
 

@@ -9,7 +9,7 @@ use formats::{Entry, SensorColumns, SensorRow, read_sensors};
 use super::generated::misplaced;
 use super::occasions::forget_times;
 use super::reading::{Listing, Reading};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::spec::Spec;
 use crate::text::list;
@@ -24,12 +24,16 @@ pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) ->
         }
     }
     let file = spec.source.as_given(path);
-    let cautions = [idle_weights(&rows), unknown_types(&rows), idle_times(spec, &rows), near_namesakes(&rows)];
+    let clock = spec.clock(rows.iter().filter_map(|row| row.time.as_ref()))?;
+    let about_times = if spec.uses_times() { clock.caution.clone() } else { idle_times(&rows) };
+    let cautions = [idle_weights(&rows), unknown_types(&rows), about_times, near_namesakes(&rows)];
     for caution in cautions.into_iter().flatten() {
         notes.warn(format!("{}: {caution}", file.display()));
     }
+    if let Some(doubt) = clock.doubt().filter(|_| spec.needs_times()) {
+        return Err(Error::in_file(path, doubt));
+    }
 
-    let clock = spec.calendar.clock(&spec.source)?;
     let has_weights = !rows.iter().any(has_bad_weight);
     let mut readings = Vec::new();
     let mut unread = None;
@@ -130,8 +134,8 @@ fn unknown_types(rows: &[SensorRow]) -> Option<String> {
     Some(format!("in the `type` column, {} counts as `state`; {cure}", list(&quoted)))
 }
 
-fn idle_times(spec: &Spec, rows: &[SensorRow]) -> Option<String> {
-    if spec.uses_times() || rows.iter().all(|row| row.time.is_none()) {
+fn idle_times(rows: &[SensorRow]) -> Option<String> {
+    if rows.iter().all(|row| row.time.is_none()) {
         return None;
     }
     Some("the `time` column is not used, since the model takes no steps and the noise has no `time_scale`".into())

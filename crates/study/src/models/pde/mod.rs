@@ -11,6 +11,7 @@ mod onsets;
 mod prior;
 mod probes;
 mod reaction;
+mod scattered;
 mod scenario;
 mod stepping;
 mod transport;

@@ -1,12 +1,13 @@
 //! A velocity, as one vector or as one for each vertex.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use bayes::dense::add_scaled;
 use fem::Mesh;
 use formats::{Faults, Velocity as Row, read_velocities};
 
 use super::mesh::Origin;
+use super::scattered::Scattered;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::problem::Source;
@@ -17,7 +18,7 @@ const NEAR: f64 = 0.1;
 
 pub enum Velocity {
     Uniform(Vec<f64>),
-    /// The path of a table with a row for each vertex of the mesh as the problem gives it.
+    /// The path of a table with a row for each vertex of the mesh as the problem gives it, or with rows between them.
     Table(PathBuf),
 }
 
@@ -52,71 +53,109 @@ fn shortest_edge(mesh: &Mesh) -> f64 {
     shortest
 }
 
-/// The rows of a table, by the cube of side `reach` that each lies in.
-struct Bins<'a> {
-    reach: f64,
-    rows: HashMap<[i64; 3], Vec<&'a Row>>,
-}
-
-impl<'a> Bins<'a> {
-    fn new(rows: &'a [Row], reach: f64) -> Self {
-        let mut bins = Self { reach, rows: HashMap::new() };
-        for row in rows {
-            let cube = bins.cube(&row.position);
-            bins.rows.entry(cube).or_default().push(row);
-        }
-        bins
-    }
-
-    fn cube(&self, point: &[f64]) -> [i64; 3] {
-        [0, 1, 2].map(|axis| point.get(axis).map_or(0, |x| (x / self.reach).floor() as i64))
-    }
-
-    /// The rows within reach of `point`, the nearest first.
-    fn near(&self, point: &[f64]) -> Vec<&'a Row> {
-        let [x, y, z] = self.cube(point);
-        let around =
-            (0..27).map(|at| [x.wrapping_add(at % 3 - 1), y.wrapping_add(at / 3 % 3 - 1), z.wrapping_add(at / 9 - 1)]);
-        let mut near: Vec<&Row> = around.filter_map(|cube| self.rows.get(&cube)).flatten().copied().collect();
-        near.retain(|row| distance(&row.position, point) <= self.reach);
-        near.sort_by(|a, b| distance(&a.position, point).total_cmp(&distance(&b.position, point)));
-        near
-    }
-}
-
 fn at_vertices(mesh: &Mesh, path: &Path, notes: &mut Notes) -> Result<Vec<f64>> {
     let rows = read_velocities(path, mesh.dimension())?;
-    let bins = Bins::new(&rows, NEAR * shortest_edge(mesh));
-    let mut velocity = Vec::new();
-    let mut missed = Vec::new();
-    let mut faults = Faults::new(path);
-    for vertex in mesh.vertices() {
-        match bins.near(vertex)[..] {
-            [] => missed.push(vertex),
-            [first, second, ..] if first.position == second.position && first.components != second.components => {
-                faults.add(
-                    second.line,
-                    format!("line {} gives another velocity at {:?}; keep one", first.line, first.position),
-                );
-            }
-            [nearest, ..] => velocity.extend(&nearest.components),
+    let table = Table::new(path, &rows);
+    let reach = NEAR * shortest_edge(mesh);
+    let own_rows = table.rows_at(mesh, reach)?;
+    let found = own_rows.iter().flatten().count();
+    let missed = mesh.vertex_count() - found;
+    if missed == 0 {
+        if rows.len() > found {
+            let extra = counted(rows.len() - found, "row");
+            notes.warn(format!("{} has {extra} beyond one for each vertex, which are not used", path.display()));
         }
+        return Ok(own_rows.into_iter().flatten().flat_map(|row| row.components.clone()).collect());
     }
-    faults.finish()?;
-    if let Some(first) = missed.first() {
-        let others = if missed.len() > 1 { format!(", nor for {} more", missed.len() - 1) } else { String::new() };
-        return Err(Error::in_file(
-            path,
-            format!("has no row for the vertex at {first:?}{others}; give the velocity at every vertex of the mesh"),
-        ));
+    // A table that was meant for the vertices has lost rows, which interpolation would hide.
+    let is_for_vertices = 10 * found >= 9 * rows.len() && found >= missed;
+    if is_for_vertices || !table.points.spans(mesh.dimension()) {
+        let bare = mesh.vertices().zip(&own_rows).filter(|(_, row)| row.is_none()).map(|(vertex, _)| vertex);
+        return Err(table.lacks(&bare.collect::<Vec<_>>(), "for", "give the velocity at every vertex of the mesh"));
     }
-    let extra = rows.len().saturating_sub(mesh.vertex_count());
-    if extra > 0 {
-        notes.warn(format!(
-            "{} has {} beyond one for each vertex, which are not used",
-            path.display(),
-            counted(extra, "row")
-        ));
+    notes.assume(format!(
+        "the {} of {} are interpolated to the mesh's vertices, and taken as the water's own speed, not as a discharge",
+        counted(rows.len(), "row"),
+        path.file_name().unwrap_or_default().display()
+    ));
+    table.interpolated(mesh)
+}
+
+struct Table<'a> {
+    path: &'a Path,
+    rows: &'a [Row],
+    points: Scattered,
+}
+
+impl<'a> Table<'a> {
+    fn new(path: &'a Path, rows: &'a [Row]) -> Self {
+        let positions: Vec<&[f64]> = rows.iter().map(|row| row.position.as_slice()).collect();
+        Self { path, rows, points: Scattered::new(&positions) }
     }
-    Ok(velocity)
+
+    /// The nearest row within `reach` of each vertex.
+    fn rows_at(&self, mesh: &Mesh, reach: f64) -> Result<Vec<Option<&'a Row>>> {
+        let mut faults = Faults::new(self.path);
+        let mut nearest = Vec::new();
+        for vertex in mesh.vertices() {
+            let mut near: Vec<&Row> =
+                self.points.within(vertex, reach).into_iter().map(|row| &self.rows[row]).collect();
+            near.sort_by_key(|row| (distance(&row.position, vertex).to_bits(), row.line));
+            if let [first, second, ..] = near[..]
+                && first.position == second.position
+                && first.components != second.components
+            {
+                let cause = format!("line {} gives another velocity at {:?}; keep one", first.line, first.position);
+                faults.add(second.line, cause);
+            }
+            nearest.push(near.first().copied());
+        }
+        faults.finish()?;
+        Ok(nearest)
+    }
+
+    fn interpolated(&self, mesh: &Mesh) -> Result<Vec<f64>> {
+        self.check_places_differ()?;
+        let mut velocity = Vec::new();
+        let mut outside = Vec::new();
+        for vertex in mesh.vertices() {
+            let Some(shares) = self.points.shares(vertex) else {
+                outside.push(vertex);
+                continue;
+            };
+            let mut vector = vec![0.0; mesh.dimension()];
+            for share in shares {
+                add_scaled(&mut vector, share.weight, &self.rows[share.point].components);
+            }
+            velocity.extend(vector);
+        }
+        if outside.is_empty() {
+            return Ok(velocity);
+        }
+        Err(self.lacks(&outside, "near", "the table must cover the whole mesh, in the same coordinates"))
+    }
+
+    /// Rows of several layers or time steps would be averaged without a word.
+    fn check_places_differ(&self) -> Result<()> {
+        for row in self.rows {
+            let namesakes = self.points.within(&row.position, 0.0).into_iter().map(|other| &self.rows[other]);
+            if let Some(other) =
+                namesakes.filter(|other| other.components != row.components).min_by_key(|other| other.line)
+            {
+                let lines = format!("lines {} and {}", row.line, other.line);
+                let cure = "keep the rows of one layer and one time";
+                return Err(Error::in_file(
+                    self.path,
+                    format!("{lines} give two velocities at {:?}; {cure}", row.position),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn lacks(&self, vertices: &[&[f64]], relation: &str, cure: &str) -> Error {
+        let more = vertices.len() - 1;
+        let others = if more > 0 { format!(", nor {relation} {more} more") } else { String::new() };
+        Error::in_file(self.path, format!("has no row {relation} the vertex at {:?}{others}; {cure}", vertices[0]))
+    }
 }

@@ -62,7 +62,8 @@ pub fn of_prior(keys: &PriorKeys) -> Value {
 }
 
 pub fn of_time(keys: &TimeKeys) -> Value {
-    let TimeKeys { end, step, growth, start, unit, scheme } = keys;
+    // The form of dates acts through the readings' times, which count on their own.
+    let TimeKeys { end, step, growth, start, unit, scheme, dates: _ } = keys;
     let start = start.as_ref().map(|date| &date.0);
     let scheme = match scheme.unwrap_or_default() {
         SchemeKey::Euler => None,

@@ -71,5 +71,9 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
 
 fn calendar(keys: &ProblemFile) -> Calendar {
     let time = keys.time.clone().unwrap_or_default();
-    Calendar { start: time.start.map(|date| date.0), seconds_per_unit: time.unit.map(|unit| unit.seconds()) }
+    Calendar {
+        start: time.start.map(|date| date.0),
+        seconds_per_unit: time.unit.map(|unit| unit.seconds()),
+        dates: time.dates,
+    }
 }
