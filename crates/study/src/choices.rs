@@ -68,3 +68,15 @@ impl From<Method> for roed::Method {
         }
     }
 }
+
+/// How the tables write dates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateForm {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+    DayNumbers,
+    /// Numbers are the model's times, whatever they look like.
+    None,
+}

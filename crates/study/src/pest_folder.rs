@@ -108,7 +108,7 @@ pub fn earlier_fit(control: &Control) -> Option<Given<'_>> {
 pub fn doubt_about_runs(path: &Path, control: Option<&Control>) -> Option<String> {
     let name = path.file_name()?.to_string_lossy();
     let cure = "give the first run's ensemble of iteration 0 as `file` under [model]";
-    let twice = "already fitted to the data, so the existing network counts twice";
+    let twice = "already fitted to the data, which counts the existing network twice";
     if name.to_lowercase().contains(".obs+noise.") {
         return Some(format!("{name} holds the measured values with noise, and no runs of the model; {cure}"));
     }

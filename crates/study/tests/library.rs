@@ -22,6 +22,7 @@ fn from_file() -> Problem {
         prior = {{ std = 1.0, correlation_length = 0.5 }}
         sensors = {{ points = {POINTS:?}, budget = 2 }}
         utility.forecasts = [{{ name = "edge", at = [0.1, 0.5] }}]
+        assess.resolution = false # roed cannot refine the mesh of a model in memory
         {SHARED_KEYS}"#
     );
     std::fs::write(folder.path().join("problem.toml"), text).unwrap();
@@ -39,8 +40,6 @@ fn from_memory() -> Problem {
 
 fn comparable(result: impl serde::Serialize) -> Value {
     let mut json = serde_json::to_value(result).unwrap();
-    // Only a problem file has a mesh that roed can refine.
-    json.as_object_mut().unwrap().remove("resolution");
     for path in ["/seconds", "/optimality/estimated_seconds", "/problem"] {
         json.pointer_mut(path).map(Value::take);
     }

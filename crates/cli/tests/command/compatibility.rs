@@ -32,7 +32,9 @@ pub fn assert_kept(stored: &Value, now: &Value, path: &str) {
 
 /// The second release did not check the resolution, and most stored problems are coarse so that they run quickly.
 pub fn is_about_resolution(warning: &str) -> bool {
-    ["refining the mesh once changes", "halving the time step changes"].iter().any(|phrase| warning.contains(phrase))
+    ["refining the mesh once", "halving every time step", "add a numerical diffusivity"]
+        .iter()
+        .any(|phrase| warning.contains(phrase))
 }
 
 pub fn without_resolution(mut result: Value) -> Value {

@@ -8,6 +8,7 @@ mod ensembles;
 mod linearization;
 mod meshes;
 mod pest;
+mod pest_as_found;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod recorded;
@@ -16,6 +17,7 @@ mod refusals;
 mod resolution;
 mod resources;
 mod sensitivities;
+mod spreadsheets;
 mod tables;
 mod transient;
 

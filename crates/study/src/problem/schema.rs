@@ -8,8 +8,7 @@ use serde_json::Value;
 
 use super::either::Either;
 use super::forms::{Date, Entities, VelocityKeys};
-use crate::choices::{Criterion, Linearize, Method};
-use crate::spec::DateForm;
+use crate::choices::{Criterion, DateForm, Linearize, Method};
 
 pub const VERSION: u32 = 1;
 

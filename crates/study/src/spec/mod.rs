@@ -8,7 +8,7 @@ mod method;
 mod noise;
 mod sensors;
 
-pub use calendar::{Calendar, Clock, DateForm};
+pub use calendar::{Calendar, Clock};
 pub use description::Spec;
 pub use forecasts::{Forecast, ForecastSpec, Target};
 pub use geometry::{Entities, misplacement};

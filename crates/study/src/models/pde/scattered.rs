@@ -83,10 +83,12 @@ fn padded(position: &[f64]) -> [f64; 3] {
 }
 
 /// Weights that fall with the square of the distance, but stay finite at a point itself.
+///
+/// They all but vanish at the furthest point, so that it does not matter which of several equally far ones was taken.
 fn by_nearness(offsets: &[Vec<f64>]) -> Vec<f64> {
     let squares: Vec<f64> = offsets.iter().map(|offset| offset.iter().map(|x| x * x).sum()).collect();
     let furthest = squares.iter().copied().fold(0.0, f64::max);
-    squares.iter().map(|square| 1.0 / (square / furthest + 1e-3)).collect()
+    squares.iter().map(|square| (1.0 + 1e-6 - square / furthest) / (square / furthest + 1e-3)).collect()
 }
 
 impl Plane {

@@ -68,7 +68,7 @@ fn at_vertices(mesh: &Mesh, path: &Path, notes: &mut Notes) -> Result<Vec<f64>> 
         return Ok(own_rows.into_iter().flatten().flat_map(|row| row.components.clone()).collect());
     }
     // A table that was meant for the vertices has lost rows, which interpolation would hide.
-    let is_for_vertices = 10 * found >= 9 * rows.len() && found >= missed;
+    let is_for_vertices = 10 * found >= 9 * rows.len() && (found >= missed || !table.covers(mesh));
     if is_for_vertices || !table.points.spans(mesh.dimension()) {
         let bare = mesh.vertices().zip(&own_rows).filter(|(_, row)| row.is_none()).map(|(vertex, _)| vertex);
         return Err(table.lacks(&bare.collect::<Vec<_>>(), "for", "give the velocity at every vertex of the mesh"));
@@ -112,6 +112,10 @@ impl<'a> Table<'a> {
         }
         faults.finish()?;
         Ok(nearest)
+    }
+
+    fn covers(&self, mesh: &Mesh) -> bool {
+        mesh.vertices().all(|vertex| self.points.shares(vertex).is_some())
     }
 
     fn interpolated(&self, mesh: &Mesh) -> Result<Vec<f64>> {

@@ -11,10 +11,10 @@ mod time_of_day;
 use formats::Entry;
 use jiff::Timestamp;
 use jiff::tz::Offset;
-use serde::{Deserialize, Serialize};
 
 use self::day_numbers::Verdict;
 use self::spelling::{Order, Spelling};
+use crate::choices::DateForm;
 use crate::error::Result;
 use crate::problem::Source;
 
@@ -27,18 +27,6 @@ pub struct Calendar {
     pub seconds_per_unit: Option<f64>,
     /// `None` leaves it to each column of times.
     pub dates: Option<DateForm>,
-}
-
-/// How the tables write dates.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum DateForm {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
-    DayNumbers,
-    /// Numbers are the model's times, whatever they look like.
-    None,
 }
 
 /// Turns the numbers and dates of one column into the model's times.

@@ -12,7 +12,7 @@ const EQUIVALENTS: [(&str, &[&str]); 3] = [
 ];
 
 static WITH_COLONS: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?<date>.*?\D)?(?<hour>\d{1,2}): ?(?<minute>\d{1,2})(?:: ?(?<second>\d{1,2}(?:[.,]\d+)?))?")
+    pattern(r"(?<date>.*?\D)??(?<hour>\d{1,2}): ?(?<minute>\d{1,2})(?:: ?(?<second>\d{1,2}(?:[.,]\d+)?))?")
 });
 
 /// As in `6.00`, `6h00` and `6 pm`. Such a time must follow a whole date, or it could be one.
