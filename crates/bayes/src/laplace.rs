@@ -2,8 +2,8 @@ use std::fmt;
 
 use rand::Rng;
 
-use crate::error::{check_finite, check_length};
-use crate::{Coordinates, CovarianceRoot, Error, Model, NoiseFactor, Prior, dense, standard_normals};
+use crate::error::{check_finite, check_length, check_readings, vectors_in};
+use crate::{Coordinates, CovarianceRoot, Error, Linearization, Model, NoiseFactor, Prior, dense, standard_normals};
 
 /// Up to this eigenvalue, a Gram matrix gives the others to 1e-10.
 const LARGEST_BY_GRAM: f64 = 1e6;
@@ -11,9 +11,13 @@ const LARGEST_BY_GRAM: f64 = 1e6;
 /// A variance below this share of the prior's has lost too many digits to the subtraction.
 const LEAST_BY_SUBTRACTION: f64 = 1e-4;
 
+/// Up to this many readings, or twice the number of parameters, each keeps a row of its own.
+const FEW_READINGS: usize = 256;
+
 /// The Gaussian `N(m, (Jᵀ Γ⁻¹ J + C⁻¹)⁻¹)`, with `J` taken at `m`. At the MAP point it is the Laplace approximation.
 ///
-/// Nothing is truncated: it holds two vectors of parameters for each measured reading.
+/// Nothing is truncated: it holds two vectors of parameters for each measured reading, or for each parameter if
+/// those are far fewer.
 #[derive(Clone)]
 pub struct Laplace<'a> {
     prior: &'a dyn Prior,
@@ -40,13 +44,19 @@ impl<'a> Laplace<'a> {
         let (parameters, count) = (model.parameter_count(), noise.readings().len());
         check_length("the prior mean", parameters, prior.mean().len())?;
         check_finite("an entry of the posterior mean", mean)?;
-        let whitened = noise.whitened_jacobian(&*model.linearize(mean)?, parameters)?;
+        let at = model.linearize(mean)?;
+        let whitened = if count > FEW_READINGS.max(2 * parameters) {
+            compressed_jacobian(&*at, noise, parameters)?
+        } else {
+            noise.whitened_jacobian(&*at, parameters)?
+        };
         let (mut eigenvalues, mut rows) = (Vec::new(), vec![0.0; whitened.len()]);
-        if count > 0 {
+        if !whitened.is_empty() {
             let rotation;
-            (eigenvalues, rotation) = spectrum(&whitened, prior, count)?;
+            (eigenvalues, rotation) = spectrum(&whitened, prior, whitened.len() / parameters)?;
             dense::multiply(dense::columns(&whitened, parameters), &rotation, &mut rows);
         }
+        eigenvalues.resize(count, 0.0);
         let mut images = whitened;
         images.copy_from_slice(&rows);
         prior.apply_covariance(&mut images)?;
@@ -80,6 +90,24 @@ impl<'a> Laplace<'a> {
             self.refine(root, &pinned, &mut variances)?;
         }
         Ok(variances)
+    }
+
+    /// The variance of `g · m` for each vector `g` of the block `gradients`, such as a forecast's.
+    pub fn variances_along(&self, gradients: &[f64]) -> Result<Vec<f64>, Error> {
+        let parameters = self.mean.len();
+        if vectors_in(gradients, parameters)? == 0 {
+            return Ok(Vec::new());
+        }
+        let Coordinates { mut rows, width, .. } =
+            Coordinates::new([&self.rows, gradients].concat(), self.prior, false)?;
+        if width == 0 {
+            return Ok(vec![0.0; gradients.len() / parameters]);
+        }
+        let mut quantities = rows.split_off(self.rows.len() / parameters * width);
+        if !rows.is_empty() {
+            dense::Update::new(rows, width).apply(&mut quantities);
+        }
+        Ok(quantities.chunks_exact(width).map(|quantity| dense::dot(quantity, quantity)).collect())
     }
 
     /// Finds the variances of these parameters again, with no subtraction.
@@ -118,6 +146,32 @@ impl<'a> Laplace<'a> {
     pub fn divergence(&self, prior_term: f64) -> f64 {
         prior_term + self.eigenvalues.iter().map(|value| value.ln_1p() - value / (1.0 + value)).sum::<f64>() / 2.0
     }
+}
+
+/// The rows of the triangle `R` in `L⁻¹ J = Q R`, which tell as much as all the readings. It takes a solve for each parameter.
+fn compressed_jacobian(at: &dyn Linearization, noise: &NoiseFactor, parameters: usize) -> Result<Vec<f64>, Error> {
+    const COLUMNS_AT_A_TIME: usize = 16;
+    let readings = noise.readings();
+    let length = at.values().len();
+    check_readings(readings, length)?;
+    let mut columns = Vec::with_capacity(readings.len() * parameters);
+    for first in (0..parameters).step_by(COLUMNS_AT_A_TIME) {
+        let count = COLUMNS_AT_A_TIME.min(parameters - first);
+        let mut units = vec![0.0; count * parameters];
+        units[first..].iter_mut().step_by(parameters + 1).for_each(|entry| *entry = 1.0);
+        let mut changes = vec![0.0; count * length];
+        at.apply(&units, &mut changes)?;
+        for change in changes.chunks_exact(length) {
+            columns.extend(readings.iter().map(|&reading| change[reading]));
+        }
+    }
+    noise.whiten(&mut columns)?;
+    dense::Reflectors::of(&mut columns, readings.len());
+    let mut rows = Vec::with_capacity(parameters * parameters);
+    for row in 0..parameters {
+        rows.extend(columns[row..].iter().step_by(readings.len()));
+    }
+    Ok(rows)
 }
 
 /// The falling eigenvalues of `B C Bᵀ` for the `count` rows of `B`, and its eigenvectors as a block.

@@ -64,7 +64,7 @@ impl Sensors {
     /// Checks that the sensors of `design` exist and differ, and returns their number of readings.
     pub(crate) fn check(&self, design: &[usize]) -> Result<usize, Error> {
         // A large network is mostly a rising list, which can repeat nothing.
-        let rising = design.windows(2).take_while(|pair| pair[0] < pair[1]).count() + 1;
+        let rising = rising_start(design);
         let mut readings = 0;
         for (at, &sensor) in design.iter().enumerate() {
             let earlier = if at < rising { &[] } else { &design[..at] };
@@ -73,9 +73,22 @@ impl Sensors {
         Ok(readings)
     }
 
+    /// Checks that each sensor of `pool` exists and is not in `design`, and returns the most readings that one has.
+    pub(crate) fn check_additions(&self, design: &[usize], pool: &[usize]) -> Result<usize, Error> {
+        let (rising, rest) = design.split_at(rising_start(design));
+        let mut most = 0;
+        for &sensor in pool {
+            most = most.max(self.check_addition(rest, sensor)?);
+            if rising.binary_search(&sensor).is_ok() {
+                return Err(Error::RepeatedSensor { sensor });
+            }
+        }
+        Ok(most)
+    }
+
     /// Checks that `sensor` exists and is not in `design`, and returns its number of readings.
     #[inline]
-    pub(crate) fn check_addition(&self, design: &[usize], sensor: usize) -> Result<usize, Error> {
+    fn check_addition(&self, design: &[usize], sensor: usize) -> Result<usize, Error> {
         if sensor >= self.count() {
             return Err(Error::UnknownSensor { sensor, count: self.count() });
         }
@@ -84,4 +97,9 @@ impl Sensors {
         }
         Ok(self.of(sensor).len())
     }
+}
+
+/// How many of the first sensors of `design` are in rising order.
+fn rising_start(design: &[usize]) -> usize {
+    design.chunk_by(|a, b| a < b).next().map_or(0, <[usize]>::len)
 }

@@ -1,5 +1,7 @@
 //! Designs as plain lists of sensors.
 
+use std::collections::HashSet;
+
 use crate::Error;
 
 /// A copy of `design` with `sensor` at its end.
@@ -10,6 +12,12 @@ pub(crate) fn with_sensor(design: &[usize], sensor: usize) -> Vec<usize> {
 /// A copy of `design` that lacks `sensor`.
 pub(crate) fn without_sensor(design: &[usize], sensor: usize) -> Vec<usize> {
     design.iter().copied().filter(|&other| other != sensor).collect()
+}
+
+/// The first sensor of `longer` that `design` lacks.
+pub(crate) fn joining_sensor(design: &[usize], longer: &[usize]) -> Option<usize> {
+    let present: HashSet<usize> = design.iter().copied().collect();
+    longer.iter().copied().find(|sensor| !present.contains(sensor))
 }
 
 /// The sensors in rising order. It is an error if one is listed twice, or is not among the `count` candidates.

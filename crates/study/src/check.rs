@@ -17,6 +17,7 @@ impl Study {
     /// Reads everything, solves each model once at its prior mean, and says what a run will need.
     pub fn check(&self) -> Result<Overview> {
         let Self { spec, layout, .. } = self;
+        self.plan.check_run(spec)?;
         let budget = layout.budget(spec);
         let space = match budget.clone() {
             Some(budget) => layout.searchable_space(spec, budget)?,

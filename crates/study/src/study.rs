@@ -63,7 +63,7 @@ impl Study {
         let reserved = plan::reserve(&spec, &layout, &builder.memory(&spec, &layout))?;
         let forwards = builder.build(&spec, &layout, notes)?;
         let costs: Vec<_> = forwards.iter().map(|forward| forward.cost()).collect();
-        let plan = Plan::new(&spec, &layout, &costs, reserved, notes)?;
+        let plan = Plan::new(&spec, &layout, &costs, reserved, notes);
         Ok(Self { problem, spec, layout, forwards, built_in, plan, notes: std::mem::take(notes) })
     }
 

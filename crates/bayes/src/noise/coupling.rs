@@ -90,6 +90,10 @@ impl Coupling {
         }
     }
 
+    pub fn is_by_time_alone(&self) -> bool {
+        matches!(self.kernel, Kernel::Full) && self.decay.is_some()
+    }
+
     /// Where only time correlates, each reading that has one before it in its series, that one, and their correlation.
     pub fn predecessors(&self, theta: &[f64]) -> Option<Vec<(usize, usize, f64)>> {
         let (Kernel::Full, Some((times, _))) = (&self.kernel, &self.decay) else { return None };

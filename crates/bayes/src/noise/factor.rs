@@ -5,15 +5,20 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use super::chain::Chain;
 use super::{Noise, check_theta};
 use crate::error::{check_length, check_readings, vectors_in};
 use crate::{Error, Linearization, dense, jacobian_rows};
 
 const COVARIANCE: &str = "the noise covariance, with no reading listed twice,";
 
+/// Up to this many readings, a dense factor is as quick as a chain.
+const FEW_READINGS: usize = 48;
+
 /// The Cholesky factor `L` of the noise covariance on the readings that are switched on, at one `θ`.
 ///
-/// It takes 8 bytes for each pair of readings in a correlated run of the list. Clones share those.
+/// It takes 8 bytes for each pair of readings in a correlated run of the list. Clones share those. Records whose noise
+/// only decays in time take 24 bytes for each reading, if each is listed in the order of its times.
 #[derive(Debug, Clone)]
 pub struct NoiseFactor {
     readings: Vec<usize>,
@@ -25,6 +30,7 @@ enum Root {
     Diagonal(Vec<f64>),
     /// Lower triangles along the diagonal, each with its first row.
     Blocks(Arc<[(usize, Mat<f64>)]>),
+    Chain(Arc<Chain>),
 }
 
 /// Cuts `readings` wherever none before is correlated with any after.
@@ -86,6 +92,10 @@ impl NoiseFactor {
         }
         let root = if noise.is_independent() || readings.is_empty() {
             Root::Diagonal(readings.iter().map(|&reading| deviation(noise, theta, reading)).collect::<Result<_, _>>()?)
+        } else if readings.len() > FEW_READINGS
+            && let Some(chain) = noise.chain(theta, readings)
+        {
+            Root::Chain(Arc::new(chain))
         } else {
             let block = |run: Range<usize>| Ok((run.start, dense_root(noise, theta, &readings[run])?));
             Root::Blocks(correlated_runs(noise, theta, readings).into_iter().map(block).collect::<Result<_, Error>>()?)
@@ -104,6 +114,7 @@ impl NoiseFactor {
         match &self.root {
             Root::Diagonal(std) => block.iter_mut().zip(std.iter().cycle()).for_each(|(entry, std)| *entry /= std),
             Root::Blocks(blocks) => by_blocks(blocks, dense::columns_mut(block, self.readings.len()), solve_lower),
+            Root::Chain(chain) => chain.whiten(dense::columns_mut(block, self.readings.len())),
         }
         Ok(())
     }
@@ -118,6 +129,7 @@ impl NoiseFactor {
         match &self.root {
             Root::Diagonal(std) => std.iter().map(|std| std.powi(-2)).collect(),
             Root::Blocks(blocks) => blocks.iter().flat_map(of_block).collect(),
+            Root::Chain(chain) => chain.precisions(),
         }
     }
 
@@ -130,6 +142,7 @@ impl NoiseFactor {
                 let white = rows.to_owned();
                 matmul(rows, Accum::Replace, lower, white, 1.0, Par::Seq);
             }),
+            Root::Chain(chain) => chain.colour(dense::columns_mut(block, self.readings.len())),
         }
         Ok(())
     }
@@ -151,6 +164,7 @@ impl NoiseFactor {
                     solve_upper_triangular_in_place(lower.transpose(), rows, Par::Seq);
                 })
             }
+            Root::Chain(chain) => chain.whiten_transposed(dense::columns_mut(&mut active, self.readings.len())),
         }
         block.fill(0.0);
         for (vector, weighted) in
@@ -195,6 +209,7 @@ impl NoiseFactor {
                 }
             }
             Root::Blocks(blocks) => by_blocks(blocks, dense::columns_mut(rows, length).transpose_mut(), solve_lower),
+            Root::Chain(chain) => chain.whiten(dense::columns_mut(rows, length).transpose_mut()),
         }
         Ok(())
     }
@@ -215,6 +230,12 @@ impl NoiseFactor {
                     let part = matrix.as_mut().submatrix_mut(*first, *first, lower.nrows(), lower.nrows());
                     matmul(part, Accum::Add, lower, lower.transpose(), 1.0, Par::Seq);
                 }
+            }
+            Root::Chain(chain) => {
+                let mut product = Mat::identity(self.readings.len(), self.readings.len());
+                chain.colour(product.as_mut());
+                chain.colour(product.as_mut().transpose_mut());
+                matrix += product;
             }
         }
     }

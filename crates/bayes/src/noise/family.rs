@@ -3,6 +3,7 @@ use std::collections::HashMap;
 use fem::Matrix;
 use fem::sprs::TriMat;
 
+use super::chain::{Chain, Link};
 use super::corners::Product;
 use super::correlation::{Correlation, Timing, coupling};
 use super::coupling::Coupling;
@@ -260,6 +261,23 @@ impl Noise for NoiseFamily {
             can_reach_top.iter().for_each(|&at| region[at].0 = region[at].1);
         }
         !can_reach_top.is_empty()
+    }
+
+    fn chain(&self, theta: &[f64], readings: &[usize]) -> Option<Chain> {
+        if !self.correlation.is_by_time_alone() {
+            return None;
+        }
+        let deviations: Vec<f64> = readings.iter().map(|&reading| self.std(theta, reading)).collect();
+        let mut links: Vec<Link> =
+            (0..).zip(&deviations).map(|(earlier, &std)| Link { earlier, carry: 0.0, std }).collect();
+        for (place, earlier, rho) in self.correlation.subset(readings).predecessors(theta)? {
+            if earlier > place {
+                return None;
+            }
+            let std = deviations[place] * ((1.0 - rho) * (1.0 + rho)).sqrt();
+            links[place] = Link { earlier, carry: rho * deviations[place] / deviations[earlier], std };
+        }
+        if links.iter().all(|link| link.std > 0.0) { Some(Chain { links }) } else { None }
     }
 
     /// At the largest standard deviations and the weakest correlation.

@@ -1,3 +1,4 @@
+mod chain;
 mod corners;
 mod correlation;
 mod coupling;
@@ -15,6 +16,7 @@ pub use family::NoiseFamily;
 pub use interval::Interval;
 pub use parameter::NoiseParameter;
 
+use self::chain::Chain;
 use crate::Error;
 use crate::error::{check_finite, check_length};
 
@@ -85,6 +87,13 @@ pub trait Noise: Sync {
         corner: &mut [f64],
     ) -> Option<f64> {
         let _ = (theta, region, readings, weights, corner);
+        None
+    }
+
+    /// The factor of `Γ(θ)[A, A]` as a chain, if time alone correlates the readings and each series is listed in order.
+    #[doc(hidden)]
+    fn chain(&self, theta: &[f64], readings: &[usize]) -> Option<Chain> {
+        let _ = (theta, readings);
         None
     }
 

@@ -185,9 +185,7 @@ impl<'a> PairUtility<'a> {
         theta: &[f64],
     ) -> Result<Vec<f64>, Error> {
         let whitened = self.whitened(base, theta)?;
-        for &sensor in pool {
-            self.sensors.check_addition(base, sensor)?;
-        }
+        self.sensors.check_additions(base, pool)?;
         // Collected straight into a `Result`, the error would be that of whichever thread failed first.
         let candidates: Vec<Result<Vec<f64>, Error>> =
             pool.par_iter().map(|&sensor| whitened.added_rows(self.sensors.of(sensor), self.inflation)).collect();

@@ -25,10 +25,7 @@ impl Evaluator<'_> {
         out: &mut [f64],
         convert: &dyn Fn(Measured) -> f64,
     ) -> Result<(), Error> {
-        let mut most_added = 0;
-        for &sensor in pool {
-            most_added = most_added.max(self.sensors.check_addition(base, sensor)?);
-        }
+        let most_added = self.sensors.check_additions(base, pool)?;
         let readings = self.check(base, theta)? + most_added;
         if let Some(roots) = self.faster_roots(base.len() + 1, readings) {
             return self.extend_by_roots(roots, base, pool, theta, out, convert);

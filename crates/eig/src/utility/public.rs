@@ -312,9 +312,7 @@ impl<'a> GramUtility<'a> {
 
     /// Checks that each sensor of `pool` exists and is not in `base`.
     fn check_additions(&self, base: &[usize], pool: &[usize]) -> Result<(), Error> {
-        for &sensor in pool {
-            self.sensors().check_addition(base, sensor)?;
-        }
+        self.sensors().check_additions(base, pool)?;
         Ok(())
     }
 

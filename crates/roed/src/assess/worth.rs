@@ -1,7 +1,7 @@
 //! What a design loses with each of its sensors, and which candidate could take that sensor's place.
 
 use crate::conditions::{Conditions, ScoredDesign};
-use crate::design::{sorted_sensors, without_sensor};
+use crate::design::{joining_sensor, sorted_sensors, without_sensor};
 use crate::parallel::map_in_parallel;
 use crate::search::{Proposer, run_rounds};
 use crate::{DesignSpace, Error, Objective, SearchOptions, WorstCase, WorstCaseOptions, unobserved, worst_case};
@@ -88,7 +88,7 @@ impl IntactDesign<'_> {
         let conditions = Conditions { objective: self.objective, list: vec![self.worst.condition()] };
         let mut proposer = BestAddition { base: rest, pool };
         let best = run_rounds(&mut proposer, conditions, &self.options, &mut unobserved)?;
-        let joining = best.design.into_iter().find(|sensor| !rest.contains(sensor));
+        let joining = joining_sensor(rest, &best.design);
         let is_better = self.objective.prefers(&best.worst_case, &self.worst);
         Ok(joining.map(|sensor| Substitute { sensor, worst_case: best.worst_case.value, is_better }))
     }

@@ -33,7 +33,9 @@ pub(crate) struct Ascent<'a> {
 
 /// The share of each sensor of `pool`: 1 if it is in `design`, and 0 if not.
 pub(crate) fn shares_of(design: &[usize], pool: &[usize]) -> Vec<f64> {
-    pool.iter().map(|sensor| f64::from(design.contains(sensor))).collect()
+    let mut sorted = design.to_vec();
+    sorted.sort_unstable();
+    pool.iter().map(|sensor| f64::from(sorted.binary_search(sensor).is_ok())).collect()
 }
 
 /// The shares that the count of `family` and the cost limit of `space` allow.

@@ -1,7 +1,7 @@
 //! From one design to a local optimum, by swapping, adding or dropping one sensor at a time.
 
 use crate::conditions::{Conditions, ScoredDesign};
-use crate::design::without_sensor;
+use crate::design::{joining_sensor, without_sensor};
 use crate::{DesignSpace, Error};
 
 /// Takes the best move at each position of `start` in turn, until a whole cycle changes nothing. It ends early at any of
@@ -21,7 +21,7 @@ pub(super) fn climb(
         position %= new_sensors.len() + 1;
         let leaving = new_sensors.get(position).copied();
         if let Some(better) = improve(space, conditions, &current, leaving)? {
-            let joining = better.design.iter().copied().find(|sensor| !current.design.contains(sensor));
+            let joining = joining_sensor(&current.design, &better.design);
             settled_positions = 0;
             match joining {
                 Some(sensor) if leaving.is_some() => {

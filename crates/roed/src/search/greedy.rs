@@ -2,7 +2,7 @@
 
 use super::Proposer;
 use crate::conditions::{Conditions, ScoredDesign};
-use crate::design::{Addition, with_sensor};
+use crate::design::{Addition, joining_sensor, with_sensor};
 use crate::space::{BRIEF_EFFORT, Completion};
 use crate::{DesignSpace, Error};
 
@@ -77,7 +77,8 @@ impl Greedy<'_> {
         let Some(longer) = conditions.best_by_bounds(base, &bounded, floor, current.worst_condition)? else {
             return Ok(None);
         };
-        bounded.retain(|addition| longer.design.contains(&addition.sensor));
+        let joining = joining_sensor(base, &longer.design);
+        bounded.retain(|addition| Some(addition.sensor) == joining);
         let is_too_small = base.len() < self.space.least_size();
         if is_too_small && self.first_that_can_be_completed(base, &bounded, pool, completion).is_none() {
             return Ok(None);

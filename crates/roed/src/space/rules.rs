@@ -16,6 +16,8 @@ pub struct DesignSpace {
     pub(super) rules: Constraints,
     /// The candidates that are neither installed nor excluded, in rising order.
     pub(super) open: Vec<usize>,
+    /// Those of them that are not too close to an installed sensor.
+    pub(super) clear: Vec<usize>,
     /// The most new sensors that the budget and the cost could allow.
     pub(super) most_new_sensors: usize,
     /// One feasible design of the least size, on which a search can fall back.
@@ -147,7 +149,31 @@ impl DesignSpace {
     /// The sensors that could join `design` as far as cost and spacing go.
     pub(crate) fn admissible(&self, design: &[usize]) -> Vec<usize> {
         let money = self.money_left(design);
-        self.open.iter().copied().filter(|&sensor| self.may_join(sensor, design, money)).collect()
+        let new_sensors = self.new_sensors(design);
+        // A large network is compared with the candidates only once, unless one of its sensors has failed.
+        if !self.has_spacing() || new_sensors.len() + self.installed().len() == design.len() {
+            return self.clear.iter().copied().filter(|&sensor| self.may_join(sensor, &new_sensors, money)).collect();
+        }
+        let mut pool = self.clear_of(design);
+        pool.retain(|&sensor| self.may_join(sensor, &new_sensors, money));
+        pool
+    }
+
+    /// The open candidates that are too close to none of `sensors`.
+    pub(super) fn clear_of(&self, sensors: &[usize]) -> Vec<usize> {
+        let mut clear = self.open.clone();
+        let Some((positions, distance)) = &self.rules.spacing else { return clear };
+        let along = |sensor: usize| positions[sensor].first().copied().unwrap_or(0.0);
+        let mut sorted = sensors.to_vec();
+        sorted.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+        // The readings of a record stand at one place.
+        sorted.dedup_by_key(|sensor| &positions[*sensor]);
+        clear.retain(|&sensor| {
+            let first = sorted.partition_point(|&other| along(other) < along(sensor) - distance);
+            let mut near = sorted[first..].iter().take_while(|&&other| along(other) <= along(sensor) + distance);
+            !near.any(|&other| self.too_close(other, sensor))
+        });
+        clear
     }
 
     /// The sensors of `pool` that could join `design`, given that they all could before its last sensor joined it.

@@ -37,7 +37,9 @@ impl DesignSpace {
             check_spacing(candidates, positions, *distance)?;
         }
         // The search for a first design needs the space's rules, and reads nothing else.
-        let space = Self { candidates, rules, open, most_new_sensors, feasible_design: Vec::new() };
+        let mut space =
+            Self { candidates, rules, open, clear: Vec::new(), most_new_sensors, feasible_design: Vec::new() };
+        space.clear = space.clear_of(space.installed());
         let feasible_design = space.find_feasible_design()?;
         Ok(Self { feasible_design, ..space })
     }

@@ -1,11 +1,11 @@
 use std::path::Path;
 
-use bayes::{Data, Laplace, Linearization, MapPoint, MapStop, Model};
-use eig::{Criterion, Ensemble, GramUtility, Request, Sample, Sensors};
+use bayes::{Data, Laplace, Linearization, MapPoint, MapStop, Model, jacobian_rows};
 
 use super::measured::{self, Measured};
 use super::table;
 use crate::error::Result;
+use crate::layout::Layout;
 use crate::models::Simulator;
 use crate::observer::{Event, Stage};
 use crate::options::Options;
@@ -48,11 +48,9 @@ impl Study {
 
     fn fit(&self, simulator: &Simulator, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
         options.observer.hear(Event::Stage(Stage::Inverting));
+        self.plan.check_inversion(&self.spec, &self.layout, measured.len(), simulator.model.parameter_count())?;
         self.forwards[0].verify()?;
-        let uncertainty = &self.layout.uncertainty;
-        let readings: Vec<usize> = measured.keys().copied().collect();
-        let noise = uncertainty.noise_at(&uncertainty.middle(), &readings)?;
-        let data = Data::new(noise, measured.values().copied().collect())?;
+        let data = self.data(measured)?;
         let map = self.map_point(simulator, &data, options)?;
         let posterior = Laplace::new(&*simulator.model, &*simulator.prior, data.noise(), &map.point)?;
         let fields = if options.fields { Some(fields(simulator, &map.point, posterior.variances()?)?) } else { None };
@@ -70,17 +68,29 @@ impl Study {
             misfit_term: map.misfit_term,
             fitted,
             predicted,
-            forecasts: self.fitted_forecasts(simulator, &map, &readings)?,
+            forecasts: self.fitted_forecasts(simulator, &map, &posterior)?,
             information_gain: posterior.divergence(map.prior_term),
             newton_steps: map.newton_steps,
             cg_steps: map.cg_steps,
             warnings: [self.notes.warnings.clone(), cautions(&map, &data)].concat(),
             seed: self.spec.seed,
             problem: self.spec.record.of_inversion(&self.layout.findings),
-            measured: data.values().to_vec(),
-            noise_is_uncertain: !uncertainty.is_empty(),
+            measured: measured.values().copied().collect(),
+            noise_is_uncertain: !self.layout.uncertainty.is_empty(),
             fields,
         })
+    }
+
+    fn data(&self, measured: &Measured) -> Result<Data> {
+        let Layout { uncertainty, candidates, .. } = &self.layout;
+        let mut readings: Vec<usize> = measured.keys().copied().collect();
+        // In the order of their times, noise that only decays in time needs no dense factor.
+        if uncertainty.is_by_time_alone() {
+            let time = |reading: usize| candidates.readings[reading].time.unwrap_or(0.0);
+            readings.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
+        }
+        let noise = uncertainty.noise_at(&uncertainty.middle(), &readings)?;
+        Ok(Data::new(noise, readings.iter().map(|reading| measured[reading]).collect())?)
     }
 
     fn map_point(&self, simulator: &Simulator, data: &Data, options: &Options<'_>) -> Result<MapPoint> {
@@ -96,25 +106,24 @@ impl Study {
         &self,
         simulator: &Simulator,
         map: &MapPoint,
-        readings: &[usize],
+        posterior: &Laplace<'_>,
     ) -> Result<Vec<(String, FittedForecast)>> {
         let Self { layout, .. } = self;
         if layout.forecasts.is_empty() {
             return Ok(Vec::new());
         }
-        let forecasts = layout.reading_count()..layout.output_count();
-        let request = Request::new(readings.iter().copied()).with_forecasts(forecasts.clone()).with_roots(true);
-        let sample = Sample::from_linearization(&*simulator.model.linearize(&map.point)?, &*simulator.prior, &request)?;
-        let ensemble = Ensemble::new(vec![sample])?;
-        let noise = layout.uncertainty.noise().subset(readings)?;
-        let utility = GramUtility::new(&ensemble, &noise, Sensors::single(readings.len()), Criterion::InformationGain)?;
-        let all: Vec<usize> = (0..readings.len()).collect();
-        let deviations = utility.forecast_std(&all, layout.uncertainty.noise_part(&layout.uncertainty.middle()))?;
-        let fitted = deviations.iter().zip(&map.readings[forecasts]).map(|(std, &value)| FittedForecast {
-            value,
-            prior_std: std.prior,
-            posterior_std: std.posterior,
-        });
+        let outputs: Vec<usize> = (layout.reading_count()..layout.output_count()).collect();
+        let parameters = map.point.len();
+        let gradients = jacobian_rows(&*simulator.model.linearize(&map.point)?, parameters, &outputs)?;
+        let after = posterior.variances_along(&gradients)?;
+        let mut fitted = Vec::new();
+        for (place, gradient) in gradients.chunks_exact(parameters).enumerate() {
+            fitted.push(FittedForecast {
+                value: map.readings[outputs[place]],
+                prior_std: simulator.prior.gram(gradient)?[0].max(0.0).sqrt(),
+                posterior_std: after[place].sqrt(),
+            });
+        }
         Ok(layout.forecast_names().zip(fitted).collect())
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use formats::{Fault, Faults, composed};
 
+use super::series::{self, Key, Series};
 use super::table::{Row, SAME_TIME};
 use crate::error::{Error, Result};
 use crate::layout::{Candidates, ExtraTime, Reading};
@@ -21,6 +22,7 @@ struct Matcher<'a> {
     labels: Names,
     /// The reading that `sensor/reading` or `reading` alone stands for, or `None` where that leaves doubt.
     places: HashMap<String, Option<usize>>,
+    series: HashMap<Key<'a>, Series>,
     found: Measured,
 }
 
@@ -44,11 +46,21 @@ impl<'a> Matcher<'a> {
                 places.entry(label).and_modify(|only| *only = None).or_insert(Some(index));
             }
         }
-        Self { candidates, labels: Names::new(candidates.labels()), places, found: Measured::new() }
+        Self {
+            candidates,
+            labels: Names::new(candidates.labels()),
+            places,
+            series: series::by_key(candidates),
+            found: Measured::new(),
+        }
+    }
+
+    fn labelled(&self, label: &str) -> Option<usize> {
+        self.labels.place(label).or_else(|| *self.places.get(composed(label).as_ref())?)
     }
 
     fn by_label(&self, label: &str) -> Result<usize, String> {
-        if let Some(reading) = self.labels.place(label).or_else(|| *self.places.get(composed(label).as_ref())?) {
+        if let Some(reading) = self.labelled(label) {
             return Ok(reading);
         }
         Err(match self.readings_of(label) {
@@ -64,33 +76,33 @@ impl<'a> Matcher<'a> {
         Ok(self.candidates.readings_of(&[self.candidates.find(sensor)?]).unwrap_or_default())
     }
 
-    /// The readings that the row may mean, whatever their times.
-    fn series(&self, row: &Row) -> Result<Vec<usize>, String> {
-        let mut series = self.readings_of(&row.name)?;
-        series.retain(|&at| {
-            let own = &self.candidates.readings[at];
-            own.is_field == (row.is_field == Some(true)) && (row.reading.is_none() || row.reading == own.reading)
-        });
-        Ok(series)
+    /// The readings that the row may mean, whatever their times. It is an error if there is no such sensor.
+    fn series<'r>(&'r self, row: &'r Row) -> Result<Option<&'r Series>, String> {
+        let sensor = self.candidates.find(&row.name)?;
+        Ok(self.series.get(&Key { sensor, is_field: row.is_field == Some(true), reading: row.reading.as_deref() }))
     }
 
     fn by_row(&self, row: &Row) -> Result<usize, String> {
         let readings = &self.candidates.readings;
         let name = &row.name;
         let label = row.reading.as_ref().map_or(name.clone(), |reading| format!("{name}/{reading}"));
-        match self.by_label(&label) {
-            Ok(reading) if fits(&readings[reading], row) => return Ok(reading),
-            Err(cause) if row.state_time().is_none() && row.is_field.is_none() => return Err(cause),
-            _ => {}
+        if row.state_time().is_none() && row.is_field.is_none() {
+            return self.by_label(&label);
+        }
+        if let Some(reading) = self.labelled(&label).filter(|&reading| fits(&readings[reading], row)) {
+            return Ok(reading);
         }
         let which = match row.state_time() {
             Some(time) => format!("at the time {time}"),
             None if row.is_field == Some(true) => "of the field".into(),
             None => "of the state".into(),
         };
-        let mut series = self.series(row)?;
-        series.retain(|&at| fits(&readings[at], row));
-        match series[..] {
+        let fitting = match (self.series(row)?, row.state_time()) {
+            (None, _) => &[],
+            (Some(series), None) => &series.readings[..],
+            (Some(series), Some(time)) => series.at(time),
+        };
+        match *fitting {
             [only] => Ok(only),
             [] => Err(format!("`{name}` has no such reading {which}; add it to the sensors, or leave the row out")),
             _ => Err(format!(
@@ -101,13 +113,12 @@ impl<'a> Matcher<'a> {
 
     /// If the row is at a time that its instrument does not list, the reading to add for it.
     fn unlisted_time(&self, row: &Row) -> Option<ExtraTime> {
-        let readings = &self.candidates.readings;
         let time = row.state_time()?;
-        let series = self.series(row).ok()?;
-        let like =
-            series.iter().copied().min_by(|&a, &b| lag(&readings[a], time).total_cmp(&lag(&readings[b], time)))?;
-        let has_one_place = series.iter().all(|&at| readings[at].position == readings[like].position);
-        if has_one_place && !is_at(&readings[like], time) { Some(ExtraTime { like, time }) } else { None }
+        let series = self.series(row).ok()??;
+        if series.has_several_places || !series.at(time).is_empty() {
+            return None;
+        }
+        Some(ExtraTime { like: series.nearest(time), time })
     }
 
     fn add(&mut self, reading: usize, value: f64) -> Result<(), String> {
@@ -123,10 +134,6 @@ impl<'a> Matcher<'a> {
             Some(_) => Err(format!("`{label}` has a value already; keep one row")),
         }
     }
-}
-
-fn lag(reading: &Reading, time: f64) -> f64 {
-    reading.time.map_or(f64::MAX, |own| (own - time).abs())
 }
 
 /// The readings to add for the rows at times that the problem does not list. Each is like the nearest in time.

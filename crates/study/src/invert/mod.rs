@@ -2,4 +2,5 @@
 
 mod fit;
 mod measured;
+mod series;
 mod table;

@@ -61,6 +61,11 @@ impl Uncertainty {
     pub fn noise_at(&self, theta: &[f64], readings: &[usize]) -> Result<NoiseFactor> {
         Ok(NoiseFactor::new(&*self.noise, self.noise_part(theta), readings)?)
     }
+
+    /// Whether each instrument's noise decays in time, and nothing else correlates the readings.
+    pub fn is_by_time_alone(&self) -> bool {
+        self.noise.chain(&self.noise.mid_range(), &[]).is_some()
+    }
 }
 
 fn name_of(meaning: NoiseParameter, index: usize, candidates: &Candidates) -> String {

@@ -71,7 +71,7 @@ impl ModelBuilder for OwnModels {
         } else {
             memory::matrices(spec) * memory::triangles(samples, outputs) + jacobians
         };
-        Demand { bytes, samples, cure: "use fewer samples, candidates or threads" }
+        Demand { bytes, for_inversion: Some(0.0), samples, cure: "use fewer samples, candidates or threads" }
     }
 
     fn build(self: Box<Self>, spec: &Spec, layout: &Layout, _: &mut Notes) -> Result<Vec<Box<dyn Forward>>> {

@@ -1,5 +1,7 @@
 //! How much memory a run needs, and how far its ensemble may grow.
 
+use bayes::Noise;
+
 use super::memory::{self, Demand, MOST_WORTHS, NUMBER};
 use super::work::{self, Cost, GROWTH_STEP};
 use crate::error::Result;
@@ -21,21 +23,35 @@ pub struct Plan {
     pub work_per_sample: f64,
     /// The bytes that square roots would add to the samples, or `None` if those cannot be computed again with roots.
     roots: Option<f64>,
+    reserved: Reserved,
 }
 
-/// Refuses models that cannot fit in memory, before they are built. Gives the bytes that a run needs at its start.
-pub fn reserve(spec: &Spec, layout: &Layout, models: &Demand) -> Result<f64> {
+/// What the models take, as known before they are built.
+pub struct Reserved {
+    /// The bytes that a run needs at its start.
+    at_start: f64,
+    /// The bytes that they need without any samples.
+    for_inversion: Option<f64>,
+    cure: &'static str,
+}
+
+/// Refuses models that cannot fit in memory, before they are built.
+///
+/// Models that can serve an inversion pass if they fit by themselves. [`Plan::check_run`] then judges their samples.
+pub fn reserve(spec: &Spec, layout: &Layout, models: &Demand) -> Result<Reserved> {
     let pairs = layout.reading_count() as f64 * layout.forecasts.len() as f64;
     let covariances = 2.0 * NUMBER * models.samples.next_multiple_of(8) as f64 * pairs;
     let worths = 300.0 * pairs.min(MOST_WORTHS as f64);
     let bytes = memory::PROGRAM + (models.bytes + (covariances + worths));
-    memory::check(bytes, &spec.source, models.cure)?;
-    Ok(bytes)
+    if !models.for_inversion.is_some_and(|alone| memory::fits(memory::PROGRAM + alone)) {
+        memory::check(bytes, &spec.source, models.cure)?;
+    }
+    Ok(Reserved { at_start: bytes, for_inversion: models.for_inversion, cure: models.cure })
 }
 
 impl Plan {
     /// `costs` has an entry for each scenario, and `reserved` is what [`reserve`] gave.
-    pub fn new(spec: &Spec, layout: &Layout, costs: &[Cost], reserved: f64, notes: &mut Notes) -> Result<Self> {
+    pub fn new(spec: &Spec, layout: &Layout, costs: &[Cost], reserved: Reserved, notes: &mut Notes) -> Self {
         let work_per_sample = work_per_sample(spec, layout, costs);
         let most_samples = match spec.sampling.count {
             SampleCount::Fixed { samples, asks_for_growth } => {
@@ -53,10 +69,27 @@ impl Plan {
             }
         };
         let added = costs.len() * (most_samples - spec.sampling.first());
-        let memory = reserved + bytes_of_samples(spec, layout, added);
-        memory::check(memory, &spec.source, "lower `max_samples`")?;
+        let memory = reserved.at_start + bytes_of_samples(spec, layout, added);
         let roots = bytes_of_roots(spec, layout, costs.len() * most_samples);
-        Ok(Self { memory, most_samples, work_per_sample, roots })
+        Self { memory, most_samples, work_per_sample, roots, reserved }
+    }
+
+    /// Refuses a run whose samples cannot fit in memory.
+    pub fn check_run(&self, spec: &Spec) -> Result<()> {
+        memory::check(self.reserved.at_start, &spec.source, self.reserved.cure)?;
+        memory::check(self.memory, &spec.source, "lower `max_samples`")
+    }
+
+    /// Refuses an inversion of this many measured `readings` that cannot fit in memory.
+    pub fn check_inversion(&self, spec: &Spec, layout: &Layout, readings: usize, parameters: usize) -> Result<()> {
+        let readings = readings as f64;
+        let parameters = parameters as f64;
+        let rows = readings.min(2.0 * parameters);
+        let is_dense = !layout.uncertainty.noise().is_independent() && !layout.uncertainty.is_by_time_alone();
+        let of_noise = if is_dense { readings * readings } else { 0.0 };
+        let numbers = 3.0 * (readings + layout.forecasts.len() as f64) * parameters + 4.0 * rows * rows + of_noise;
+        let bytes = memory::PROGRAM + self.reserved.for_inversion.unwrap_or(0.0) + NUMBER * numbers;
+        memory::check(bytes, &spec.source, "thin the measured records, or use a coarser mesh")
     }
 
     /// Whether the samples could be computed again, with square roots, in this machine's memory.

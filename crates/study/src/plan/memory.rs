@@ -15,6 +15,8 @@ pub const MOST_WORTHS: usize = 1_000_000;
 /// What the models of all scenarios and their first samples will take.
 pub struct Demand {
     pub bytes: f64,
+    /// The part of that which the models take without any samples, as in an inversion. `None` if they serve only runs.
+    pub for_inversion: Option<f64>,
     /// How many samples those are in all.
     pub samples: usize,
     /// What the user can do if that is too much.

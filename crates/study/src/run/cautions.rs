@@ -1,5 +1,7 @@
 //! What a reader must know before relying on a design.
 
+use std::collections::HashSet;
+
 use super::assessment::Assessment;
 use super::choice::Decision;
 use super::context::Run;
@@ -169,6 +171,9 @@ fn beaten(study: &Study, better: &BetterDesign) -> String {
         Method::Exchange => "use that one, or raise `starts` under [search]",
         Method::Greedy | Method::PolicyGradient => "use that one, or set `polish = true` under [search]",
     };
-    let design = list(&better.design);
+    let candidates = &study.layout.candidates;
+    let installed: HashSet<String> = candidates.names_of(&candidates.installed).into_iter().collect();
+    let added: Vec<&String> = better.design.iter().filter(|name| !installed.contains(*name)).collect();
+    let design = list(&added);
     format!("a better design than the search's is known: {design}, with {}; {cure}", number(better.worst_case))
 }

@@ -98,7 +98,7 @@ impl Choice {
 
     /// The sensors of the design that were not installed.
     pub fn added(&self, space: &DesignSpace) -> Vec<usize> {
-        self.design.iter().copied().filter(|sensor| !space.installed().contains(sensor)).collect()
+        self.design.iter().copied().filter(|sensor| space.installed().binary_search(sensor).is_err()).collect()
     }
 
     pub fn is_in_doubt(&self) -> bool {

@@ -47,7 +47,7 @@ impl Study {
     ) -> Result<Option<Outcome>> {
         let installed = &self.layout.candidates.installed;
         let mut design = self.named_sensors(sensors)?;
-        design.retain(|sensor| !installed.contains(sensor));
+        design.retain(|sensor| installed.binary_search(sensor).is_err());
         let space = self.layout.design_space(&self.spec, 0..=design.len())?;
         design.extend(installed);
         design.sort_unstable();
@@ -73,6 +73,7 @@ impl Study {
         options: &Options<'_>,
         team: &dyn Team,
     ) -> Result<Option<Outcome>> {
+        self.plan.check_run(&self.spec)?;
         true_gain::check(self, options)?;
         let team = CheckedTeam::new(team)?;
         let cache = Cache::open(if self.can_cache() { options.cache.as_deref() } else { None })?;

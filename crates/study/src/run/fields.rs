@@ -28,7 +28,7 @@ pub fn map(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Fields>> {
     let variances = linearizer.posterior_variances(run.options(), decision.samples().min(affordable), &noise)?;
 
     let mut new_first = choice.design.clone();
-    new_first.sort_by_key(|sensor| layout.candidates.installed.contains(sensor));
+    new_first.sort_by_key(|sensor| layout.candidates.installed.binary_search(sensor).is_ok());
     let mut fields = Fields::new(simulator.space.clone(), &*simulator.prior, variances)?;
     fields.velocity = states::velocity(simulator);
     fields.frames = states::frames(simulator, simulator.prior.mean(), Some(&simulator.draw(0)?))?;

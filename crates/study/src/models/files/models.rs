@@ -124,6 +124,7 @@ struct Matched(Vec<Box<dyn FileForward>>);
 impl ModelBuilder for Matched {
     fn memory(&self, spec: &Spec, layout: &Layout) -> Demand {
         Demand {
+            for_inversion: None,
             bytes: self.0.iter().map(|files| files.footprint().bytes(spec, layout.output_count())).sum(),
             samples: self.0.iter().map(|files| files.footprint().samples()).sum(),
             cure: "use fewer Jacobians, fewer rows, or a smaller prior covariance",

@@ -34,6 +34,14 @@ pub fn bytes(spec: &Spec, layout: &Layout, mesh: &Mesh, steps: Option<usize>) ->
     steady + steps.map_or(0.0, |steps| scenarios * bytes_for_steps(spec, mesh, steps))
 }
 
+/// The part of [`bytes`] that does not depend on the readings or the samples.
+pub fn bytes_of_models(spec: &Spec, mesh: &Mesh, steps: Option<usize>) -> f64 {
+    let vertices = mesh.vertex_count() as f64;
+    let for_steps = steps.map_or(0.0, |steps| bytes_for_steps(spec, mesh, steps));
+    let of_a_scenario = memory::factor(mesh.dimension(), vertices) + for_steps;
+    memory::for_one_solve(mesh.dimension(), vertices) + spec.scenarios.len() as f64 * of_a_scenario
+}
+
 /// How many solves a run takes. Each costs what one backward Euler step does, so the counts of steps here are of these.
 pub fn stages(steps: &TimeSteps) -> usize {
     steps.count() * steps.scheme().stages()

@@ -65,8 +65,10 @@ impl ModelSpec for PdeModels {
 
 impl ModelBuilder for PdeModels {
     fn memory(&self, spec: &Spec, layout: &Layout) -> Demand {
+        let stages = self.most_stages(spec, layout);
         Demand {
-            bytes: cost::bytes(spec, layout, &self.mesh.mesh, self.most_stages(spec, layout)),
+            bytes: cost::bytes(spec, layout, &self.mesh.mesh, stages),
+            for_inversion: Some(cost::bytes_of_models(spec, &self.mesh.mesh, stages)),
             samples: self.problem.scenarios.len() * spec.sampling.first(),
             cure: "use fewer samples, candidates or threads, or a coarser mesh",
         }

@@ -1,6 +1,6 @@
 //! The numbers that a spreadsheet saves for dates whose cells lost their format.
 
-use super::{Origin, SECONDS_PER_DAY};
+use super::origin::{Origin, SECONDS_PER_DAY};
 
 /// The day number of 1970-01-01. Spreadsheets count from 1899-12-30.
 const UNIX_EPOCH: f64 = 25_569.0;

@@ -3,22 +3,20 @@
 mod day_numbers;
 mod months;
 mod order;
+mod origin;
 mod spelling;
 #[cfg(test)]
 mod tests;
 mod time_of_day;
 
 use formats::Entry;
-use jiff::Timestamp;
-use jiff::tz::Offset;
 
 use self::day_numbers::Verdict;
+use self::origin::Origin;
 use self::spelling::{Order, Spelling};
 use crate::choices::DateForm;
 use crate::error::Result;
 use crate::problem::Source;
-
-const SECONDS_PER_DAY: f64 = 86_400.0;
 
 /// What a problem says about dates. A fault in it matters only once a table is read.
 pub struct Calendar {
@@ -37,22 +35,6 @@ pub struct Clock {
     has_day_numbers: bool,
     /// A warning about the whole column.
     pub caution: Option<String>,
-}
-
-#[derive(Clone, Copy)]
-struct Origin {
-    start: Timestamp,
-    seconds_per_unit: f64,
-}
-
-impl Origin {
-    fn year(self) -> i16 {
-        Offset::UTC.to_datetime(self.start).year()
-    }
-
-    fn seconds_until(self, instant: Timestamp) -> f64 {
-        instant.duration_since(self.start).as_secs_f64()
-    }
 }
 
 impl Calendar {

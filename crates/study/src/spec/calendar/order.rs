@@ -2,8 +2,8 @@
 
 use jiff::Timestamp;
 
+use super::origin::{Origin, SECONDS_PER_DAY};
 use super::spelling::{Order, Spelling};
-use super::{Origin, SECONDS_PER_DAY};
 
 const ORDERS: [Order; 3] = [Order::Day, Order::Month, Order::Year];
 

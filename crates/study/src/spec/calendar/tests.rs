@@ -1,6 +1,6 @@
 use super::*;
 
-const DAY: f64 = SECONDS_PER_DAY;
+const DAY: f64 = origin::SECONDS_PER_DAY;
 
 fn clock(column: &[Entry], seconds_per_unit: f64, end: Option<f64>, dates: Option<DateForm>) -> Clock {
     let calendar = Calendar { start: Some("2024-01-31".into()), seconds_per_unit: Some(seconds_per_unit), dates };
