@@ -1,7 +1,7 @@
 //! Whole runs of the binary on large problems, with their peak memory.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Instant;
 
 use bayes::rand::RngExt;
@@ -10,6 +10,7 @@ use serde_json::Value;
 use wait4::Wait4;
 
 use crate::arrays::{smoothing_rows, write_npy};
+use crate::records;
 use crate::timing::time;
 
 const PAPER: &str = include_str!("../../crates/study/problems/paper/problem.toml");
@@ -96,25 +97,37 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
         let problem = edits.iter().try_fold(PAPER.to_owned(), |text, (old, new)| {
             text.contains(old).then(|| text.replace(old, new)).ok_or("the example changed")
         })?;
-        measure(roed, name, &problem, flags, tempfile::tempdir()?.path())?;
+        measure(roed, name, &problem, &[&["run"], *flags].concat(), tempfile::tempdir()?.path())?;
     }
     let name = "a Jacobian of 100,000 × 800, budget 20, `forecast`";
     if name.contains(filter) {
         let folder = tempfile::tempdir()?;
         write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], smoothing_rows(100_001, 800))?;
-        measure(roed, name, JACOBIAN, &[], folder.path())?;
+        measure(roed, name, JACOBIAN, &["run"], folder.path())?;
     }
     for example in ["plume", "pumping"] {
         let (name, folder) = (format!("the `{example}` example"), tempfile::tempdir()?);
         if name.contains(filter) {
             fixtures::shell::run(Command::new(roed).args(["init", "--example", example]).arg(folder.path()))?;
-            measure(roed, &name, &std::fs::read_to_string(folder.path().join("problem.toml"))?, &[], folder.path())?;
+            measure(
+                roed,
+                &name,
+                &std::fs::read_to_string(folder.path().join("problem.toml"))?,
+                &["run"],
+                folder.path(),
+            )?;
         }
     }
     let name = "transport on 50,176 vertices, 200 steps, 100 sensors × 20 times, budget 8";
     if name.contains(filter) {
         let times: Vec<f64> = (1..=20).map(|reading| f64::from(reading) / 10.0).collect();
-        measure(roed, name, &LARGE_PLUME.replace("TIMES", &format!("{times:?}")), &[], tempfile::tempdir()?.path())?;
+        measure(
+            roed,
+            name,
+            &LARGE_PLUME.replace("TIMES", &format!("{times:?}")),
+            &["run"],
+            tempfile::tempdir()?.path(),
+        )?;
     }
     for criterion in ["forecast", "information-gain", "variance"] {
         let name = format!("200 loggers × 365 readings × 500 parameters, 20 installed, budget 5, `{criterion}`");
@@ -123,8 +136,12 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
             write_loggers(folder.path())?;
             let installed: Vec<String> = (0..20).map(|well| format!("w{well}")).collect();
             let problem = LOGGERS.replace("CRITERION", criterion).replace("INSTALLED", &format!("{installed:?}"));
-            measure(roed, &name, &problem, &[], folder.path())?;
+            measure(roed, &name, &problem, &["run"], folder.path())?;
         }
+    }
+    for (name, command, write) in records::CASES.iter().filter(|case| case.0.contains(filter)) {
+        let folder = tempfile::tempdir()?;
+        measure(roed, name, &write(folder.path())?, command, folder.path())?;
     }
     Ok(())
 }
@@ -153,27 +170,27 @@ fn write_loggers(folder: &Path) -> Result<()> {
     Ok(std::fs::write(folder.join("sensors.csv"), format!("name,reading\n{rows}"))?)
 }
 
-fn measure(roed: &Path, name: &str, problem: &str, flags: &[&str], folder: &Path) -> Result<()> {
+fn measure(roed: &Path, name: &str, problem: &str, command: &[&str], folder: &Path) -> Result<()> {
     std::fs::write(folder.join("problem.toml"), problem)?;
     let start = Instant::now();
     let usage = Command::new(roed)
-        .args(["run", ".", "--out", "out", "--threads", "2"])
-        .args(flags)
+        .args(command)
+        .args([".", "--out", "out", "--threads", "2", "--json"])
         .current_dir(folder)
-        .stdout(Stdio::null())
+        .stdout(std::fs::File::create(folder.join("printed.json"))?)
         .spawn()?
         .wait4()?;
     let whole = start.elapsed().as_secs_f64();
     if !usage.status.success() {
         return Err(format!("{name}: roed ended with {}", usage.status).into());
     }
-    let result: Value = serde_json::from_slice(&std::fs::read(folder.join("out/result.json"))?)?;
+    let result: Value = serde_json::from_slice(&std::fs::read(folder.join("printed.json"))?)?;
     if result["optimality"]["proven"] == false {
         return Err(format!("{name}: the proof did not finish").into());
     }
     let gap = result["gap"]["relative"].as_f64().map_or(String::new(), |gap| format!("{:.2}%", 100.0 * gap));
     let [samples, search, proof] =
-        ["ensemble", "search", "proof"].map(|stage| time(result["seconds"][stage].as_f64().unwrap_or(f64::NAN)));
+        ["ensemble", "search", "proof"].map(|stage| result["seconds"][stage].as_f64().map_or(String::new(), time));
     let steps = result["ensemble"]["mean_newton_steps"].as_f64().zip(result["ensemble"]["mean_cg_steps"].as_f64());
     let steps = steps.map_or(String::new(), |(newton, cg)| format!("{newton:.1}, {cg:.1}"));
     println!(

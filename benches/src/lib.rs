@@ -8,6 +8,7 @@ mod ours;
 mod pairs;
 mod peers;
 mod plume;
+mod records;
 mod selection;
 mod timing;
 mod worth;

@@ -58,6 +58,8 @@ pub use laplace::Laplace;
 pub use linear::LinearModel;
 pub use map::{MapOptions, MapPoint, MapStop, Preconditioner, find_map};
 pub use model::{Hessian, Linearization, Model, Weighting, jacobian_rows};
+#[doc(hidden)]
+pub use noise::{Combination, Decoupled};
 pub use noise::{Correlation, Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter, Timing};
 pub use pde::{
     AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observation, Observed, Probe, StateEquation,

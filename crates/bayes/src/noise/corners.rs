@@ -60,8 +60,7 @@ impl<'a> Product<'a> {
 
     /// The lower bound less the product at `θ`. Writes where that is to `corner`.
     pub fn steepest_fall(&self, corner: &mut [f64]) -> f64 {
-        let range = |slot: &Slot| slot.index().map_or([slot.get(self.theta); 2].into(), |at| self.region[at]);
-        let ranges: Vec<(f64, f64)> = self.slots.iter().map(range).collect();
+        let ranges: Vec<(f64, f64)> = self.slots.iter().map(|slot| slot.range(self.region)).collect();
         let mut uncertain: Vec<usize> = self.correlation.slots().filter_map(|slot| slot.index()).collect();
         uncertain.retain(|_| !self.pairs.is_empty());
         let set = |corner: &mut [f64], ends: usize| {

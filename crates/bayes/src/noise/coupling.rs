@@ -96,12 +96,24 @@ impl Coupling {
 
     /// Where only time correlates, each reading that has one before it in its series, that one, and their correlation.
     pub fn predecessors(&self, theta: &[f64]) -> Option<Vec<(usize, usize, f64)>> {
+        let mut predecessors = Vec::new();
+        for series in self.series_in_time()? {
+            predecessors
+                .extend(series.windows(2).map(|pair| (pair[1], pair[0], self.fading(theta, [pair[0], pair[1]]))));
+        }
+        Some(predecessors)
+    }
+
+    /// Where only time correlates, the readings of each series in the order of their times.
+    pub fn series_in_time(&self) -> Option<Vec<Vec<usize>>> {
         let (Kernel::Full, Some((times, _))) = (&self.kernel, &self.decay) else { return None };
-        let series = |reading: usize| self.series.as_ref().map(|series| series[reading]);
         let mut order: Vec<usize> = (0..times.len()).collect();
-        order.sort_by(|&a, &b| series(a).cmp(&series(b)).then(times[a].total_cmp(&times[b])));
-        let pairs = order.windows(2).filter(|pair| series(pair[0]) == series(pair[1]));
-        Some(pairs.map(|pair| (pair[1], pair[0], self.fading(theta, [pair[0], pair[1]]))).collect())
+        order.sort_by(|&a, &b| self.series_of(a).cmp(&self.series_of(b)).then(times[a].total_cmp(&times[b])));
+        Some(order.chunk_by(|&a, &b| self.series_of(a) == self.series_of(b)).map(<[usize]>::to_vec).collect())
+    }
+
+    pub fn series_of(&self, reading: usize) -> usize {
+        self.series.as_ref().map_or(0, |series| series[reading])
     }
 
     /// Positive numbers whose diagonal matrix lies below the correlation matrix of any `size` of `count` readings.

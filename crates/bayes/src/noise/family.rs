@@ -7,6 +7,7 @@ use super::chain::{Chain, Link};
 use super::corners::Product;
 use super::correlation::{Correlation, Timing, coupling};
 use super::coupling::Coupling;
+use super::decoupled::{Decoupled, Member};
 use super::interval::{Interval, Slot};
 use super::kernel::Kernel;
 use super::parameter::NoiseParameter;
@@ -176,6 +177,23 @@ impl NoiseFamily {
         Slot::Theta(self.bounds.len() - 1)
     }
 
+    /// Whether each standard deviation only scales the noise of some `readings` that is independent of the others'.
+    fn has_separate_scales(&self, readings: &[usize]) -> bool {
+        if !self.correlation.is_by_time_alone() {
+            return self.is_independent();
+        }
+        let mut slots = HashMap::new();
+        let mut runs = readings.chunk_by(|&a, &b| self.series_and_slot(a) == self.series_and_slot(b));
+        runs.all(|run| {
+            let (series, slot) = self.series_and_slot(run[0]);
+            *slots.entry(series).or_insert(slot) == slot
+        })
+    }
+
+    fn series_and_slot(&self, reading: usize) -> (usize, Slot) {
+        (self.correlation.series_of(reading), self.deviations[reading].1)
+    }
+
     #[inline]
     fn std(&self, theta: &[f64], reading: usize) -> f64 {
         let (factor, slot) = self.deviations[reading];
@@ -247,20 +265,40 @@ impl Noise for NoiseFamily {
         self.is_independent() && readings.iter().all(|reading| slot(reading).index() == slot(&readings[0]).index())
     }
 
-    /// Independent noise is largest with every standard deviation at its top. Correlated noise grows if all of them rise
-    /// in proportion, so at least one is at its top, unless some are known and cannot rise.
+    /// Independent noise, or independent series, are largest with every standard deviation at its top. Other noise grows if
+    /// all of them rise in proportion, so at least one is at its top, unless some are known and cannot rise.
     fn narrow(&self, readings: &[usize], region: &mut [(f64, f64)]) -> bool {
         let mut can_reach_top = self.parameters_of(readings);
         can_reach_top.retain(|&at| at < self.deviation_parameters);
-        let has_known = || readings.iter().any(|&reading| self.deviations[reading].1.index().is_none());
-        if can_reach_top.is_empty() || !self.is_independent() && has_known() {
+        if can_reach_top.is_empty() {
+            return true;
+        }
+        let are_separate = self.has_separate_scales(readings);
+        if !are_separate && readings.iter().any(|&reading| self.deviations[reading].1.index().is_none()) {
             return true;
         }
         can_reach_top.retain(|&at| region[at].1 == self.bounds[at].1);
-        if self.is_independent() || can_reach_top.len() == 1 {
+        if are_separate || can_reach_top.len() == 1 {
             can_reach_top.iter().for_each(|&at| region[at].0 = region[at].1);
         }
         !can_reach_top.is_empty()
+    }
+
+    fn decoupled(&self) -> Option<Decoupled> {
+        let (times, time_scale) = self.correlation.decay.as_ref()?;
+        let mut decoupled = Decoupled::new(self, *time_scale);
+        for series in self.correlation.series_in_time()? {
+            if !self.has_separate_scales(&series) {
+                return None;
+            }
+            let members = series.iter().map(|&reading| Member {
+                reading,
+                time: times[reading],
+                factor: self.deviations[reading].0,
+            });
+            decoupled.add_series(&members.collect::<Vec<_>>(), self.deviations[series[0]].1);
+        }
+        Some(decoupled)
     }
 
     fn chain(&self, theta: &[f64], readings: &[usize]) -> Option<Chain> {

@@ -60,6 +60,14 @@ impl Slot {
         }
     }
 
+    /// The least and the greatest value in a box of `θ`.
+    pub(super) fn range(self, region: &[(f64, f64)]) -> (f64, f64) {
+        match self {
+            Self::Known(value) => (value, value),
+            Self::Theta(index) => region[index],
+        }
+    }
+
     pub(super) fn index(self) -> Option<usize> {
         match self {
             Self::Known(_) => None,

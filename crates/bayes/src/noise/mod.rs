@@ -2,6 +2,7 @@ mod chain;
 mod corners;
 mod correlation;
 mod coupling;
+mod decoupled;
 mod factor;
 mod family;
 mod fingerprint;
@@ -11,6 +12,7 @@ mod parameter;
 mod quadratic;
 
 pub use correlation::{Correlation, Timing};
+pub use decoupled::{Combination, Decoupled};
 pub use factor::NoiseFactor;
 pub use family::NoiseFamily;
 pub use interval::Interval;
@@ -94,6 +96,12 @@ pub trait Noise: Sync {
     #[doc(hidden)]
     fn chain(&self, theta: &[f64], readings: &[usize]) -> Option<Chain> {
         let _ = (theta, readings);
+        None
+    }
+
+    /// The same noise as independent noise on combinations of the readings, if time alone correlates them.
+    #[doc(hidden)]
+    fn decoupled(&self) -> Option<Decoupled> {
         None
     }
 

@@ -93,7 +93,11 @@ impl<'a> RootEvaluator<'a> {
     }
 
     pub(super) fn whitening<'b>(&'b self, theta: &'b [f64]) -> Whitening<'b> {
-        Whitening { records: &self.records, noise: self.noise, sensors: &self.sensors, theta }
+        Whitening { records: &self.records, noise: self.noise_of_rows(), sensors: &self.sensors, theta }
+    }
+
+    pub fn noise_of_rows(&self) -> &dyn Noise {
+        self.records.noise_of_rows(self.noise)
     }
 
     /// Takes the installed sensors out of `design`, if it has them all.

@@ -15,14 +15,26 @@ struct DerivativeTerm {
 }
 
 impl RootEvaluator<'_> {
-    /// Adds the gradient in `theta` of the sum over samples to `gradient`. The noise must be independent.
+    /// Adds the gradient in `theta` of the sum over samples to `gradient`. The rows' noise must be independent.
     pub fn add_gradient(&self, design: &[usize], theta: &[f64], gradient: &mut [f64]) -> Result<(), Error> {
+        let noise = self.noise_of_rows();
+        self.visit_slopes(design, theta, &mut |reading, slope| noise.contract(theta, &[reading], &[slope], gradient))
+    }
+
+    /// Calls `visit` with readings of the rows' noise, which must be independent, and with the derivative of each sample's
+    /// value in their variances.
+    pub fn visit_slopes(
+        &self,
+        design: &[usize],
+        theta: &[f64],
+        visit: &mut dyn FnMut(usize, f64),
+    ) -> Result<(), Error> {
         let whitened = self.whitening(theta).for_design(design)?;
         for sample in 0..self.records.roots.len() {
             let terms = self.derivative_terms(sample, whitened.rows(sample)?);
             let rows = terms[0].factor.nrows();
             let weights: Vec<f64> = (0..rows).map(|row| diagonal_weight(&terms, row)).collect();
-            whitened.contract_diagonal(sample, &weights, gradient)?;
+            whitened.visit_slopes(sample, &weights, visit)?;
         }
         Ok(())
     }

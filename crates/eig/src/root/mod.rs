@@ -12,6 +12,7 @@ mod gradient;
 mod posterior;
 mod records;
 mod sensor_rows;
+mod series;
 mod whitening;
 
 pub(crate) use compression::LEFT_OUT;
@@ -19,3 +20,4 @@ pub(crate) use evaluator::RootEvaluator;
 pub(crate) use factor::Root;
 pub(crate) use posterior::{Contribution, Target};
 pub(crate) use records::Records;
+pub(crate) use series::Series;

@@ -1,12 +1,14 @@
 //! Each sensor's readings, which are its *record*, as rows of the roots. Long records are compressed once.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use bayes::Noise;
 use bayes::dense::add_scaled;
 
 use super::Root;
 use super::compression::compress;
+use super::series::Series;
 use crate::Sensors;
 use crate::noise::{lowest_theta, noise_variance};
 
@@ -17,8 +19,10 @@ const SHORTEST_COMPRESSED: usize = 4;
 pub(crate) struct Records<'a> {
     /// Each sample's root.
     pub roots: Cow<'a, [Root]>,
-    /// Each sensor's compressed record, or `None` if it is left as it is.
-    compressed: Vec<Option<CompressedRecord>>,
+    /// Each sensor's compressed record, which has no parts if it is left as it is.
+    compressed: Vec<Vec<CompressedPart>>,
+    /// Where this is set, every record is compressed, and the rows have its independent noise and not the readings' own.
+    pub series: Option<Arc<Series>>,
     /// The most rows that one sensor has in one sample, and at least 1.
     pub most_rows: usize,
 }
@@ -33,17 +37,19 @@ pub(crate) struct RowBlock<'a> {
     pub assumed_variance: f64,
 }
 
-/// One sensor's record in fewer rows.
-struct CompressedRecord {
-    /// The least noise variance of the sensor's first reading.
+/// Some of a sensor's record in fewer rows.
+struct CompressedPart {
+    /// The reading, or the group of a [`Series`], whose noise variance the rows' noise scales with.
+    reading: usize,
+    /// The least that this variance can be.
     assumed_variance: f64,
     /// For each sample, rows with the same sum of outer products as the readings over their least noise.
     rows: Vec<Vec<f64>>,
 }
 
-impl CompressedRecord {
+impl CompressedPart {
     /// Compresses `readings` in every sample, whitened by their noise at `theta`.
-    fn new(roots: &[Root], readings: &[usize], noise: &dyn Noise, theta: &[f64]) -> Self {
+    fn of_readings(roots: &[Root], readings: &[usize], noise: &dyn Noise, theta: &[f64]) -> Self {
         let variances: Vec<f64> = readings.iter().map(|&reading| noise_variance(noise, theta, reading)).collect();
         let mut rows = Vec::with_capacity(roots.len());
         for root in roots {
@@ -53,59 +59,75 @@ impl CompressedRecord {
             }
             rows.push(compress(whitened, root.width));
         }
-        Self { assumed_variance: variances[0], rows }
+        Self { reading: readings[0], assumed_variance: variances[0], rows }
     }
 
-    /// Returns the most rows that the record has in any sample.
+    fn of_group(roots: &[Root], series: &Series, group: usize) -> Self {
+        let assumed_variance = series.noise.least_variance(group);
+        let rows = roots.iter().map(|root| compress(series.rows(group, root, assumed_variance), root.width));
+        Self { reading: group, assumed_variance, rows: rows.collect() }
+    }
+
+    /// Returns the most rows that the part has in any sample.
     fn most_rows(&self, roots: &[Root]) -> usize {
         self.rows.iter().zip(roots).map(|(rows, root)| rows.len() / root.width).max().unwrap_or(0)
     }
 }
 
 impl<'a> Records<'a> {
-    /// Compresses each record that is long enough, if its noise is independent and scales as one.
-    pub fn new(roots: Cow<'a, [Root]>, noise: &dyn Noise, sensors: &Sensors) -> Self {
+    /// Compresses each record that is long enough, if its noise is independent and scales as one, or else all `series`.
+    pub fn new(roots: Cow<'a, [Root]>, noise: &dyn Noise, series: Option<Arc<Series>>, sensors: &Sensors) -> Self {
         let theta = lowest_theta(noise);
         let mut compressed = Vec::with_capacity(sensors.count());
         let mut most_rows = 1;
         for sensor in 0..sensors.count() {
             let readings = sensors.of(sensor);
-            if readings.len() >= SHORTEST_COMPRESSED && noise.is_independent() && noise.scales_together(readings) {
-                let record = CompressedRecord::new(&roots, readings, noise, &theta);
-                most_rows = most_rows.max(record.most_rows(&roots));
-                compressed.push(Some(record));
-            } else {
-                most_rows = most_rows.max(readings.len());
-                compressed.push(None);
+            let mut parts = Vec::new();
+            if let Some(series) = &series {
+                parts.extend(
+                    series.groups_of(sensor).iter().map(|&group| CompressedPart::of_group(&roots, series, group)),
+                );
+            } else if readings.len() >= SHORTEST_COMPRESSED && noise.is_independent() && noise.scales_together(readings)
+            {
+                parts.push(CompressedPart::of_readings(&roots, readings, noise, &theta));
             }
+            let rows =
+                if parts.is_empty() { readings.len() } else { parts.iter().map(|part| part.most_rows(&roots)).sum() };
+            most_rows = most_rows.max(rows);
+            compressed.push(parts);
         }
-        Self { roots, compressed, most_rows }
+        Self { roots, compressed, series, most_rows }
     }
 
-    /// Returns a sensor's rows in one sample, for independent noise. A compressed record is one block, and any other has
-    /// a block for each reading.
+    /// Returns the noise of the rows, given that of the readings.
+    pub fn noise_of_rows<'b>(&'b self, noise: &'b dyn Noise) -> &'b dyn Noise {
+        self.series.as_ref().map_or(noise, |series| &series.noise)
+    }
+
+    /// Returns a sensor's rows in one sample, if their noise is independent. A compressed record has a block for each part,
+    /// and any other has one for each reading.
     pub fn row_blocks<'b>(
         &'b self,
         sample: usize,
         sensor: usize,
         sensors: &'b Sensors,
     ) -> impl Iterator<Item = RowBlock<'b>> {
-        let readings = sensors.of(sensor);
-        let compressed = self.compressed[sensor].as_ref().map(|record| RowBlock {
-            entries: &record.rows[sample],
-            reading: readings[0],
-            assumed_variance: record.assumed_variance,
+        let parts = &self.compressed[sensor];
+        let compressed = parts.iter().map(move |part| RowBlock {
+            entries: &part.rows[sample],
+            reading: part.reading,
+            assumed_variance: part.assumed_variance,
         });
-        let uncompressed = if compressed.is_some() { &[] } else { readings };
+        let uncompressed = if parts.is_empty() { sensors.of(sensor) } else { &[] };
         let root = &self.roots[sample];
         let single_rows =
             uncompressed.iter().map(|&reading| RowBlock { entries: root.row(reading), reading, assumed_variance: 1.0 });
-        compressed.into_iter().chain(single_rows)
+        compressed.chain(single_rows)
     }
 
-    /// Tells whether the record of `sensor` is compressed.
-    pub fn is_compressed(&self, sensor: usize) -> bool {
-        self.compressed[sensor].is_some()
+    /// Returns how many parts of the record of `sensor` are compressed.
+    pub fn compressed_parts(&self, sensor: usize) -> usize {
+        self.compressed[sensor].len()
     }
 
     /// Returns the number of unknowns in the first sample, which stands for all of them in an estimate.

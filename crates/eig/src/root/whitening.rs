@@ -113,15 +113,21 @@ impl WhitenedDesign<'_> {
         Ok(inverse)
     }
 
-    /// Adds the gradient in `θ` of `Σ weights[row] · log(the row's noise variance)`. The noise must be independent.
-    pub fn contract_diagonal(&self, sample: usize, mut weights: &[f64], gradient: &mut [f64]) -> Result<(), Error> {
-        let Whitening { records, noise, sensors, theta } = self.whitening;
+    /// Calls `visit` with each block's reading, and the derivative in its variance of `Σ weights[row] · log(the row's noise
+    /// variance)`. The noise must be independent.
+    pub fn visit_slopes(
+        &self,
+        sample: usize,
+        mut weights: &[f64],
+        visit: &mut dyn FnMut(usize, f64),
+    ) -> Result<(), Error> {
+        let Whitening { records, sensors, .. } = self.whitening;
         for &sensor in self.design {
             for block in records.row_blocks(sample, sensor, sensors) {
                 let rows = block.entries.len() / records.roots[sample].width;
                 let own_weights = weights.split_off(..rows).unwrap_or_default();
                 let weight = own_weights.iter().sum::<f64>() / self.whitening.variance(block.reading)?;
-                noise.contract(theta, &[block.reading], &[weight], gradient);
+                visit(block.reading, weight);
             }
         }
         Ok(())

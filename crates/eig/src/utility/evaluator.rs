@@ -8,7 +8,7 @@ use bayes::Noise;
 use crate::error::check_length;
 use crate::gram::{Form, Terms};
 use crate::noise::noise_variance;
-use crate::root::{Records, RootEvaluator, Target};
+use crate::root::{Records, RootEvaluator, Series, Target};
 use crate::store::Store;
 use crate::{Ensemble, Error, Sensors};
 
@@ -29,6 +29,8 @@ pub(super) struct Evaluator<'a> {
     /// The records, which are made when first needed and shared with the evaluators of single forecasts. Nothing in their
     /// making may use `rayon`, which could deadlock.
     records: Arc<OnceLock<Arc<Records<'a>>>>,
+    /// The noise as independent series, if it is such. It is found when first needed, and shared as the records are.
+    series: Arc<OnceLock<Option<Arc<Series>>>>,
     root_evaluator: OnceLock<RootEvaluator<'a>>,
     /// The independent floor that was last asked for.
     last_floor: Mutex<Option<KnownFloor>>,
@@ -62,6 +64,7 @@ impl<'a> Evaluator<'a> {
             scale: 1.0 / divisor,
             installed: Vec::new(),
             records: Arc::default(),
+            series: Arc::default(),
             root_evaluator: OnceLock::new(),
             last_floor: Mutex::default(),
         }
@@ -72,6 +75,7 @@ impl<'a> Evaluator<'a> {
         Self {
             installed,
             records: self.records.clone(),
+            series: self.series.clone(),
             ..Self::new(self.ensemble, self.noise, self.sensors.clone(), target)
         }
     }
@@ -156,6 +160,18 @@ impl<'a> Evaluator<'a> {
             Some(roots) => Cow::Borrowed(&roots[..]),
             None => Cow::Owned(self.ensemble.roots_from_grams()),
         };
-        Records::new(roots, self.noise, &self.sensors)
+        Records::new(roots, self.noise, self.series().cloned(), &self.sensors)
+    }
+
+    /// Returns the noise as series of readings, if time alone correlates it and no two sensors share any.
+    pub fn series(&self) -> Option<&Arc<Series>> {
+        self.series
+            .get_or_init(|| Series::new(self.noise, &self.sensors, &self.ensemble.signals).map(Arc::new))
+            .as_ref()
+    }
+
+    /// Tells whether roots give each sensor rows with independent noise, so that long records can be compressed.
+    pub fn has_independent_rows(&self) -> bool {
+        self.noise.is_independent() || self.series().is_some()
     }
 }

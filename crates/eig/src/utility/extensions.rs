@@ -101,7 +101,7 @@ impl Evaluator<'_> {
         pool: &[usize],
         theta: &[f64],
     ) -> Result<f64, Error> {
-        if !self.noise.is_independent() {
+        if !self.has_independent_rows() {
             let mut largest = 0.0;
             for &sensor in pool {
                 largest = self.root_error(roots, &[base, &[sensor]].concat(), theta)?.max(largest);
@@ -113,11 +113,7 @@ impl Evaluator<'_> {
             return Ok(0.0);
         };
         // Another sensor's record may be compressed where that of the strongest is not.
-        Ok(self.root_error(roots, &[base, &[strongest]].concat(), theta)? + LEFT_OUT)
-    }
-
-    /// Returns what a sensor adds to the amplification `Σ S_ii (N⁻¹)_ii` under independent noise.
-    fn sensor_amplification(&self, sensor: usize, theta: &[f64]) -> f64 {
-        self.sensors.of(sensor).iter().map(|&reading| 1.0 + self.signal_to_noise(reading, theta)).sum()
+        let most_parts = pool.iter().map(|&sensor| roots.records.compressed_parts(sensor)).max().unwrap_or(0);
+        Ok(self.root_error(roots, &[base, &[strongest]].concat(), theta)? + LEFT_OUT * most_parts as f64)
     }
 }

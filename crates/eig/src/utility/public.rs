@@ -114,7 +114,7 @@ impl<'a> GramUtility<'a> {
             return false;
         }
         let has_long_records = self.criterion == Criterion::Variance
-            && self.noise().is_independent()
+            && self.evaluator.has_independent_rows()
             && self.evaluator.longest_record >= LONG_RECORD;
         has_long_records || self.strengths().any(|strength| strength > PRECISE)
     }
@@ -312,8 +312,7 @@ impl<'a> GramUtility<'a> {
 
     /// Checks that each sensor of `pool` exists and is not in `base`.
     fn check_additions(&self, base: &[usize], pool: &[usize]) -> Result<(), Error> {
-        self.sensors().check_additions(base, pool)?;
-        Ok(())
+        self.sensors().check_additions(base, pool).map(drop)
     }
 
     /// Turns a floor on this utility's values into one on gains, which have no offset.

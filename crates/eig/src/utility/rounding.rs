@@ -39,7 +39,7 @@ pub(super) struct RootRounding {
     pub noise_amplification: f64,
     /// The design's number of readings.
     pub readings: usize,
-    /// The number of the design's sensors whose records are compressed.
+    /// The number of compressed parts in the design's records.
     pub compressed_records: usize,
     /// The relative error of the Gram matrices that the roots came from, or 0 if they came from none.
     pub gram_error: f64,

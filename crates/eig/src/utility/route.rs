@@ -12,20 +12,26 @@ pub(super) const MANY_READINGS: usize = 2000;
 /// From this many readings in one sensor's record on, it pays to make roots from Gram matrices.
 pub(super) const LONG_RECORD: usize = 32;
 
+/// Noise that decays in time makes Gram matrices dearer by a dense factor of its own. It counts each record
+/// as this many times as long, and their work as this many times as much.
+const FOR_SERIES: usize = 3;
+
 impl<'a> Evaluator<'a> {
     /// Returns the evaluator on roots, if that is the faster for a design of this many sensors and readings.
     pub fn faster_roots(&self, sensors: usize, readings: usize) -> Option<&RootEvaluator<'a>> {
-        if readings <= FEW_READINGS || !self.noise.is_independent() {
+        let divisor = if self.noise.is_independent() { 1 } else { FOR_SERIES };
+        if readings * divisor <= FEW_READINGS || !self.has_independent_rows() {
             return None;
         }
-        let pays_to_make = self.longest_record >= LONG_RECORD || readings > MANY_READINGS;
+        let pays_to_make = self.longest_record * divisor >= LONG_RECORD || readings > MANY_READINGS;
         // Roots that are made from Gram matrices know nothing of the field.
         let can_be_made = !matches!(self.target, Target::Field);
         let are_at_hand = self.ensemble.has_roots() || (pays_to_make && can_be_made);
         if !are_at_hand {
             return None;
         }
-        let are_faster = readings > MANY_READINGS || self.root_work(sensors) < self.gram_work(sensors, readings);
+        let are_faster =
+            readings > MANY_READINGS || self.root_work(sensors) < divisor as f64 * self.gram_work(sensors, readings);
         if are_faster { Some(self.any_roots()) } else { None }
     }
 

@@ -1,5 +1,7 @@
 //! How a value changes with the noise.
 
+use std::collections::BTreeMap;
+
 use super::evaluator::Evaluator;
 use super::measured::{Accuracy, Measured};
 use crate::Error;
@@ -62,7 +64,7 @@ impl<'a> Evaluator<'a> {
                 self.noise.contract(theta, readings, weights, gradient);
             });
         };
-        if self.noise.is_independent() {
+        if self.has_independent_rows() {
             roots.add_gradient(design, theta, gradient)?;
         } else {
             let readings = self.sensors.readings(design)?;
@@ -87,8 +89,8 @@ impl<'a> Evaluator<'a> {
         corner: &mut [f64],
     ) -> Result<Option<Fall>, Error> {
         let size = self.check(design, theta)?;
-        if self.noise.is_independent() && self.faster_roots(design.len(), size).is_some() {
-            return Ok(None);
+        if let Some(roots) = self.faster_roots(design.len(), size) {
+            return self.fall_of_series(roots, design, theta, region, corner);
         }
         let samples = self.ensemble.sample_count() as f64;
         let mut error = self.whitened_error(design, size, theta);
@@ -98,6 +100,9 @@ impl<'a> Evaluator<'a> {
             && !self.noise.is_independent()
             && let Some(roots) = self.precise_roots()
         {
+            if self.series().is_some() {
+                return self.fall_of_series(roots, design, theta, region, corner);
+            }
             let weights: Vec<f64> =
                 roots.noise_weights(design, theta)?.iter().map(|weight| weight * self.scale).collect();
             change = self.noise.steepest_fall(theta, region, &self.sensors.readings(design)?, &weights, corner);
@@ -109,10 +114,35 @@ impl<'a> Evaluator<'a> {
             })?;
             work += 2.0 * design.len() as f64 * self.gram_work(design.len(), size);
         }
-        // A large ensemble needs as many boxes as a small one, so it may take somewhat longer.
-        work /= (samples / 32.0).max(1.0).sqrt();
         let at_theta = self.measure(design, theta, Accuracy::Usual)?;
-        Ok(change.map(|change| Fall { at_theta, least_change: with_margin(change, error), work }))
+        Ok(change.map(|change| Fall { at_theta, least_change: with_margin(change, error), work: self.charged(work) }))
+    }
+
+    /// Does the work of [`fall`](Self::fall) from compressed records. The result is `None` unless the noise is in series.
+    fn fall_of_series(
+        &self,
+        roots: &RootEvaluator<'_>,
+        design: &[usize],
+        theta: &[f64],
+        region: &[(f64, f64)],
+        corner: &mut [f64],
+    ) -> Result<Option<Fall>, Error> {
+        let Some(series) = self.series() else { return Ok(None) };
+        let mut slopes = BTreeMap::new();
+        roots.visit_slopes(design, theta, &mut |group, slope| {
+            *slopes.entry(group).or_insert(0.0) += self.scale * slope
+        })?;
+        let change = series.noise.least_change(theta, region, &Vec::from_iter(slopes), corner);
+        Ok(Some(Fall {
+            at_theta: self.measure(design, theta, Accuracy::Usual)?,
+            least_change: with_margin(change, self.root_error(roots, design, theta)?),
+            work: self.charged(2000.0 + 3.0 * design.len() as f64 * self.root_work(design.len())),
+        }))
+    }
+
+    /// A large ensemble needs as many boxes as a small one, so it is charged less than its `work`.
+    fn charged(&self, work: f64) -> f64 {
+        work / (self.ensemble.sample_count() as f64 / 32.0).max(1.0).sqrt()
     }
 }
 

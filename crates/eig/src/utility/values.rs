@@ -129,25 +129,32 @@ impl Evaluator<'_> {
 
     /// Bounds the rounding in a value from roots. The bound is relative for a remaining variance, and else in nats.
     pub fn root_error(&self, roots: &RootEvaluator<'_>, design: &[usize], theta: &[f64]) -> Result<f64, Error> {
-        let readings = self.sensors.readings_of(design);
-        let variances: Vec<f64> = readings.iter().map(|&reading| noise_variance(self.noise, theta, reading)).collect();
-        let is_independent = self.noise.is_independent();
-        let precisions: Vec<f64> = if is_independent {
-            variances.iter().map(|variance| variance.recip()).collect()
-        } else {
-            NoiseFactor::new(self.noise, theta, &readings).map_err(|_| Error::SingularNoise)?.precisions()
-        };
-        let mut amplification = 0.0;
-        for (i, &reading) in readings.iter().enumerate() {
-            amplification += (self.ensemble.signals[reading] + variances[i]) * precisions[i];
-        }
-        let rounding = RootRounding {
-            amplification,
-            noise_amplification: if is_independent { 0.0 } else { dot(&variances, &precisions) },
-            readings: readings.len(),
-            compressed_records: design.iter().filter(|&&sensor| roots.records.is_compressed(sensor)).count(),
+        let mut rounding = RootRounding {
+            amplification: 0.0,
+            noise_amplification: 0.0,
+            readings: design.iter().map(|&sensor| self.sensors.of(sensor).len()).sum(),
+            compressed_records: design.iter().map(|&sensor| roots.records.compressed_parts(sensor)).sum(),
             gram_error: roots.records.gram_error(),
         };
+        if self.has_independent_rows() {
+            rounding.amplification = design.iter().map(|&sensor| self.sensor_amplification(sensor, theta)).sum();
+            return Ok(rounding.error());
+        }
+        let readings = self.sensors.readings_of(design);
+        let variances: Vec<f64> = readings.iter().map(|&reading| noise_variance(self.noise, theta, reading)).collect();
+        let precisions = NoiseFactor::new(self.noise, theta, &readings).map_err(|_| Error::SingularNoise)?.precisions();
+        for (i, &reading) in readings.iter().enumerate() {
+            rounding.amplification += (self.ensemble.signals[reading] + variances[i]) * precisions[i];
+        }
+        rounding.noise_amplification = dot(&variances, &precisions);
         Ok(rounding.error())
+    }
+
+    /// Returns what a sensor adds to the amplification `Σ S_ii (N⁻¹)_ii`, if its rows have independent noise.
+    pub fn sensor_amplification(&self, sensor: usize, theta: &[f64]) -> f64 {
+        match self.series() {
+            Some(series) => series.amplification(sensor, theta),
+            None => self.sensors.of(sensor).iter().map(|&reading| 1.0 + self.signal_to_noise(reading, theta)).sum(),
+        }
     }
 }

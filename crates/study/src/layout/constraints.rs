@@ -73,20 +73,22 @@ impl Layout {
         Ok(constraints)
     }
 
+    /// Whether a long record costs no more than the few rows that tell the same.
+    pub fn has_compressible_records(&self, spec: &Spec) -> bool {
+        self.sample_noise().is_independent() || (spec.route.has_grams() && self.uncertainty.is_by_time_alone())
+    }
+
     fn check_size(&self, spec: &Spec, space: &DesignSpace) -> Result<()> {
         let is_matrix_free = matches!(spec.route, Route::MatrixFree(_));
-        if self.sample_noise().is_independent() && !is_matrix_free {
+        if self.has_compressible_records(spec) && !is_matrix_free {
             return Ok(());
         }
         let readings = self.most_readings(*space.sizes().end());
         if readings <= MAX_READINGS_IN_A_DESIGN {
             return Ok(());
         }
-        let noise = self.uncertainty.noise();
         let setting_and_cure = if is_matrix_free {
             "the matrix-free route; lower it, thin the records, or use route = \"gram\""
-        } else if spec.route.has_grams() && noise.innovations(&noise.mid_range()).is_some() {
-            "an uncertain `time_scale`; lower it, thin the records, or use one number for it"
         } else {
             "correlated noise; lower it, thin the records, or use correlation = \"none\""
         };

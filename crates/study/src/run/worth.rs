@@ -44,7 +44,7 @@ pub fn weigh(run: Run<'_>, decision: &Decision<'_>) -> Result<Worths> {
     let open = candidates.open();
     let asked = study.spec.assessing.candidate_worth;
     let is_default = asked.is_none() && !matches!(study.spec.route, Route::MatrixFree(_));
-    let are_too_costly = is_default && !is_affordable(study, open.len(), decision.samples());
+    let are_too_costly = is_default && !is_affordable(study, decision, open.len());
     if !asked.unwrap_or(is_default && !are_too_costly) {
         return Ok(Worths { installed, candidates: Vec::new(), are_too_costly });
     }
@@ -74,14 +74,17 @@ fn has_one_worst_noise(study: &Study) -> bool {
     study.spec.route.has_grams() && (noise.is_independent() || noise.bounds().is_empty())
 }
 
-fn is_affordable(study: &Study, open: usize, samples: usize) -> bool {
+fn is_affordable(study: &Study, decision: &Decision<'_>, open: usize) -> bool {
     const EVALUATIONS: f64 = 20.0;
     if study.spec.route.only_ranks() {
         return open <= MOST_ESTIMATES;
     }
     let candidates = &study.layout.candidates;
     let readings = ((candidates.installed.len() + 1) * candidates.readings.len()) as f64 / candidates.count() as f64;
-    let one_value = 2e3 + (samples * study.forwards.len()) as f64 * (10.0 + readings.powi(3) / 4.0);
+    let by_grams = decision.samples() as f64 * (10.0 + readings.powi(3) / 4.0);
+    let sensors = candidates.installed.len() + 1;
+    let by_roots = decision.utilities.scenarios[0].extension_work(sensors).map(|work| sensors as f64 * work);
+    let one_value = 2e3 + study.forwards.len() as f64 * by_roots.unwrap_or(by_grams);
     let work = if has_one_worst_noise(study) { 0.0 } else { EVALUATIONS * open as f64 * one_value };
     work <= MOST_WORK && open * (1 + study.layout.forecasts.len()) <= MOST_WORTHS
 }

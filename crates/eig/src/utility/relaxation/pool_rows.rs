@@ -14,7 +14,7 @@ const NUMBERS_AT_A_TIME: usize = 1 << 16;
 pub(super) struct PoolRows<'a> {
     pub records: &'a Records<'a>,
     pub sensors: &'a Sensors,
-    /// Each reading's noise variance under the independent floor.
+    /// The noise variance of each block's reading, under independent noise that bounds every worst case.
     pub variances: Arc<[f64]>,
     pub base: Vec<usize>,
     pub pool: Vec<usize>,

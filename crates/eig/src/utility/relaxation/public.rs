@@ -1,6 +1,5 @@
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
 use bayes::dense::{add_scaled, dot};
 
@@ -77,8 +76,7 @@ impl<'a> Relaxation<'a> {
         if matches!(evaluator.target, Target::FixedMap) {
             return None;
         }
-        let variances = evaluator.independent_floor(completions.design_size())?;
-        let route = Route::new(evaluator, completions, variances);
+        let route = Route::new(evaluator, completions)?;
         let screen_work = route.screen_work(evaluator, completions.design_size());
         Some(Self {
             route,
@@ -154,10 +152,27 @@ impl<'a> Relaxation<'a> {
 }
 
 impl<'a> Route<'a> {
-    /// Chooses and prepares the route for `completions`, under independent noise of these `variances`.
-    fn new<'b: 'a>(evaluator: &'a Evaluator<'b>, completions: Completions<'_>, variances: Arc<[f64]>) -> Self {
-        let Some(roots) = roots_for_planes(evaluator, completions.design_size(), &variances) else {
-            return Self::Grams(ByGrams::new(&evaluator.sensors, completions, &variances));
+    /// Chooses and prepares the route for `completions`. It returns `None` for noise with no independent floor.
+    fn new<'b: 'a>(evaluator: &'a Evaluator<'b>, completions: Completions<'_>) -> Option<Self> {
+        let sensors = completions.design_size();
+        if let Some(roots) = evaluator.faster_roots(sensors, sensors * evaluator.longest_record) {
+            return Self::by_roots(evaluator, roots, completions);
+        }
+        let variances = evaluator.independent_floor(sensors)?;
+        match precise_roots_for_planes(evaluator, &variances) {
+            Some(roots) => Self::by_roots(evaluator, roots, completions),
+            None => Some(Self::Grams(ByGrams::new(&evaluator.sensors, completions, &variances))),
+        }
+    }
+
+    fn by_roots<'b: 'a>(
+        evaluator: &'a Evaluator<'b>,
+        roots: &'a RootEvaluator<'b>,
+        completions: Completions<'_>,
+    ) -> Option<Self> {
+        let variances = match evaluator.series() {
+            Some(series) => series.adverse_variances().into(),
+            None => evaluator.independent_floor(completions.design_size())?,
         };
         let rows = PoolRows {
             records: &roots.records,
@@ -166,7 +181,7 @@ impl<'a> Route<'a> {
             base: completions.base.to_vec(),
             pool: completions.pool.to_vec(),
         };
-        Self::Roots(ByRoots::new(rows, completions.count, &evaluator.target))
+        Some(Self::Roots(ByRoots::new(rows, completions.count, &evaluator.target)))
     }
 
     /// Estimates the nanoseconds that a screen takes for each design of this many sensors.
@@ -184,15 +199,8 @@ impl<'a> Route<'a> {
     }
 }
 
-/// Returns the evaluator on roots, if the planes for designs of this many sensors should come from that.
-fn roots_for_planes<'a, 'b>(
-    evaluator: &'a Evaluator<'b>,
-    sensors: usize,
-    variances: &[f64],
-) -> Option<&'a RootEvaluator<'b>> {
-    if let Some(roots) = evaluator.faster_roots(sensors, sensors * evaluator.longest_record) {
-        return Some(roots);
-    }
+/// Returns the ensemble's own roots, if planes under independent noise of these `variances` need them.
+fn precise_roots_for_planes<'a, 'b>(evaluator: &'a Evaluator<'b>, variances: &[f64]) -> Option<&'a RootEvaluator<'b>> {
     let ensemble = evaluator.ensemble;
     let is_factored = ensemble.gram.rank().is_some();
     let is_too_precise = evaluator.is_variance_share()
