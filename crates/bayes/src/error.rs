@@ -51,6 +51,10 @@ pub enum Error {
     ScheduleOrder { time: f64, previous: f64 },
     #[error("the end takes more than {limit} steps; lengthen them, or let them grow")]
     TooManySteps { limit: usize },
+    #[error("two parameters are named `{name}`; rename one")]
+    RepeatedName { name: String },
+    #[error("a part of this prior has no square root; use its covariance instead")]
+    NoRoot,
 }
 
 impl Error {

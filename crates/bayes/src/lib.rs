@@ -27,6 +27,9 @@
 //! [`Observed`] supply the adjoint calculus: the source of [`AdvectionReaction`] is the worked example. Then run
 //! [`check_derivatives`]; [`check_prior`] and [`check_noise`] do the same for your own [`Prior`] and [`Noise`].
 //!
+//! A [`NamedPrior`] states normal, log-normal and uniform parameters in their own units, and a [`ScatteredField`] is a
+//! Matérn field at any points.
+//!
 //! [`TransientFlow`] and [`Transport`] are read in time.
 //!
 //! A *block* is any number of vectors laid end to end in one slice.
@@ -45,6 +48,7 @@ mod linear;
 mod map;
 mod model;
 mod noise;
+mod own_units;
 mod pde;
 mod prior;
 mod random;
@@ -61,12 +65,13 @@ pub use model::{Hessian, Linearization, Model, Weighting, jacobian_rows};
 #[doc(hidden)]
 pub use noise::{Combination, Decoupled};
 pub use noise::{Correlation, Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter, Timing};
+pub use own_units::InOwnUnits;
 pub use pde::{
     AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observation, Observed, Probe, StateEquation,
 };
 #[doc(hidden)]
 pub use prior::Coordinates;
-pub use prior::{BiLaplacian, CovarianceRoot, GaussianPrior, Prior};
+pub use prior::{BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, Law, NamedPrior, Prior, ScatteredField};
 pub use random::{standard_normals, stream};
 pub use transient::{Scheme, TimeSteps, TransientFlow, Transport};
 pub use {fem, rand};

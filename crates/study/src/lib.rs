@@ -30,6 +30,7 @@ mod export;
 #[doc(hidden)]
 pub mod files;
 mod invert;
+mod keeping;
 mod layout;
 mod models;
 mod names;
@@ -55,6 +56,8 @@ pub use error::Error;
 pub use examples::Example;
 pub use observer::{Event, Observer, Stage};
 pub use options::Options;
+#[doc(hidden)]
+pub use plan::memory::lacks_room_for;
 pub use problem::Problem;
 pub use results::{Inversion, Outcome, Overview};
 pub use study::Study;

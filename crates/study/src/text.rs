@@ -69,3 +69,13 @@ pub fn going_on_without_linearizing(runs: usize) -> String {
     let runs = counted(runs, "run");
     format!("the linearisation did not hold, so the design is chosen without it, which takes up to {runs} of the model")
 }
+
+/// The usual form of the wide characters of East Asian text, and of special spaces.
+pub(crate) fn plain(character: char) -> char {
+    match character {
+        '！'..='～' => char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character),
+        '−' | '–' => '-',
+        _ if character.is_whitespace() => ' ',
+        _ => character,
+    }
+}

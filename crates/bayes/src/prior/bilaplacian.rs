@@ -93,7 +93,7 @@ impl BiLaplacian {
 
     /// `C` is the derivative of `(A − tM)⁻¹` at `t = 0`, so two selected inversions give it to about 1e-8, where its
     /// diagonal alone would take a solve for each vertex.
-    fn near_covariance(&self) -> Result<&Matrix, Error> {
+    pub(super) fn near_covariance(&self) -> Result<&Matrix, Error> {
         let compute = || {
             let step = 1e-4 * self.least_eigenvalue()?;
             let shifted_inverse = |shift: f64| {

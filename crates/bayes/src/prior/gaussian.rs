@@ -1,6 +1,7 @@
 use faer::Mat;
 use rand::Rng;
 
+use super::pieces::apply_to_pieces;
 use crate::error::{check_finite, check_length, check_positive, vectors_in};
 use crate::{CovarianceRoot, Error, Prior, dense, standard_normals};
 
@@ -121,11 +122,7 @@ fn multiply_by_parts(parts: &[GaussianPrior], block: &mut [f64], count: usize, t
     let mut first = 0;
     for part in parts {
         let own = first..first + part.mean.len();
-        let mut pieces: Vec<f64> = block.chunks_exact(count).flat_map(|vector| &vector[own.clone()]).copied().collect();
-        part.multiply(&mut pieces, transpose)?;
-        for (vector, piece) in block.chunks_exact_mut(count).zip(pieces.chunks_exact(own.len())) {
-            vector[own.clone()].copy_from_slice(piece);
-        }
+        apply_to_pieces(block, count, &own, |pieces| part.multiply(pieces, transpose))?;
         first = own.end;
     }
     Ok(())

@@ -1,11 +1,19 @@
 mod bilaplacian;
 mod coordinates;
+mod cover;
 mod gaussian;
+mod law;
+mod named;
+mod pieces;
+mod scattered;
 
 pub use bilaplacian::BiLaplacian;
 pub use coordinates::Coordinates;
 pub use gaussian::GaussianPrior;
+pub use law::Law;
+pub use named::NamedPrior;
 use rand::Rng;
+pub use scattered::{FieldPlan, ScatteredField};
 
 use crate::error::vectors_in;
 use crate::{Error, dense};

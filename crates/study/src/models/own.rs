@@ -4,37 +4,83 @@ use std::fmt;
 use std::sync::Arc;
 
 use bayes::{Model, Prior};
+use blake3::Hash;
 use fem::{Mesh, Space};
+use serde_json::{Value, json};
 
 use super::building::{ModelBuilder, ModelSpec, Opened};
 use super::forward::Forward;
 use super::simulator::{Draws, Simulator};
+use crate::choices::Linearize;
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Listing, Outputs, Reading};
 use crate::needs::MOST_OWN_SAMPLES;
 use crate::notes::Notes;
 use crate::plan::memory::{self, Demand, NUMBER};
 use crate::plan::work::{self, Cost};
+use crate::samples::cache;
 use crate::spec::Spec;
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct OwnModel {
-    pub model: Arc<dyn Model + Send>,
-    pub prior: Arc<dyn Prior + Send>,
+    pub base: OwnCase,
+    /// The further scenarios, with their names.
+    pub scenarios: Vec<(String, OwnCase)>,
     pub is_checked: bool,
     pub redraws: bool,
+    /// The user's name for this version of the model. Only with one are runs kept.
+    pub fingerprint: Option<String>,
 }
 
-impl fmt::Debug for OwnModel {
+/// The model and the prior of one scenario.
+#[derive(Clone)]
+pub struct OwnCase {
+    pub model: Arc<dyn Model + Send>,
+    pub prior: Arc<dyn Prior + Send>,
+    /// What the cache calls the model, once it is known to be the one whose runs are stored under that name.
+    pub edition: Option<Hash>,
+}
+
+impl fmt::Debug for OwnCase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OwnModel")
+        f.debug_struct("OwnCase")
             .field("parameters", &self.model.parameter_count())
             .field("readings", &self.model.reading_count())
             .finish_non_exhaustive()
     }
 }
 
-/// The one scenario of a problem with its own model.
+impl OwnModel {
+    pub fn new(base: OwnCase) -> Self {
+        Self { base, scenarios: Vec::new(), is_checked: true, redraws: false, fingerprint: None }
+    }
+
+    pub fn cases(&self) -> impl Iterator<Item = &OwnCase> {
+        std::iter::once(&self.base).chain(self.scenarios.iter().map(|(_, case)| case))
+    }
+}
+
+impl OwnCase {
+    pub fn new(model: Arc<dyn Model + Send>, prior: impl Prior + Send + 'static) -> Self {
+        Self { model, prior: Arc::new(prior), edition: None }
+    }
+
+    /// A hash of all that a point of linearisation depends on but its index. Its mean and a draw stand for the prior.
+    fn fingerprint(&self, draws: &Draws) -> Result<Option<Hash>> {
+        let Some(edition) = self.edition else { return Ok(None) };
+        let draw = self.prior.sample(&mut bayes::stream(draws.seed, 0))?;
+        let prior = blake3::hash(bytemuck::cast_slice(&[self.prior.mean(), &draw].concat()));
+        let inversion = match draws.linearize {
+            Linearize::Map => {
+                json!([draws.noise.fingerprint(), draws.map_options.tolerance, draws.map_options.max_newton_steps])
+            }
+            Linearize::Prior | Linearize::Mean | Linearize::None => Value::Null,
+        };
+        Ok(Some(cache::key(json!([edition.to_string(), prior.to_string(), draws.seed, inversion]))))
+    }
+}
+
+/// The scenarios of a problem with its own model.
 pub struct OwnModels {
     pub own: OwnModel,
     /// The space on which the parameter is a field, if the user says that it is one.
@@ -47,7 +93,7 @@ impl Available for OwnModels {
     }
 
     fn every_reading(&self, _: &Spec, forecasts: &Forecasts, _: &mut Notes) -> Result<Listing> {
-        let count = self.own.model.reading_count().saturating_sub(forecasts.judged);
+        let count = self.own.base.model.reading_count().saturating_sub(forecasts.judged);
         let readings = (0..count).map(|at| Reading::named(format!("s{at}"))).collect();
         Ok(Listing { readings, is_self_named: true, ..Listing::default() })
     }
@@ -64,42 +110,50 @@ impl ModelBuilder for OwnModels {
     /// Of what the model needs, only its Jacobian is known.
     fn memory(&self, spec: &Spec, layout: &Layout) -> Demand {
         let samples = spec.sampling.first();
+        let scenarios = self.own.cases().count();
         let outputs = layout.output_count() as f64;
-        let jacobians = memory::busy_threads(spec) * 3.0 * NUMBER * outputs * self.own.model.parameter_count() as f64;
+        let parameters = self.own.cases().map(|case| case.model.parameter_count()).fold(0, usize::max);
+        let jacobians = memory::busy_threads(spec) * 3.0 * NUMBER * outputs * parameters as f64;
         let bytes = if spec.route.only_ranks() {
-            memory::for_runs(spec, outputs)
+            scenarios as f64 * memory::for_runs(spec, outputs)
         } else {
-            memory::matrices(spec) * memory::triangles(samples, outputs) + jacobians
+            scenarios as f64 * memory::matrices(spec) * memory::triangles(samples, outputs) + jacobians
         };
-        Demand { bytes, for_inversion: Some(0.0), samples, cure: "use fewer samples, candidates or threads" }
+        let cure = "use fewer samples, candidates or threads";
+        Demand { bytes, for_inversion: Some(0.0), samples: scenarios * samples, cure }
     }
 
     fn build(self: Box<Self>, spec: &Spec, layout: &Layout, _: &mut Notes) -> Result<Vec<Box<dyn Forward>>> {
-        self.check_sizes(spec, layout)?;
-        let parameters = self.own.model.parameter_count();
+        self.own.cases().map(|case| self.simulator(case, spec, layout)).collect()
+    }
+}
+
+impl OwnModels {
+    fn simulator(&self, case: &OwnCase, spec: &Spec, layout: &Layout) -> Result<Box<dyn Forward>> {
+        self.check_sizes(case, spec, layout)?;
+        let parameters = case.model.parameter_count();
         let work =
             work::of_linearizing(self.mesh(), parameters, layout.reading_count(), spec.sampling.is_at_map_points());
-        Ok(vec![Box::new(Simulator {
-            model: self.own.model,
-            prior: self.own.prior,
-            space: self.space,
-            draws: Draws::new(spec, layout),
-            fingerprint: None,
+        let draws = Draws::new(spec, layout);
+        Ok(Box::new(Simulator {
+            model: case.model.clone(),
+            prior: case.prior.clone(),
+            space: self.space.clone(),
+            fingerprint: case.fingerprint(&draws)?,
+            draws,
             cost: Cost { most_samples: MOST_OWN_SAMPLES, ..Cost::of(work) },
             prior_description: format!("a prior on {parameters} parameters"),
             velocity: None,
             in_time: None,
             needs_check: self.own.is_checked && !spec.route.only_ranks(),
             redraws: self.own.redraws,
-        })])
+        }))
     }
-}
 
-impl OwnModels {
-    fn check_sizes(&self, spec: &Spec, layout: &Layout) -> Result<()> {
-        let parameters = self.own.model.parameter_count();
-        let outputs = self.own.model.reading_count();
-        let means = self.own.prior.mean().len();
+    fn check_sizes(&self, case: &OwnCase, spec: &Spec, layout: &Layout) -> Result<()> {
+        let parameters = case.model.parameter_count();
+        let outputs = case.model.reading_count();
+        let means = case.prior.mean().len();
         let vertices = self.space.as_ref().map_or(parameters, |space| space.unknowns());
         let wanted = format!("the candidates' {}, then {} forecasts", layout.reading_count(), layout.forecasts.len());
         spec.source.forbid(&[

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+const ULIMIT: &str = "`ulimit` allows";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Limit {
     pub bytes: f64,
@@ -18,6 +20,14 @@ pub fn tightest() -> Option<Limit> {
     limits.filter(|limit| limit.bytes > 0.0).min_by(|a, b| a.bytes.total_cmp(&b.bytes))
 }
 
+/// The bytes that this process already counts against `limit`, or 0 on a system that does not tell.
+pub fn taken(limit: &Limit) -> f64 {
+    let heading = if limit.holder == ULIMIT { "VmSize:" } else { "VmRSS:" };
+    let status = read(Path::new("/proc/self/status"));
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix(heading)?.split_whitespace().next()?.parse().ok());
+    1024.0 * kilobytes.unwrap_or(0.0)
+}
+
 /// The limits that the files of a Linux system under `root` state.
 fn of_process(root: &Path) -> Vec<Limit> {
     [of_ulimit(root), of_cgroups(root)].concat()
@@ -32,7 +42,7 @@ fn of_ulimit(root: &Path) -> Vec<Limit> {
     for line in read(&root.join("proc/self/limits")).lines() {
         let soft = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"));
         let bytes = soft.and_then(|soft| soft.split_whitespace().next()?.parse().ok());
-        limits.extend(bytes.map(|bytes| Limit { bytes, holder: "`ulimit` allows" }));
+        limits.extend(bytes.map(|bytes| Limit { bytes, holder: ULIMIT }));
     }
     limits
 }

@@ -38,6 +38,17 @@ pub fn check(bytes: f64, source: &Source, cure: &str) -> Result<()> {
     }
 }
 
+/// Says why this process cannot take `bytes` more than it has now, or gives `None` if it can.
+pub fn lacks_room_for(bytes: f64) -> Option<String> {
+    let limit = limits::tightest()?;
+    let taken = limits::taken(&limit);
+    if taken + bytes <= limit.bytes {
+        return None;
+    }
+    let allowed = format!("{} {}", limit.holder, gigabytes(limit.bytes));
+    Some(format!("needs about {} of memory beyond the {} in use, and {allowed}", gigabytes(bytes), gigabytes(taken)))
+}
+
 /// How many threads work on the first samples at once.
 pub fn busy_threads(spec: &Spec) -> f64 {
     rayon::current_num_threads().min(spec.sampling.first()) as f64

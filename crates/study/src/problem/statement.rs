@@ -10,7 +10,7 @@ use super::schema::{ProblemFile, Range, UtilityKeys};
 use super::source::Source;
 use crate::choices::{Criterion, Linearize};
 use crate::error::{Error, Result};
-use crate::models::OwnModel;
+use crate::models::{OwnCase, OwnModel};
 
 const FILE_NAME: &str = "problem.toml";
 
@@ -22,7 +22,7 @@ const FILE_NAME: &str = "problem.toml";
 pub struct Problem {
     pub(super) keys: ProblemFile,
     pub(super) source: Source,
-    pub(super) own: Option<OwnModel>,
+    pub(crate) own: Option<OwnModel>,
     /// The sensor of each reading, in place of `s0`, `s1`, ….
     pub(super) sensor_names: Option<Vec<String>>,
     pub(super) space: Option<Arc<Space>>,
@@ -56,8 +56,45 @@ impl Problem {
     ///
     /// A study [checks the derivatives](bayes::check_derivatives) before it relies on them.
     pub fn new(model: impl Model + Send + 'static, prior: impl Prior + Send + 'static) -> Self {
-        let own = OwnModel { model: Arc::new(model), prior: Arc::new(prior), is_checked: true, redraws: false };
-        Self { own: Some(own), ..Self::default() }
+        Self { own: Some(OwnModel::new(OwnCase::new(Arc::new(model), prior))), ..Self::default() }
+    }
+
+    /// Adds a scenario in which your own model has another prior. A design is then judged by its worst scenario.
+    pub fn with_prior_scenario(mut self, name: impl Into<String>, prior: impl Prior + Send + 'static) -> Self {
+        if let Some(own) = &mut self.own {
+            own.scenarios.push((name.into(), OwnCase::new(own.base.model.clone(), prior)));
+        }
+        self
+    }
+
+    /// Adds a scenario to your own model, with a model and a prior of its own. It must give the same readings.
+    pub fn with_scenario(
+        mut self,
+        name: impl Into<String>,
+        model: impl Model + Send + 'static,
+        prior: impl Prior + Send + 'static,
+    ) -> Self {
+        if let Some(own) = &mut self.own {
+            own.scenarios.push((name.into(), OwnCase::new(Arc::new(model), prior)));
+        }
+        self
+    }
+
+    /// Names this version of your own model, so that [a cache](crate::Options::with_cache) can keep its runs.
+    ///
+    /// Each run and each Jacobian is then stored as it ends, and so is each failure. A later study makes one stored run
+    /// again, and uses the others only if that agrees. One run cannot show every change, so give a changed model another
+    /// fingerprint. Nothing is ever deleted.
+    pub fn with_fingerprint(mut self, fingerprint: impl Into<String>) -> Self {
+        if let Some(own) = &mut self.own {
+            own.fingerprint = Some(fingerprint.into());
+        }
+        self
+    }
+
+    /// The names of the scenarios that were added to the user's own model.
+    pub(super) fn own_scenarios(&self) -> impl Iterator<Item = &String> {
+        self.own.iter().flat_map(|own| &own.scenarios).map(|(name, _)| name)
     }
 
     /// Sets how many new sensors to place.

@@ -75,6 +75,20 @@ impl Study {
     ) -> Result<Option<Outcome>> {
         self.plan.check_run(&self.spec)?;
         true_gain::check(self, options)?;
+        let (mut outcome, warnings) = self.keeping_runs(options, |study| study.take_steps(space, given, options, team))?;
+        if let Some(outcome) = &mut outcome {
+            outcome.warnings.extend(warnings);
+        }
+        Ok(outcome)
+    }
+
+    fn take_steps(
+        &self,
+        space: &DesignSpace,
+        given: Option<&[usize]>,
+        options: &Options<'_>,
+        team: &dyn Team,
+    ) -> Result<Option<Outcome>> {
         let team = CheckedTeam::new(team)?;
         let cache = Cache::open(if self.can_cache() { options.cache.as_deref() } else { None })?;
         let workers = Workers { options, cache: &cache, team: &team };

@@ -71,18 +71,32 @@ impl Cache {
         format: Format,
         compute: impl FnOnce() -> Result<Vec<f64>>,
     ) -> Result<Entry> {
-        let (Some(folder), Some(key)) = (&self.folder, key) else {
+        let Some(key) = key else {
             return Ok(Entry { numbers: compute()?, origin: Origin::Computed });
         };
-        let path = folder.join(format!("{}.bin", &key.to_hex()[..32]));
-        if let Some(numbers) = read(&path, &key, format) {
+        if let Some(numbers) = self.path(key).and_then(|path| read(&path, &key, format)) {
             return Ok(Entry { numbers, origin: Origin::Cached });
         }
         let numbers = compute()?;
-        if let Err(error) = write(&path, &key, format, &numbers) {
+        self.put(key, format, &numbers);
+        Ok(Entry { numbers, origin: Origin::Computed })
+    }
+
+    /// The numbers of the plain entry under `key`, if it is there and whole.
+    pub fn get(&self, key: Hash) -> Option<Vec<f64>> {
+        read(&self.path(key)?, &key, Format::Plain)
+    }
+
+    pub fn put(&self, key: Hash, format: Format, numbers: &[f64]) {
+        if let Some(path) = self.path(key)
+            && let Err(error) = write(&path, &key, format, numbers)
+        {
             self.failure.get_or_init(|| format!("some samples were not cached: {error}"));
         }
-        Ok(Entry { numbers, origin: Origin::Computed })
+    }
+
+    fn path(&self, key: Hash) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(format!("{}.bin", &key.to_hex()[..32])))
     }
 }
 

@@ -12,7 +12,7 @@ use super::reading::{Listing, Reading};
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::spec::Spec;
-use crate::text::list;
+use crate::text::{list, plain};
 
 const TYPES: [&str; 4] = ["state", "head", "concentration", "field"];
 
@@ -146,7 +146,7 @@ fn near_namesakes(rows: &[SensorRow]) -> Option<String> {
     let mut firsts = HashMap::new();
     for row in rows {
         let Some(position) = &row.position else { continue };
-        let letters: String = row.name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+        let letters: String = row.name.to_lowercase().chars().map(plain).filter(|c| c.is_alphanumeric()).collect();
         let place: Vec<u64> = position.iter().take(2).map(|x| x.to_bits()).collect();
         let first = *firsts.entry((letters, place)).or_insert(&row.name);
         if *first != row.name {

@@ -23,6 +23,13 @@ pub fn fill(mut keys: ProblemFile, kind: &Kind, notes: &mut Notes) -> ProblemFil
         keys.utility.criterion.get_or_insert(Criterion::Forecast);
     }
     keys.utility.criterion = Some(keys.criterion());
+    if !keys.utility.forecasts.is_empty() && keys.criterion() != Criterion::Forecast {
+        let linearizing = if is_from_runs { ", and remove `linearize`" } else { "" };
+        notes.assume(format!(
+            "the forecasts are only reported, and play no part in the choice of sensors; to aim at them, set criterion = \
+             \"forecast\" under [utility]{linearizing}"
+        ));
+    }
     let is_at_mean = keys.utility.linearize == Some(Linearize::Mean);
     if kind.offers.is_linear {
         take_linear_sample(&mut keys, kind, notes);

@@ -1,6 +1,6 @@
 //! The kinds of model. This is the one place that tells them apart.
 
-use super::scenarios::ModelInput;
+use super::scenarios::{ModelInput, changes_nothing};
 use super::{files, pde};
 use crate::error::Result;
 use crate::models::{ModelSpec, OwnModels};
@@ -35,7 +35,7 @@ impl Kind {
     pub fn of(problem: &Problem, keys: &ProblemFile) -> Result<Self> {
         if let Some(own) = &problem.own {
             refuse_other_model(problem, keys)?;
-            let offers = Offers::of_simulator(own.model.is_linear());
+            let offers = Offers::of_simulator(own.cases().all(|case| case.model.is_linear()));
             return Ok(Self { offers, outputs: Outputs::InOrder, aims_at_forecasts: false, resolve: own_models });
         }
         let kind = match keys.model.kind {
@@ -78,7 +78,11 @@ fn refuse_other_model(problem: &Problem, keys: &ProblemFile) -> Result<()> {
         (keys.mesh.is_some(), "mesh", cause),
         (keys.model != ModelKeys::default(), "model", cause),
         (keys.prior.is_some(), "prior", cause),
-        (!keys.scenarios.is_empty(), "scenarios", cause),
+        (
+            keys.scenarios.len() > 1 || !keys.scenarios.iter().all(changes_nothing),
+            "scenarios",
+            "has no meaning with your own model; add each with `with_scenario` or `with_prior_scenario`",
+        ),
     ])
 }
 

@@ -49,7 +49,24 @@ pub fn list(keys: &ProblemFile, source: &Source) -> Result<Vec<Scenario>> {
     Ok(scenarios)
 }
 
-fn changes_nothing(keys: &ScenarioKeys) -> bool {
+/// The names of the listed `scenarios`, and then of those that were added to the user's own model.
+pub fn names(problem: &Problem, scenarios: &[Scenario]) -> Result<Vec<String>> {
+    let mut names: Vec<String> = scenarios.iter().map(|scenario| scenario.name.clone()).collect();
+    for name in problem.own_scenarios() {
+        if names.contains(name) {
+            let cause = format!("two are named `{name}` (the problem's own model and prior count as one); rename one");
+            return Err(problem.source.fail("scenarios", cause));
+        }
+        names.push(name.clone());
+    }
+    Ok(names)
+}
+
+pub fn are_stated(problem: &Problem, keys: &ProblemFile) -> bool {
+    !keys.scenarios.is_empty() || problem.own_scenarios().next().is_some()
+}
+
+pub fn changes_nothing(keys: &ScenarioKeys) -> bool {
     keys.model == ModelKeys::default() && keys.prior == PriorKeys::default()
 }
 

@@ -31,7 +31,7 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
     let mesh::Loaded { keys, mesh, entities } = mesh::load(keys, source, notes)?;
     let end = keys.time.as_ref().filter(|_| mesh.is_some()).and_then(|time| time.end);
     let scenarios = scenarios::list(&keys, source)?;
-    let names = scenarios.iter().map(|scenario| scenario.name.clone()).collect();
+    let names = scenarios::names(problem, &scenarios)?;
     let forecasts = forecasts::resolve(problem, &keys, &kind, end.is_some())?;
     let sensors = sensors::resolve(problem, &keys, &kind, end.is_some())?;
     let noise = noise::resolve(problem, &keys.noise)?;
@@ -50,7 +50,7 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
         control,
         entities,
         scenarios: names,
-        names_scenarios: !keys.scenarios.is_empty(),
+        names_scenarios: scenarios::are_stated(problem, &keys),
         end,
         calendar: calendar(&keys),
         sensors,

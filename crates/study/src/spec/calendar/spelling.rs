@@ -5,6 +5,7 @@ use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
 use super::{months, time_of_day};
+use crate::text::plain;
 
 /// Words that may stand within a date and add nothing to it.
 const FILLERS: &str = "am pm utc gmt z t at of st nd rd th er de del a à às las alle ore um uhr kl klo om h \
@@ -72,16 +73,6 @@ impl Spelling {
             Self::Standard(_) => true,
             Self::Local { day, .. } => day.order.is_some() || day.is_dotted,
         }
-    }
-}
-
-/// The usual form of the wide characters of East Asian text, and of special spaces.
-fn plain(character: char) -> char {
-    match character {
-        '！'..='～' => char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character),
-        '−' | '–' => '-',
-        _ if character.is_whitespace() => ' ',
-        _ => character,
     }
 }
 
