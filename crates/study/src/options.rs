@@ -73,7 +73,7 @@ impl<'a> Options<'a> {
 
     /// Keeps the samples of a built-in model in this folder, and reuses those that are there. By default nothing is kept.
     ///
-    /// Your own model is never cached, since nothing would tell that it had changed.
+    /// The runs of your own model are kept there too, if it has [a fingerprint](crate::Problem::with_fingerprint).
     pub fn with_cache(self, folder: impl Into<PathBuf>) -> Self {
         Self { cache: Some(folder.into()), ..self }
     }

@@ -22,7 +22,8 @@ impl Study {
     ///
     /// The noise is taken at the middle of its ranges, and the model and prior are the problem's own, not a scenario's.
     pub fn invert(&self, data: &[(impl AsRef<str>, f64)], options: &Options<'_>) -> Result<Inversion> {
-        self.fit(self.simulator()?, &measured::from_pairs(&self.layout.candidates, data)?, options)
+        self.simulator()?;
+        self.fit(&measured::from_pairs(&self.layout.candidates, data)?, options)
     }
 
     /// Does what [`invert`](Self::invert) does, from a table with the columns `name` and `value`, and where needed `reading`
@@ -36,7 +37,7 @@ impl Study {
         let study =
             if takes_any_time && !extra_times.is_empty() { &self.with_extra_times(&extra_times)? } else { self };
         let measured = measured::from_rows(&study.layout.candidates, path.as_ref(), &table.rows)?;
-        let mut inversion = study.fit(study.simulator()?, &measured, options)?;
+        let mut inversion = study.fit(&measured, options)?;
         inversion.warnings.extend(table.warning);
         Ok(inversion)
     }
@@ -46,7 +47,14 @@ impl Study {
         self.forwards[0].simulator().ok_or_else(|| self.spec.source.fail("model.kind", cause))
     }
 
-    fn fit(&self, simulator: &Simulator, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
+    fn fit(&self, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
+        let (mut inversion, warnings) = self.keeping_runs(options, |study| study.find_posterior(measured, options))?;
+        inversion.warnings.extend(warnings);
+        Ok(inversion)
+    }
+
+    fn find_posterior(&self, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
+        let simulator = self.simulator()?;
         options.observer.hear(Event::Stage(Stage::Inverting));
         self.plan.check_inversion(&self.spec, &self.layout, measured.len(), simulator.model.parameter_count())?;
         self.forwards[0].verify()?;

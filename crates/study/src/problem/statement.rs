@@ -23,6 +23,8 @@ pub struct Problem {
     pub(super) keys: ProblemFile,
     pub(super) source: Source,
     pub(crate) own: Option<OwnModel>,
+    /// A method that only serves the user's own model, and was called on a problem that has none.
+    pub(super) misplaced_method: Option<&'static str>,
     /// The sensor of each reading, in place of `s0`, `s1`, ….
     pub(super) sensor_names: Option<Vec<String>>,
     pub(super) space: Option<Arc<Space>>,
@@ -60,24 +62,20 @@ impl Problem {
     }
 
     /// Adds a scenario in which your own model has another prior. A design is then judged by its worst scenario.
-    pub fn with_prior_scenario(mut self, name: impl Into<String>, prior: impl Prior + Send + 'static) -> Self {
-        if let Some(own) = &mut self.own {
+    pub fn with_prior_scenario(self, name: impl Into<String>, prior: impl Prior + Send + 'static) -> Self {
+        self.change_own("with_prior_scenario", |own| {
             own.scenarios.push((name.into(), OwnCase::new(own.base.model.clone(), prior)));
-        }
-        self
+        })
     }
 
     /// Adds a scenario to your own model, with a model and a prior of its own. It must give the same readings.
     pub fn with_scenario(
-        mut self,
+        self,
         name: impl Into<String>,
         model: impl Model + Send + 'static,
         prior: impl Prior + Send + 'static,
     ) -> Self {
-        if let Some(own) = &mut self.own {
-            own.scenarios.push((name.into(), OwnCase::new(Arc::new(model), prior)));
-        }
-        self
+        self.change_own("with_scenario", |own| own.scenarios.push((name.into(), OwnCase::new(Arc::new(model), prior))))
     }
 
     /// Names this version of your own model, so that [a cache](crate::Options::with_cache) can keep its runs.
@@ -85,9 +83,14 @@ impl Problem {
     /// Each run and each Jacobian is then stored as it ends, and so is each failure. A later study makes one stored run
     /// again, and uses the others only if that agrees. One run cannot show every change, so give a changed model another
     /// fingerprint. Nothing is ever deleted.
-    pub fn with_fingerprint(mut self, fingerprint: impl Into<String>) -> Self {
-        if let Some(own) = &mut self.own {
-            own.fingerprint = Some(fingerprint.into());
+    pub fn with_fingerprint(self, fingerprint: impl Into<String>) -> Self {
+        self.change_own("with_fingerprint", |own| own.fingerprint = Some(fingerprint.into()))
+    }
+
+    fn change_own(mut self, method: &'static str, change: impl FnOnce(&mut OwnModel)) -> Self {
+        match &mut self.own {
+            Some(own) => change(own),
+            None => self.misplaced_method = Some(method),
         }
         self
     }

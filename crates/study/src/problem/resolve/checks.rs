@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::kinds::{Kind, Outputs};
+use super::scenarios;
 use crate::choices::{Criterion, Linearize};
 use crate::error::Result;
 use crate::needs::{FEWEST_RANKING_RUNS, MOST_RANKING_RUNS, Purpose};
@@ -15,6 +16,10 @@ const MAX_BOXES: usize = 1_000_000;
 
 /// `inputs` are the paths that the keys name.
 pub fn check(problem: &Problem, keys: &ProblemFile, kind: &Kind, inputs: &[PathBuf]) -> Result<()> {
+    if let Some(method) = problem.misplaced_method {
+        let cause = format!("`{method}` serves only your own model, from `Problem::new`; remove the call");
+        return Err(problem.source.fail_whole(cause));
+    }
     check_counts(keys, &problem.source)?;
     check_paths(inputs, &problem.source)?;
     check_utility(problem, keys, kind)?;
@@ -93,7 +98,7 @@ fn check_utility(problem: &Problem, keys: &ProblemFile, kind: &Kind) -> Result<(
     let has_bad_precision = utility.precision.is_some_and(|precision| !is_share(precision));
     let has_forecasts = !utility.forecasts.is_empty() || problem.chosen_forecasts.is_some();
     let lacks_forecasts = keys.criterion().needs().forecasts && !has_forecasts;
-    let lacks_scenarios = utility.relative && keys.scenarios.is_empty();
+    let lacks_scenarios = utility.relative && !scenarios::are_stated(problem, keys);
     problem.source.forbid(&[
         (has_idle_mesh, "mesh", "sensitivities from files need no mesh; remove it"),
         (lacks_fresh_samples, "assess.fresh_samples", "fresh samples need a PDE model; remove it"),
