@@ -1,23 +1,23 @@
-"""Runs of the user's model: in its own order, through an executor, and with failures counted."""
+"""The user's model as a study sees it: a function of Gaussian unknowns, with its forecasts last."""
 
-import threading
-import traceback
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
-from itertools import islice, pairwise
-from typing import Any
 
 import numpy as np
 
-from . import _native
-from ._arrays import Floats, Matrix, Vector, floats, from_bytes, order_of
-from ._model import Model, Prior
+from . import _native, _steps
+from ._arrays import Floats, from_bytes, order_of
+from ._attempt import OUTPUT, Kind
+from ._outcomes import Failure, Outcome, Reply, is_unusable
+from ._prior import Prior
+from ._records import as_bytes, digest
+from ._simulator import Simulator, Wait
+from ._tally import Tally
 
-# Before this many runs, a majority of failures may be chance.
-FEWEST_TO_JUDGE = 20
 MOST_QUEUED = 1024
-STEPS = [1e-4 * 4**power for power in range(8)]
+MOST_QUEUED_BYTES = 2**27
+DRAWS_TO_TRY = 3
 
 
 class Failed(Exception):
@@ -25,171 +25,211 @@ class Failed(Exception):
 
 
 class Runner:
-    """To the study, the forecasts come last, wherever the model has them."""
+    """Each scenario goes by its place among the `priors`."""
 
-    def __init__(self, model: Model, prior: Prior, executor: Executor | None) -> None:
-        self.model, self.prior, self.executor = model, prior, executor
-        self.runs, self.failures = 1, 0
-        self.first_error: Exception | None = None
-        self._counting = threading.Lock()
-        self._queued: set[Future[Any]] = set()
-        self._is_stopped = False
-        first = Vector.of(self._start(model.forward, prior.mean.copy())(), "the model's output")
-        at_mean = first.values.ravel()
-        if not at_mean.size or not np.isfinite(at_mean).all():
-            raise ValueError(f"at the prior mean the model gives {at_mean}; it must give finite numbers")
-        self._outputs, self._own_names = len(at_mean), first.names
-        self.names = first.names or (None if model.names is None else [str(name) for name in model.names])
-        if self.names is not None and not len(set(self.names)) == len(self.names) == len(at_mean):
-            raise ValueError(f'names: give {len(at_mean)} that differ, one for each output; "join" makes wells of them')
-        if model.names is not None and set(map(str, model.names)) != set(self.names or ()):
-            raise ValueError("names: the model's output has other names of its own; leave these out")
-        self.order = np.arange(len(at_mean))
-        self.step = model.step or STEPS[0]
+    def __init__(self, simulator: Simulator, priors: list[Prior]) -> None:
+        self.simulator, self.model, self.priors = simulator, simulator.model, priors
+        self.prior = priors[0]
+        self.tally = Tally()
+        first = _reply(simulator.begin("forward", self.prior.values(self.prior.mean)))
+        self._at_mean, self._own_names = first.values, first.rows
+        self.names = _names(first, self.model.output_names())
+        # Of every output, in the model's own order.
+        self.all_names = self.names or [f"s{place}" for place in range(len(first.values))]
+        self._check_at_mean(first)
+        self.order = np.arange(len(first.values))
+        self.steps = [self.model.step or _steps.STEPS[0]] * len(priors)
+        # All the outputs at each draw of each scenario, by a key that sorts alike at any thread count.
+        self.drawn: list[dict[str, Floats]] = [{} for _ in priors]
 
     @property
     def count(self) -> int:
         """Of the outputs that the study sees."""
         return len(self.order)
 
-    def arrange(self, order: list[int]) -> None:
-        self.order = np.array(order)
-        self.names = self.names and [self.names[place] for place in order]
+    def arrange(self, order: list[int], names: list[str]) -> None:
+        self.order, self.all_names = np.array(order), names
+        if self.names is not None or order != list(range(len(names))):
+            self.names = [names[place] for place in order]
 
-    def choose_step(self, seed: int) -> str | None:
-        """The first whose slopes along one direction the next confirms. Gives a warning if none will do."""
-        direction = (self.prior.draw(seed, 0) - self.prior.mean) / np.sqrt(len(self.prior.mean))
-        slopes = (self._slopes(self.prior.mean, [step * direction])[0] / step for step in STEPS)
-        errors = {}
-        for step, (fine, coarse) in zip(STEPS, pairwise(slopes), strict=False):
-            errors[step] = float(np.linalg.norm(fine - coarse) / np.linalg.norm(coarse)) if coarse.any() else np.nan
-            if errors[step] < 1e-3:
-                break
-        known = {step: error for step, error in errors.items() if np.isfinite(error)}
-        self.step = min(known, key=known.__getitem__, default=STEPS[0])
-        if known.get(self.step, 0) < 0.02:
-            return None
-        cure = 'give the outputs more digits, set `step`, or use method="ensemble"'
-        return f"differences of the model are good only to about {known[self.step]:.0%}; {cure}"
+    def choose_steps(self) -> list[str]:
+        """Gives a warning for each scenario in which no step will do."""
+        choices = [self._choose_step(prior) for prior in self.priors]
+        self.steps = [choice.step for choice in choices]
+        names = [self.all_names[place] for place in self.order]
+        return list(dict.fromkeys(filter(None, (_steps.caution(choice, names) for choice in choices))))
 
     def try_derivatives(self) -> None:
         """At the prior mean, where an exception is a fault of the function and no failed run."""
+        values = self.prior.values(self.prior.mean)
         if self.model.jacobian:
-            self._as_jacobian(self._start(self.model.jacobian, self.prior.mean.copy())())
+            self._as_jacobian(_reply(self.simulator.begin("jacobian", values)))
         if self.model.adjoint:
-            self._as_gradient(self._start(self.model.adjoint, self.prior.mean.copy(), np.ones(self._outputs))())
+            self._as_gradient(_reply(self.simulator.begin("adjoint", values, np.ones(len(self._at_mean)))))
 
     def serve(self, call: _native.Call) -> None:
         try:
-            call.answer(self._compute(call.function, *map(from_bytes, call.arguments())).tobytes())
+            call.answer(self._compute(call, *map(from_bytes, call.arguments())).tobytes())
         except Failed as failure:
             call.fail(str(failure))
         finally:
             call.close()
 
-    def forward(self, points: Iterable[Floats]) -> Iterator[Floats]:
-        """The outputs of each run, which are NaN where it failed."""
-        points = iter(points)
-        while batch := [self._start(self.model.forward, point) for point in islice(points, MOST_QUEUED)]:
-            for result in batch:
-                try:
-                    yield self._finish(result, self._as_outputs)
-                except Failed:
-                    yield np.full(self.count, np.nan)
+    def ensemble(self, scenario: int, seed: int) -> Iterator[Floats]:
+        """The outputs at each draw, which are NaN where the run failed."""
+        prior = self.priors[scenario]
+        draws = (prior.draw(seed, index) for index in range(self.model.runs))
+        for index, outcome in enumerate(self._run_each(prior, draws, are_draws=True)):
+            self.drawn[scenario][f"{index:012}"] = self._all_outputs(outcome)
+            yield self._outputs_or_nan(outcome)
 
-    def stop(self) -> None:
-        self._is_stopped = True
-        for future in self._queued.copy():
-            future.cancel()
+    def _check_at_mean(self, first: Reply) -> None:
+        if not first.values.size:
+            raise ValueError("at the prior mean the model gives nothing; it must give finite numbers")
+        if (places := np.flatnonzero(is_unusable(first.values))).size:
+            listed = ", ".join(f"{first.values[place]:g} for `{self.all_names[place]}`" for place in places[:5])
+            listed += f", and the like for {len(places) - 5:,} more" * (len(places) > 5)
+            cure = "it must give finite numbers, and no code for failure: mend it, or leave those outputs out"
+            error = ValueError(f"at the prior mean the model gives {listed}; {cure}")
+            if first.folder:
+                error.add_note(f"The run's files are in {first.folder}")
+            raise error
 
-    def failure_note(self) -> str | None:
-        if not self.failures:
-            return None
-        cause = "gave NaN or infinity"
-        if self.first_error:
-            cause = "raised:\n" + "".join(traceback.format_exception(self.first_error)).rstrip()
-        return f"{self.failures} of {self.runs} runs of the model failed, and were left out; one {cause}"
+    def _choose_step(self, prior: Prior) -> _steps.Choice:
+        """At a draw if one works, since an output that is 0 at the mean has all its digits only there."""
+        point, outputs = prior.mean, self._at_mean[self.order]
+        for index in range(1, 1 + DRAWS_TO_TRY):
+            draw = prior.draw(1, index)
+            if np.isfinite(there := self._forward(prior, [draw])[0]).all():
+                point, outputs = draw, there
+                break
+        root = np.sqrt(np.count_nonzero(prior.std))
+        direction = (prior.draw(1, 0) - prior.mean) / root
+        usual = np.abs(outputs - self._at_mean[self.order]) / root
+        return _steps.choose_step(lambda step: self._changes(prior, point, [step * direction])[0] / step, usual)
 
-    def _start(self, function: Callable[..., Any], *arguments: Floats) -> Callable[[], Any]:
-        """Gives what waits for the result or, without an executor, computes it."""
-        if self._is_stopped:
-            raise CancelledError
-        if self.executor is None:
-            return partial(function, *arguments)
-        future = self.executor.submit(function, *arguments)
-        self._queued.add(future)
-        future.add_done_callback(self._queued.discard)
-        return future.result
+    def _run_each(self, prior: Prior, points: Iterable[Floats], *, are_draws: bool = False) -> Iterator[Outcome]:
+        """Keeps an executor busy, with no more points in memory than that takes."""
+        most = min(MOST_QUEUED, MOST_QUEUED_BYTES // prior.mean.nbytes) if self.simulator.executor else 0
+        waits: deque[Wait] = deque()
+        for point in points:
+            waits.append(self.simulator.start("forward", prior.values(point), is_draw=are_draws))
+            if len(waits) > most:
+                yield waits.popleft()()
+        while waits:
+            yield waits.popleft()()
 
-    def _finish(self, result: Callable[[], Any], convert: Callable[[Any], Floats]) -> Floats:
-        try:
-            value = result()
-        except (BrokenExecutor, CancelledError):
-            raise
-        except Exception as error:
-            self._count(failed=True, error=error)
-            raise Failed(repr(error)) from error
-        values = convert(value)
-        self._count(failed=not np.isfinite(values).all())
-        if not np.isfinite(values).all():
-            raise Failed("it gave NaN or infinity")
+    def _forward(self, prior: Prior, points: Iterable[Floats]) -> Floats:
+        return np.array([self._outputs_or_nan(outcome) for outcome in self._run_each(prior, points)])
+
+    def _compute(self, call: _native.Call, point: Floats, weights: Floats | None = None) -> Floats:
+        prior = self.priors[call.scenario]
+        kind: Kind = "forward" if call.function == "forward" else "jacobian" if weights is None else "adjoint"
+        if kind == "jacobian" and not self.model.jacobian:
+            return self._differences(prior, point, self.steps[call.scenario])
+        start = partial(self.simulator.start, kind, prior.values(point), is_draw=call.is_draw)
+        if weights is not None:
+            own_weights = np.bincount(self.order, weights, len(self._at_mean)).astype(np.float64)
+            return self._derivatives(start(own_weights)(), self._as_gradient) * prior.slopes(point)
+        outcome = start()()
+        if kind == "jacobian":
+            return self._derivatives(outcome, self._as_jacobian) * prior.slopes(point)
+        if call.is_draw:
+            self.drawn[call.scenario][digest(as_bytes(point))] = self._all_outputs(outcome)
+        return self._outputs(outcome)
+
+    def _count(self, failure: Failure | None) -> None:
+        self.tally.count(failure)
+        if fatal := self.tally.fatal():
+            if self.simulator.found_failed:
+                fatal.add_note("Some of those failures were kept in the cache; retry_failed=True tries them again")
+            raise fatal
+        if failure:
+            raise Failed(failure.summary if failure.details else f"it gave {failure.summary}")
+
+    def _derivatives(self, outcome: Outcome, convert: Callable[[Reply], Floats]) -> Floats:
+        if isinstance(outcome, Failure):
+            self._count(outcome)
+        reply = _reply(outcome)
+        values = convert(reply)
+        # A row of nines may well be a slope.
+        is_usable = not is_unusable(values, usual=values).any()
+        self._count(None if is_usable else Failure("NaN or infinity in a derivative", "", folder=reply.folder))
         return values
 
-    def _count(self, *, failed: bool, error: Exception | None = None) -> None:
-        with self._counting:
-            self.runs += 1
-            self.failures += failed
-            self.first_error = self.first_error or error
-        if self.runs >= FEWEST_TO_JUDGE and 2 * self.failures > self.runs:
-            note = f"{self.failures} of the model's first {self.runs} runs failed; mend it, or narrow the prior"
-            fatal = self.first_error or ValueError("the model gives NaN or infinity")
-            fatal.add_note(note)
-            raise fatal
+    def _outputs(self, outcome: Outcome) -> Floats:
+        if isinstance(outcome, Failure):
+            self._count(outcome)
+        reply = _reply(outcome)
+        values = self._in_own_order(reply)[self.order]
+        failure = None
+        if (places := np.flatnonzero(is_unusable(values, self._at_mean[self.order]))).size:
+            value, name = values[places[0]], self.all_names[self.order[places[0]]]
+            what = f"the failure code {value:g}" if np.isfinite(value) else "NaN or infinity"
+            failure = Failure(f"{what} for `{name}`", "", folder=reply.folder)
+        self._count(failure)
+        return values
 
-    def _compute(self, function: str, point: Floats, weights: Floats | None = None) -> Floats:
-        if function == "forward":
-            return self._finish(self._start(self.model.forward, point), self._as_outputs)
-        if weights is not None and self.model.adjoint:
-            own_weights = np.bincount(self.order, weights, self._outputs).astype(np.float64)
-            return self._finish(self._start(self.model.adjoint, point, own_weights), self._as_gradient)
-        if self.model.jacobian:
-            return self._finish(self._start(self.model.jacobian, point), self._as_jacobian)
-        return self._differences(point)
+    def _outputs_or_nan(self, outcome: Outcome) -> Floats:
+        try:
+            return self._outputs(outcome)
+        except Failed:
+            return np.full(self.count, np.nan)
 
-    def _slopes(self, point: Floats, moves: Iterable[Floats]) -> Floats:
+    def _all_outputs(self, outcome: Outcome) -> Floats:
+        if isinstance(outcome, Failure):
+            return np.full(len(self._at_mean), np.nan)
+        values = self._in_own_order(outcome)
+        return np.where(is_unusable(values, self._at_mean), np.nan, values)
+
+    def _in_own_order(self, reply: Reply) -> Floats:
+        count = len(self._at_mean)
+        if len(reply.values) != count and is_unusable(reply.values).all():
+            return np.full(count, reply.values[0] if reply.values.size else np.nan)
+        if len(reply.values) != count:
+            raise ValueError(f"{OUTPUT}: has {len(reply.values)} values, after {count} at the prior mean")
+        return reply.values[order_of(reply.rows, self._own_names, OUTPUT)]
+
+    def _changes(self, prior: Prior, point: Floats, moves: Iterable[Floats]) -> Floats:
         """Half the change in the outputs across each move, or NaN where a run failed."""
-        outputs = np.array(list(self.forward(point + sign * move for move in moves for sign in (1, -1))))
+        outputs = self._forward(prior, (point + sign * move for move in moves for sign in (1, -1)))
         return np.asarray((outputs[::2] - outputs[1::2]) / 2)
 
-    def _differences(self, point: Floats) -> Floats:
+    def _differences(self, prior: Prior, point: Floats, step: float) -> Floats:
         # A step that is lost beside the parameter would give 0/0.
-        steps = np.maximum(self.step * self.prior.std, 1e-12 * np.abs(point)).clip(min=1e-100)
-        unknown = np.flatnonzero(~self.prior.is_known)
-        changes = self._slopes(point, (steps * (np.arange(len(point)) == at) for at in unknown))
+        steps = np.maximum(step * prior.std, 1e-12 * np.abs(point)).clip(min=1e-100)
+        unknown = np.flatnonzero(prior.std)
+        changes = self._changes(prior, point, (steps * (np.arange(len(point)) == at) for at in unknown))
         if np.isnan(changes).any():
-            raise Failed(f"a run for its differences gave {self.first_error or np.nan!r}")
+            raise Failed(f"a run for its differences gave {self.tally.cause}")
         jacobian = np.zeros((self.count, len(point)))
         jacobian[:, unknown] = 2 * changes.T / ((point + steps) - (point - steps))[unknown]
         return jacobian
 
-    def _as_outputs(self, value: Any) -> Floats:
-        vector = Vector.of(value, label := "the model's output")
-        values = vector.values.ravel()
-        if not np.isfinite(values).any():
-            return np.full(self.count, np.nan)
-        if len(values) != self._outputs:
-            raise ValueError(f"{label}: has {len(values)} values, after {self._outputs} at the prior mean")
-        return values[order_of(vector.names, self._own_names, label)][self.order]
+    def _as_jacobian(self, reply: Reply) -> Floats:
+        shape = (len(self._at_mean), len(self.prior.mean))
+        if reply.values.shape != shape:
+            raise ValueError(f"jacobian: has the shape {reply.values.shape}; give {shape}, with a row for each output")
+        rows = reply.values[order_of(reply.rows, self._own_names, "jacobian")][self.order]
+        return rows[:, order_of(reply.columns, self.prior.names, "jacobian")]
 
-    def _as_jacobian(self, value: Any) -> Floats:
-        matrix, shape = Matrix.of(value, "jacobian"), (self._outputs, len(self.prior.mean))
-        if matrix.values.shape != shape:
-            raise ValueError(f"jacobian: has the shape {matrix.values.shape}; give {shape}, with a row for each output")
-        rows = matrix.values[order_of(matrix.rows, self._own_names, "jacobian")][self.order]
-        return rows[:, order_of(matrix.columns, self.prior.names, "jacobian")]
+    def _as_gradient(self, reply: Reply) -> Floats:
+        shape = self.prior.mean.shape
+        if reply.values.shape != shape:
+            raise ValueError(f"adjoint: has the shape {reply.values.shape}; give {shape}, as the mean has")
+        return reply.values
 
-    def _as_gradient(self, value: Any) -> Floats:
-        gradient = floats(value, "adjoint")
-        if gradient.shape != self.prior.mean.shape:
-            raise ValueError(f"adjoint: has the shape {gradient.shape}; give {self.prior.mean.shape}, as the mean has")
-        return gradient
+
+def _reply(outcome: Outcome) -> Reply:
+    if isinstance(outcome, Failure):
+        raise outcome.exception()
+    return outcome
+
+
+def _names(first: Reply, stated: list[str] | None) -> list[str] | None:
+    names, count = first.rows or stated, len(first.values)
+    if names is not None and not len(set(names)) == len(names) == count:
+        raise ValueError(f'names: give {count} that differ, one for each output; "join" makes wells of them')
+    if stated is not None and set(stated) != set(names or ()):
+        raise ValueError("names: the model's output has other names of its own; leave these out")
+    return names

@@ -5,11 +5,13 @@
 #![cfg(feature = "extension")]
 
 mod answer;
+mod draws;
 mod failure;
 mod job;
 mod message;
 mod model;
 mod numbers;
+mod prior;
 mod problem;
 mod rules;
 
@@ -30,12 +32,12 @@ mod _native {
     #[pymodule_export]
     use crate::message::{Call, Progress};
     #[pymodule_export]
-    use crate::model::Prior;
+    use crate::prior::{Law, Prior};
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]
     use crate::rules::{
-        counts, criteria_of_runs, default_criterion, default_fresh_samples, going_on_without_linearizing, runs_serve,
+        counts, criteria_of_runs, default_criterion, default_fresh_samples, going_on_without_linearizing, lacks_room_for, runs_serve,
         runs_to_check,
     };
 

@@ -8,6 +8,7 @@ use pyo3::types::PyBytes;
 use study::{Error, bayes};
 
 use crate::answer::Answer;
+use crate::draws::Draws;
 use crate::numbers::{from_bytes, to_bytes};
 
 type Reply = Result<Vec<f64>, bayes::Error>;
@@ -36,6 +37,11 @@ pub struct Call {
     /// `forward`, `jacobian` or `adjoint`.
     #[pyo3(get)]
     function: &'static str,
+    #[pyo3(get)]
+    scenario: usize,
+    /// Whether the point was drawn from the scenario's prior.
+    #[pyo3(get)]
+    is_draw: bool,
     arguments: Vec<Vec<f64>>,
     asker: Mutex<Option<SyncSender<Reply>>>,
 }
@@ -68,10 +74,27 @@ impl Call {
     }
 }
 
-pub fn ask(python: &Sender<Message>, function: &'static str, arguments: &[&[f64]]) -> Reply {
-    let (asker, reply) = sync_channel(1);
-    let arguments = arguments.iter().map(|argument| argument.to_vec()).collect();
-    // If nobody listens the call is dropped, which ends the wait too.
-    let _ = python.send(Message::Call(Call { function, arguments, asker: Mutex::new(Some(asker)) }));
-    reply.recv().unwrap_or_else(|_| Err(bayes::Error::model("the model was stopped")))
+/// How the model of one scenario reaches Python.
+#[derive(Debug, Clone)]
+pub struct Line {
+    pub python: Sender<Message>,
+    pub scenario: usize,
+    pub draws: Draws,
+}
+
+impl Line {
+    /// The first of the `arguments` is the point.
+    pub fn ask(&self, function: &'static str, arguments: &[&[f64]]) -> Reply {
+        let (asker, reply) = sync_channel(1);
+        let call = Call {
+            function,
+            scenario: self.scenario,
+            is_draw: self.draws.contains(arguments[0]),
+            arguments: arguments.iter().map(|argument| argument.to_vec()).collect(),
+            asker: Mutex::new(Some(asker)),
+        };
+        // If nobody listens the call is dropped, which ends the wait too.
+        let _ = self.python.send(Message::Call(call));
+        reply.recv().unwrap_or_else(|_| Err(bayes::Error::model("the model was stopped")))
+    }
 }

@@ -5,13 +5,13 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use pyo3::prelude::*;
-use study::bayes::Prior as _;
 use study::formats::Matrix;
 
 use crate::failure::{exception, refusal};
 use crate::message::Message;
-use crate::model::{Prior, model};
+use crate::model::{Abilities, case};
 use crate::numbers::from_bytes;
+use crate::prior::Prior;
 
 #[derive(Debug)]
 #[pyclass]
@@ -47,17 +47,15 @@ impl Problem {
     }
 
     /// Call it first: it starts the problem anew.
-    fn set_model(
-        &mut self,
-        prior: &Prior,
-        outputs: usize,
-        derivatives: Vec<String>,
-        is_checked: bool,
-        is_linear: bool,
-    ) {
+    fn set_model(&mut self, abilities: Abilities, prior: &Prior, scenarios: Vec<(String, PyRef<'_, Prior>)>) {
         let Some(python) = &self.sender else { return };
-        let model = model(python, prior.0.mean().len(), outputs, &derivatives).with_linear(is_linear);
-        self.problem = study::Problem::new(model, prior.0.clone()).with_derivative_check(is_checked).with_redraws(true);
+        let (model, prior) = case(python, 0, prior, &abilities);
+        let mut problem = study::Problem::new(model, prior);
+        for (scenario, (name, prior)) in (1..).zip(scenarios) {
+            let (model, prior) = case(python, scenario, &prior, &abilities);
+            problem = problem.with_scenario(name, model, prior);
+        }
+        self.problem = problem.with_derivative_check(abilities.is_checked).with_redraws(true);
     }
 
     fn set_keys(&mut self, json: &str) -> PyResult<()> {

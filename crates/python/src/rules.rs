@@ -63,3 +63,9 @@ pub fn runs_to_check(linearize: &str) -> usize {
 pub fn going_on_without_linearizing(runs: usize) -> String {
     study::text::going_on_without_linearizing(runs)
 }
+
+/// Says what is needed and what there is, if the memory cannot hold this many bytes.
+#[pyfunction]
+pub fn lacks_room_for(bytes: f64) -> Option<String> {
+    study::lacks_room_for(bytes)
+}
