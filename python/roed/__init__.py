@@ -20,6 +20,7 @@ from ._fields import (
     TrueGain,
     WorstCase,
 )
+from ._laws import Field, LogNormal, Normal, Uniform
 from ._messages import StudyWarning
 from ._model import Model
 from ._native import VERSION as _VERSION
@@ -29,18 +30,22 @@ __version__: str = _VERSION
 
 __all__ = [
     "CandidateWorth",
+    "Field",
     "FittedForecast",
     "Forecast",
     "FreshSamples",
     "Gap",
     "Inversion",
     "LinearizationCheck",
+    "LogNormal",
     "Model",
+    "Normal",
     "Optimality",
     "Resolution",
     "Result",
     "StudyWarning",
     "TrueGain",
+    "Uniform",
     "WorstCase",
     "evaluate",
     "invert",

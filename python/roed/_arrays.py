@@ -1,5 +1,6 @@
 """Numbers and names out of arrays, frames and pyEMU's matrices. Neither pandas nor pyEMU is imported for it."""
 
+import math
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from . import _native
 
 Floats = NDArray[np.float64]
 _ABSENT = object()
@@ -57,6 +60,17 @@ def floats(value: Any, label: str) -> Floats:
         return np.asarray(np.ma.filled(value.astype(np.float64), np.nan) if np.ma.isMA(value) else value, np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{label}: must be an array of real numbers, with any names as its labels: {error}") from None
+
+
+def refuse_without_room(shape: Iterable[int], copies: int, label: str, cure: str) -> None:
+    sizes = list(shape)
+    if lack := _native.lacks_room_for(8.0 * copies * math.prod(sizes)):
+        raise ValueError(f"{label}: a matrix of {' by '.join(f'{size:,}' for size in sizes)} {lack}; {cure}")
+
+
+def shape_of(matrix: Any) -> tuple[int, ...]:
+    """Without making a sparse one dense. A list counts as empty, since it takes more memory than its array will."""
+    return tuple(matrix.shape) if has(matrix, "shape") else ()
 
 
 def names_of(labels: Iterable[object]) -> list[str] | None:

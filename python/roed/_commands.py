@@ -47,7 +47,7 @@ def run(
         prove: Also cover every feasible design, within `time_limit` seconds.
         budget_curve: Also solve each smaller budget.
         true_gain: Also bracket the information gain without linearisation.
-        cache: A folder in which a built-in model's samples are kept and found again.
+        cache: A folder in which your own model's runs, or a built-in model's samples, are kept and found again.
         threads: By default, one for each core. The result does not depend on it.
         executor: Spreads the runs of your own model. Without one, they are made in turn on the calling thread.
         progress: Whether to show it on standard error. By default it is shown on a terminal or in a notebook.
@@ -61,7 +61,7 @@ def run(
     task = Task("run", prove=bool(prove), budget_curve=bool(budget_curve), true_gain=bool(true_gain), cache=cache)
     task.time_limit, task.threads = timedelta(seconds=min(float(time_limit), LONGEST_SECONDS)), _threads(threads)
     session = Session(task, Overrides(budget, forecasts, std, seed), executor, progress)
-    return Result(session.answer(problem), session.failed_runs)
+    return Result(session.answer(problem), session.failed_runs, session.runs())
 
 
 def evaluate(
@@ -81,7 +81,7 @@ def evaluate(
     task = Task("evaluate", sensors=list_of_names("sensors", sensors), true_gain=bool(true_gain), cache=cache)
     task.threads = _threads(threads)
     session = Session(task, Overrides(None, forecasts, std, seed), executor, progress)
-    return Result(session.answer(problem), session.failed_runs)
+    return Result(session.answer(problem), session.failed_runs, session.runs())
 
 
 def invert(
@@ -89,6 +89,7 @@ def invert(
     data: Any,
     *,
     std: float | None = None,
+    cache: str | PathLike[str] | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -99,6 +100,7 @@ def invert(
         data: A table or its path, with `name`, `value` and perhaps `time`; a dict or a series of values by name; or
             an array with a value for each reading. In the last three, NaN stands for a reading that was not measured.
     """
-    session = Session(Task("invert", threads=_threads(threads)), Overrides(None, None, std, None), executor, progress)
+    task = Task("invert", cache=cache, threads=_threads(threads))
+    session = Session(task, Overrides(None, None, std, None), executor, progress)
     answer = session.answer(problem, data)
-    return Inversion(answer, session.failed_runs, session.runner.prior.names if session.runner else None)
+    return Inversion(answer, session.failed_runs, session.runner.prior if session.runner else None)

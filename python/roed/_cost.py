@@ -48,34 +48,46 @@ def runs_alone(keys: Keys) -> int:
     )
 
 
-def plan(keys: Keys, runner: Runner, task: Task) -> str | None:
-    """Says what the study will cost, unless the model has its own derivatives. It caps the samples to keep its word."""
+def plan(keys: Keys, runner: Runner, task: Task) -> str:
+    """Says what the study will cost. With differences, it caps the samples to keep its word."""
     model = runner.model
-    true_gain = ", and the true gain up to some 55,000" * task.true_gain
+    ending = in_each_scenario(runner) + ", and the true gain up to some 55,000" * task.true_gain
     if task.command != "invert" and is_from_runs(keys, runner):
-        return f"nothing is linearised, which takes up to {runs_alone(keys):,} runs of the model{true_gain}"
-    if model.jacobian or model.adjoint:
-        return None
-    start = "derivatives are central differences, which take"
-    each = runner.prior.runs_for_differences
+        return f"nothing is linearised, which takes up to {runs_alone(keys):,} runs of the model{ending}"
+    if not (model.jacobian or model.adjoint):
+        count = _runs_to_linearize(keys, runner, task, runner.prior.runs_for_differences)
+        return f"derivatives are central differences, which take {count}{ending * (task.command != 'invert')}"
+    count = _runs_to_linearize(keys, runner, task, 1)
+    calls = "a call of `jacobian`" if model.jacobian else "a call of `adjoint` for each output"
+    checks = ", after a few that check the derivatives" * model.check
+    return f"the model's own derivatives take {count}{ending}{checks}; a run that is linearised also takes {calls}"
+
+
+def in_each_scenario(runner: Runner) -> str:
+    return f" in each of {len(runner.priors)} scenarios" * (len(runner.priors) > 1)
+
+
+def _runs_to_linearize(keys: Keys, runner: Runner, task: Task, each: int) -> str:
+    """One linearisation takes `each` runs."""
     if task.command == "invert":
-        return f"{start} {each:,} runs of the model for each Newton step"
+        return f"{each:,} run{'s' * (each > 1)} of the model for each Newton step"
     linearize = str(table_in(keys, "utility").get("linearize"))
-    if model.linear:
-        return f"{start} {each + COUNTS['linearity_runs']:,} runs of the model{true_gain}"
+    if runner.model.linear:
+        return f"{each + COUNTS['linearity_runs']:,} runs of the model"
     if linearize == "mean":
-        return f"{start} {each + _native.runs_to_check(linearize):,} runs of the model with their check{true_gain}"
+        return f"{each + _native.runs_to_check(linearize):,} runs of the model with their check"
     steps = " for each of about ten Newton steps" * (linearize == "map")
-    return f"{start} {_runs_of_samples(keys, each, linearize)} runs of the model{steps}{true_gain}"
+    return f"{_runs_of_samples(keys, each, linearize)} runs of the model{steps}"
 
 
 def _runs_of_samples(keys: Keys, each: int, linearize: str) -> str:
     utility = table_in(keys, "utility")
     samples = _count(keys, "utility", "samples")
     grows = samples is None and utility.get("route", "gram") == "gram"
-    if grows:
+    if grows and each > 1:
         utility.setdefault("max_samples", _affordable_samples(each, linearize))
-        samples = _count(keys, "utility", "max_samples")
+    if grows:
+        samples = _count(keys, "utility", "max_samples") or COUNTS["most_samples"]
     if samples is None:
         samples = COUNTS["first_samples"]
     fresh = _count(keys, "assess", "fresh_samples")

@@ -41,7 +41,7 @@ def carry_out(
     served: list[Future[None]] = []
     try:
         while not isinstance(message := job.next(SECONDS_IN_A_WAIT), _native.Answer):
-            if isinstance(message, _native.Call) and runner and runner.executor:
+            if isinstance(message, _native.Call) and runner and runner.simulator.executor:
                 served = [call for call in served if not call.done() or call.exception()]
                 served.append(waiters.submit(runner.serve, message))
             elif isinstance(message, _native.Call) and runner:
@@ -62,7 +62,9 @@ def _cause(failure: RuntimeError, served: list[Future[None]], runner: Runner | N
     """The model's own exception, if that is what ended the study."""
     if "the model was stopped" in str(failure):
         return next((error for call in served if (error := call.exception())), failure)
-    if runner and runner.first_error and repr(runner.first_error).partition("(")[0] in str(failure):
-        runner.first_error.add_note(f"This ended the study: {failure}")
-        return runner.first_error
+    example = runner.tally.example if runner else None
+    if example and example.details and example.summary.partition(":")[0] in str(failure):
+        error = example.exception()
+        error.add_note(f"This ended the study: {failure}")
+        return error
     return failure

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pst, is_pyemu_matrix, is_series, names_of
+from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pst, is_pyemu_matrix, is_series, names_of, refuse_without_room, shape_of
 from ._messages import Wording
 from ._pst import control_text
 from ._tables import Columns, by_position, columns_of, named_values, to_csv, to_gmsh
@@ -109,6 +109,8 @@ class Inputs:
                 entries[key] = stand_in(entries[key], f'{label}["{table}"]["{given_as.get((table, key), key)}"]')
 
     def _matrix(self, value: Any, label: str) -> str:
+        # One copy crosses as bytes, and the study keeps another.
+        refuse_without_room(shape_of(value), 2, label, "give a smaller one, or its file")
         matrix = Matrix.of(value, label)
         shape = (1, *matrix.values.shape)[-3:]
         self.problem.set_matrix(label, shape, matrix.values.tobytes(), [matrix.rows, matrix.columns])

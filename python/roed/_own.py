@@ -1,12 +1,13 @@
 """How a study takes the user's own model: by its derivatives, by differences, or by an ensemble of runs."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from . import _cost, _native
-from ._arrays import Floats, floats, is_frame, names_of, order_of
+from ._arrays import Floats, floats, is_frame, names_of, order_of, refuse_without_room
 from ._job import Task
 from ._keys import PLACES, Keys, as_points, table_in
 from ._progress import Progress
@@ -15,6 +16,8 @@ from ._tables import by_position
 
 POINTS = 'problem["sensors"]["points"]'
 RUNS = "the model's runs"
+# The result holds one, two are on the way across, and the study keeps one.
+COPIES_OF_RUNS = 4
 
 
 def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None) -> list[str] | None:
@@ -27,9 +30,7 @@ def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None) -> list[s
     judged = _places(names, chosen or declared)
     forecasts = {*judged, *_places(names, declared)}
     readings = [place for place in range(runner.count) if place not in forecasts]
-    if readings + judged != list(range(runner.count)):
-        runner.names = names
-    runner.arrange(readings + judged)
+    runner.arrange(readings + judged, names)
     utility["forecasts"] = [names[place] for place in judged]
     if chosen:
         utility["criterion"] = "forecast"
@@ -87,23 +88,50 @@ def may_go_on_from_runs(keys: Keys, runner: Runner) -> bool:
     return runner.model.method == "auto" and "linearize" not in table_in(keys, "utility")
 
 
-def set_model(problem: _native.Problem, runner: Runner, *, needs_derivatives: bool) -> None:
+@dataclass(frozen=True)
+class Abilities:
+    """The native part reads these attributes by name."""
+
+    outputs: int
+    derivatives: list[str]
+    is_checked: bool
+    is_linear: bool
+
+
+def set_model(problem: _native.Problem, runner: Runner, scenarios: list[str], *, needs_derivatives: bool) -> None:
     model = runner.model
     if needs_derivatives:
         runner.try_derivatives()
     given = [name for name in ("jacobian", "adjoint") if getattr(model, name)]
-    is_checked = bool(given) and model.check
-    problem.set_model(runner.prior.native, runner.count, given or ["jacobian"], is_checked, model.linear)
+    abilities = Abilities(runner.count, given or ["jacobian"], bool(given and model.check), bool(model.linear))
+    others = [(name, prior.native) for name, prior in zip(scenarios, runner.priors[1:], strict=True)]
+    problem.set_model(abilities, runner.prior.native, others)
 
 
-def set_runs(problem: _native.Problem, runner: Runner, outputs: Floats) -> None:
-    problem.set_matrix(RUNS, (1, *outputs.shape), outputs.tobytes(), [None, runner.names])
+def state_ensembles(keys: Keys, runner: Runner, scenarios: list[str]) -> None:
+    """Makes the keys those of a file of runs for each scenario."""
+    shape = (len(runner.priors) * runner.model.runs, len(runner.all_names))
+    refuse_without_room(shape, COPIES_OF_RUNS, "runs", "ask for fewer runs, or give fewer outputs")
+    keys["model"] = {"kind": "ensemble", "file": _label_of_runs(0)}
+    others = [{"name": name, "model": {"file": _label_of_runs(place)}} for place, name in enumerate(scenarios, 1)]
+    if others:
+        keys["scenarios"] = [*keys.get("scenarios", []), *others]
 
 
-def run_ensemble(runner: Runner, seed: int, progress: Progress) -> Floats:
-    count, outputs = runner.model.runs, []
+def set_runs(problem: _native.Problem, runner: Runner, ensembles: list[Floats]) -> None:
+    for scenario, outputs in enumerate(ensembles):
+        problem.set_matrix(_label_of_runs(scenario), (1, *outputs.shape), outputs.tobytes(), [None, runner.names])
+
+
+def run_ensembles(runner: Runner, seed: int, progress: Progress) -> list[Floats]:
+    ensembles = np.empty((len(runner.priors), runner.model.runs, runner.count))
     progress.update("running the model", 0.0)
-    for output in runner.forward(runner.prior.draw(seed, index) for index in range(count)):
-        outputs.append(output)
-        progress.update(share=len(outputs) / count)
-    return np.array(outputs)
+    for scenario, ensemble in enumerate(ensembles):
+        for index, outputs in enumerate(runner.ensemble(scenario, seed)):
+            ensemble[index] = outputs
+            progress.update(share=(scenario + (index + 1) / len(ensemble)) / len(ensembles))
+    return list(ensembles)
+
+
+def _label_of_runs(scenario: int) -> str:
+    return f"{RUNS} in scenario {scenario + 1}" if scenario else RUNS

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Floats, Matrix, Vector, from_bytes, order_of, refuse_without_room
+from ._arrays import Floats, Matrix, Vector, from_bytes, order_of, refuse_without_room, shape_of
 from ._keys import Keys, copied, table_in
 from ._laws import Law
 from ._layout import Layout
 
 LABEL = 'problem["prior"]'
-# The user's own, those on the way across, and the factor with its workspace.
-COPIES_OF_A_COVARIANCE = 6
+# Those on the way across, and the factor with its workspace.
+COPIES_OF_A_COVARIANCE = 5
 # With fewer, a field's correlations are visibly those of its mesh.
 FEWEST_CELLS_PER_LENGTH = 3
 
@@ -153,7 +153,7 @@ def _spread(keys: dict[str, Any], names: list[str] | None, prior: str) -> tuple[
         return std.values[order_of(std.names, names, label)] if std.names else std.values, names or std.names
     label = f'{prior}["covariance"]'
     cure = "a roed.Field needs no matrix"
-    refuse_without_room(keys["covariance"], COPIES_OF_A_COVARIANCE, label, cure)
+    refuse_without_room(shape_of(keys["covariance"]), COPIES_OF_A_COVARIANCE, label, cure)
     matrix = Matrix.of(keys["covariance"], label)
     names = names or matrix.rows
     return matrix.values[order_of(matrix.rows, names, label)][:, order_of(matrix.columns, names, label)], names

@@ -9,9 +9,10 @@ import numpy as np
 from . import _native, _steps
 from ._arrays import Floats, from_bytes, order_of
 from ._attempt import OUTPUT, Kind
+from ._drawn import DrawnRuns
+from ._model import stated_names
 from ._outcomes import Failure, Outcome, Reply, is_unusable
 from ._prior import Prior
-from ._records import as_bytes, digest
 from ._simulator import Simulator, Wait
 from ._tally import Tally
 
@@ -33,14 +34,13 @@ class Runner:
         self.tally = Tally()
         first = _reply(simulator.begin("forward", self.prior.values(self.prior.mean)))
         self._at_mean, self._own_names = first.values, first.rows
-        self.names = _names(first, self.model.output_names())
+        self.names = _names(first, stated_names(self.model))
         # Of every output, in the model's own order.
         self.all_names = self.names or [f"s{place}" for place in range(len(first.values))]
         self._check_at_mean(first)
         self.order = np.arange(len(first.values))
         self.steps = [self.model.step or _steps.STEPS[0]] * len(priors)
-        # All the outputs at each draw of each scenario, by a key that sorts alike at any thread count.
-        self.drawn: list[dict[str, Floats]] = [{} for _ in priors]
+        self.drawn = [DrawnRuns() for _ in priors]
 
     @property
     def count(self) -> int:
@@ -79,8 +79,8 @@ class Runner:
         """The outputs at each draw, which are NaN where the run failed."""
         prior = self.priors[scenario]
         draws = (prior.draw(seed, index) for index in range(self.model.runs))
-        for index, outcome in enumerate(self._run_each(prior, draws, are_draws=True)):
-            self.drawn[scenario][f"{index:012}"] = self._all_outputs(outcome)
+        for index, (draw, outcome) in enumerate(self._run_each(prior, draws, are_draws=True)):
+            self.drawn[scenario].add(draw, self._all_outputs(outcome), index)
             yield self._outputs_or_nan(outcome)
 
     def _check_at_mean(self, first: Reply) -> None:
@@ -108,19 +108,21 @@ class Runner:
         usual = np.abs(outputs - self._at_mean[self.order]) / root
         return _steps.choose_step(lambda step: self._changes(prior, point, [step * direction])[0] / step, usual)
 
-    def _run_each(self, prior: Prior, points: Iterable[Floats], *, are_draws: bool = False) -> Iterator[Outcome]:
+    def _run_each(
+        self, prior: Prior, points: Iterable[Floats], *, are_draws: bool = False
+    ) -> Iterator[tuple[Floats, Outcome]]:
         """Keeps an executor busy, with no more points in memory than that takes."""
         most = min(MOST_QUEUED, MOST_QUEUED_BYTES // prior.mean.nbytes) if self.simulator.executor else 0
-        waits: deque[Wait] = deque()
+        queue: deque[tuple[Floats, Wait]] = deque()
         for point in points:
-            waits.append(self.simulator.start("forward", prior.values(point), is_draw=are_draws))
-            if len(waits) > most:
-                yield waits.popleft()()
-        while waits:
-            yield waits.popleft()()
+            queue.append((point, self.simulator.start("forward", prior.values(point), is_draw=are_draws)))
+            if len(queue) > most:
+                yield _finish_first(queue)
+        while queue:
+            yield _finish_first(queue)
 
     def _forward(self, prior: Prior, points: Iterable[Floats]) -> Floats:
-        return np.array([self._outputs_or_nan(outcome) for outcome in self._run_each(prior, points)])
+        return np.array([self._outputs_or_nan(outcome) for _, outcome in self._run_each(prior, points)])
 
     def _compute(self, call: _native.Call, point: Floats, weights: Floats | None = None) -> Floats:
         prior = self.priors[call.scenario]
@@ -135,7 +137,7 @@ class Runner:
         if kind == "jacobian":
             return self._derivatives(outcome, self._as_jacobian) * prior.slopes(point)
         if call.is_draw:
-            self.drawn[call.scenario][digest(as_bytes(point))] = self._all_outputs(outcome)
+            self.drawn[call.scenario].add(point, self._all_outputs(outcome))
         return self._outputs(outcome)
 
     def _count(self, failure: Failure | None) -> None:
@@ -218,6 +220,11 @@ class Runner:
         if reply.values.shape != shape:
             raise ValueError(f"adjoint: has the shape {reply.values.shape}; give {shape}, as the mean has")
         return reply.values
+
+
+def _finish_first(queue: deque[tuple[Floats, Wait]]) -> tuple[Floats, Outcome]:
+    point, wait = queue.popleft()
+    return point, wait()
 
 
 def _reply(outcome: Outcome) -> Reply:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,13 +16,16 @@ import numpy as np
 
 from . import _cost, _native, _own
 from ._arrays import Vector, is_path, is_series
+from ._drawn import Runs
 from ._job import Task, carry_out
 from ._keys import Inputs, Keys, copied, table_in
 from ._messages import StudyWarning, Wording
-from ._model import Model, Prior
+from ._model import Model
+from ._prior import take_priors
 from ._progress import Progress
 from ._pst import Pst, as_problem
 from ._runner import Runner
+from ._simulator import Simulator
 from ._tables import columns_of, named_values
 
 Problem = str | PathLike[str] | Mapping[str, Any] | Pst
@@ -65,7 +69,10 @@ class Session:
     def __init__(self, task: Task, overrides: Overrides, executor: Executor | None, progress: bool | None) -> None:
         self.task, self.overrides, self.executor = task, overrides, executor
         self.progress, self.wording = Progress(progress), Wording()
+        self.simulator: Simulator | None = None
         self.runner: Runner | None = None
+        # Of the user's own model, besides the first.
+        self.scenarios: list[str] = []
         # The names that the user's own model gives its readings.
         self.names: list[str] | None = None
         # The keys to go on with, if an ensemble that stands in for derivatives is contradicted by its own runs.
@@ -77,7 +84,14 @@ class Session:
 
     @property
     def failed_runs(self) -> int:
-        return self.runner.failures if self.runner else 0
+        return self.runner.tally.failures if self.runner else 0
+
+    def runs(self) -> list[Runs]:
+        """Of the user's own model, for each scenario."""
+        if self.runner is None:
+            return []
+        names = self.runner.all_names
+        return [Runs(names, drawn.outputs(len(names))) for drawn in self.runner.drawn]
 
     def answer(self, problem: Problem, data: Any = None) -> _native.Answer:
         try:
@@ -92,8 +106,8 @@ class Session:
                     answer = self._design(inputs)
         finally:
             self.progress.clear()
-            if self.runner:
-                self.runner.stop()
+            if self.simulator:
+                self.simulator.stop(was_interrupted=isinstance(sys.exception(), KeyboardInterrupt))
         self._reword(answer)
         return answer
 
@@ -130,9 +144,7 @@ class Session:
             inputs.set_keys(keys)
 
     def _state_own(self, model: Model, keys: Keys, inputs: Inputs) -> None:
-        prior = Prior(table_in(keys, "prior"))
-        del keys["model"], keys["prior"]
-        runner = self.runner = Runner(model, prior, self.executor)
+        runner = self.runner = self._start_runner(model, keys)
         chosen = self.overrides.forecasts
         chosen_names = None if chosen is None else list_of_names("forecasts", chosen)
         self.names = _own.name_outputs(keys, runner, chosen_names)
@@ -145,36 +157,53 @@ class Session:
         cost = _cost.plan(keys, runner, self.task)
         self._state_model(runner, keys, inputs)
         takes_differences = not (model.jacobian or model.adjoint) and _cost.takes_derivatives(keys, runner, self.task)
-        if cost and takes_differences and model.step is None:
+        if takes_differences and model.step is None:
             self._announce(f"{cost}, after a few that choose their step")
-            self.cautions += filter(None, [runner.choose_step(seed=1)])
-        elif cost:
+            self.cautions += runner.choose_steps()
+        else:
             self._announce(cost)
+
+    def _start_runner(self, model: Model, keys: Keys) -> Runner:
+        """Takes the model and its priors out of the keys, and makes the first run."""
+        del keys["model"]
+        base, others = take_priors(keys)
+        self.scenarios = [name for name, _ in others]
+        priors = [base, *(prior for _, prior in others)]
+        self.cautions += [caution for prior in priors for caution in prior.cautions]
+        if model.linear and not all(prior.native.is_gaussian for prior in priors):
+            self.cautions.append("linear=True has no effect unless every parameter is normal")
+            model = replace(model, linear=False)
+        self.simulator = Simulator(model, base.layout, self.executor, self.task.cache)
+        # The runs are kept here, so the study need keep nothing.
+        self.task.cache = None
+        return Runner(self.simulator, priors)
 
     def _state_model(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
         self.task.fields = self.task.command == "invert"
-        _own.set_model(inputs.problem, runner, needs_derivatives=_cost.takes_derivatives(keys, runner, self.task))
+        needs_derivatives = _cost.takes_derivatives(keys, runner, self.task)
+        _own.set_model(inputs.problem, runner, self.scenarios, needs_derivatives=needs_derivatives)
         inputs.set_keys(keys)
         if self.names is not None:
             inputs.problem.set_names(self.names)
 
     def _state_runs(self, runner: Runner, keys: Keys, inputs: Inputs) -> None:
-        keys["model"] = {"kind": "ensemble", "file": _own.RUNS}
+        _own.state_ensembles(keys, runner, self.scenarios)
         # As it would be with derivatives.
         table_in(keys, "utility").setdefault("criterion", _native.default_criterion())
         if "samples" in table_in(keys, "utility"):
             self.cautions.append('`samples` has no effect on an ensemble; set `runs`, or method="differences"')
         self._rehearse(runner, keys, inputs.folder)
-        self._announce(f"an ensemble stands in for derivatives, which takes {runner.model.runs:,} runs of the model")
+        count = f"{runner.model.runs:,} runs of the model{_cost.in_each_scenario(runner)}"
+        self._announce(f"an ensemble stands in for derivatives, which takes {count}")
         seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed
         inputs.set_keys(keys)
-        _own.set_runs(inputs.problem, runner, _own.run_ensemble(runner, seed, self.progress))
+        _own.set_runs(inputs.problem, runner, _own.run_ensembles(runner, seed, self.progress))
 
     def _rehearse(self, runner: Runner, keys: Keys, folder: Path) -> None:
         """With made-up runs, so that a slip in the keys shows before the real ones are spent."""
         trial = Inputs(_native.Problem(), folder, self.wording)
         trial.set_keys(copied(keys))
-        _own.set_runs(trial.problem, runner, np.outer(np.arange(4.0), np.ones(runner.count)))
+        _own.set_runs(trial.problem, runner, [np.outer(np.arange(4.0), np.ones(runner.count))] * len(runner.priors))
         self.overrides.apply(trial.problem)
         carry_out(trial.problem, replace(self.task, is_rehearsal=True), None, Progress(False), self._announce)
 
@@ -201,9 +230,20 @@ class Session:
         for path, label in self.wording.labels.items():
             problem = problem.replace(json.dumps(path), json.dumps(label))
         cautions = self.cautions + [self.wording.translate(warning) for warning in result["warnings"]]
-        if self.runner and (note := self.runner.failure_note()):
-            cautions = [note, *(caution for caution in cautions if "failed, and were dropped" not in caution)]
+        failures = self.runner.tally.note() if self.runner else None
+        if failures:
+            cautions = [failures, *(caution for caution in cautions if "failed, and were dropped" not in caution)]
+        if self.simulator:
+            cautions += self.simulator.cautions()
+            self._tell_of_kept_runs(self.simulator)
         assumptions = [self.wording.translate(line) for line in result.get("assumptions", [])]
         answer.reword(problem, cautions, self.assumptions + assumptions)
         for caution in cautions:
-            warnings.warn(caution, StudyWarning, stacklevel=4)
+            details = self.runner.tally.details() if self.runner and caution is failures else ""
+            warnings.warn(caution + details, StudyWarning, stacklevel=4)
+
+    def _tell_of_kept_runs(self, simulator: Simulator) -> None:
+        """Not in the result, which is the same with a cache as without."""
+        if simulator.found:
+            retry = f"; retry_failed=True would try the {simulator.found_failed:,} failed ones again"
+            self.progress.say(f"{simulator.found:,} runs came from the cache" + retry * bool(simulator.found_failed))

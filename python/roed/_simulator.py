@@ -16,7 +16,7 @@ from typing import Any
 
 from ._attempt import Function, Kind, Lease
 from ._layout import Layout
-from ._model import Model
+from ._model import Model, stated_names
 from ._outcomes import Failure, Outcome, Reply, has_failed
 from ._records import as_bytes, digest
 from ._shelf import Arguments, Shelf, is_confirmed, new_shelf, shelves_in
@@ -97,7 +97,7 @@ class Simulator:
         if kind == "forward":
             return function
         at_mean = self._firsts["forward"][1]
-        return replace(function, outputs=len(at_mean.values), names=at_mean.rows or self.model.output_names())
+        return replace(function, outputs=len(at_mean.values), names=at_mean.rows or stated_names(self.model))
 
     def _begin_with_shelf(self, kind: Kind, first: Arguments) -> Outcome:
         folder = self._folder_of_shelves(kind, first)

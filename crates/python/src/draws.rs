@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rand::Rng;
+use study::bayes::rand::Rng;
 use study::bayes::{CovarianceRoot, Error, Prior};
 
 #[derive(Debug, Clone, Default)]
