@@ -11,7 +11,19 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Matrix, Vector, has, is_frame, is_path, is_pst, is_pyemu_matrix, is_series, names_of, refuse_without_room, shape_of
+from ._arrays import (
+    Matrix,
+    Vector,
+    has,
+    is_frame,
+    is_path,
+    is_pst,
+    is_pyemu_matrix,
+    is_series,
+    names_of,
+    refuse_without_room,
+    shape_of,
+)
 from ._messages import Wording
 from ._pst import control_text
 from ._tables import Columns, by_position, columns_of, named_values, to_csv, to_gmsh

@@ -4,12 +4,15 @@ import html
 import json
 import tempfile
 import warnings
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from . import _native
+from . import _native, _saving
 from ._arrays import Floats, from_bytes
+from ._drawn import Runs
 from ._fields import (
     CandidateWorth,
     FittedForecast,
@@ -23,6 +26,8 @@ from ._fields import (
     WorstCase,
 )
 from ._messages import StudyWarning, Wording
+from ._prior import Prior
+from ._tables import Columns
 
 if TYPE_CHECKING:
     import pandas
@@ -61,6 +66,10 @@ class _Kept:
 
 
 class _Answer:
+    # An answer that an earlier release pickled has neither.
+    _runs: Sequence[Runs] = ()
+    _named_parameters: Columns | None = None
+
     def __init__(self, answer: _native.Answer, failed_runs: int) -> None:
         self._answer: _native.Answer | _Kept = answer
         self.warnings: list[str] = self.to_dict()["warnings"]
@@ -72,14 +81,21 @@ class _Answer:
         return result
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Writes the files that the command does with `--out`, or for your own model's inversion `parameters.csv`.
+        """Writes the files that the command does with `--out`.
+
+        With your own model, an inversion writes `parameters.csv`. A design also writes `runs.csv`, which
+        `kind = "ensemble"` reads, and `runs-2.csv` and so on for further scenarios.
 
         Raises:
             ValueError: If the folder takes no files, or saving would replace an input.
             OSError: If a file cannot be written.
         """
+        _saving.refuse_to_replace(Path(folder), self._runs)
         with Wording().refusals():
             saved = self._answer.save(folder)
+        _saving.write_runs(Path(folder), self._runs)
+        if self._named_parameters:
+            _saving.write_parameters(Path(folder), self._named_parameters)
         for warning in saved[len(self.warnings) :]:
             warnings.warn(warning, StudyWarning, stacklevel=2)
 
@@ -108,8 +124,9 @@ class Result(_Answer):
         failed_runs: Of your own model, or of an ensemble.
     """
 
-    def __init__(self, answer: _native.Answer, failed_runs: int) -> None:
+    def __init__(self, answer: _native.Answer, failed_runs: int, runs: Sequence[Runs] = ()) -> None:
         super().__init__(answer, failed_runs)
+        self._runs = runs if any(each.outputs.size for each in runs) else ()
         result = self.to_dict()
         self.failed_runs = result["runs"]["failed"] if result["runs"] else failed_runs
         self.design: list[str] = result["design"]
@@ -130,20 +147,29 @@ class Result(_Answer):
         self.assumptions: list[str] = result["assumptions"]
 
     def to_frame(
-        self, table: Literal["worth", "design", "forecasts", "sensors", "scenarios", "budget_curve"] = "worth"
+        self, table: Literal["worth", "design", "forecasts", "sensors", "scenarios", "budget_curve", "runs"] = "worth"
     ) -> "pandas.DataFrame":
-        """One of the result's tables. `worth` and `design` have the columns of their CSV files. It needs pandas."""
+        """One of the result's tables. `worth` and `design` have the columns of their CSV files. It needs pandas.
+
+        `runs` has your own model's outputs at each draw from the problem's prior, with NaN where a run failed.
+        """
+        if table == "runs":
+            return self._frame_of_runs()
         result = self.to_dict()
         worth = [
             {"name": each.name, "utility": each.utility} | {f"forecasts.{k}": v for k, v in each.forecasts.items()}
             for each in self.worth
         ]
         design = [{"name": name, "role": "new" if name in self.added else "installed"} for name in self.design]
-        tables = {
-            "worth": self._with_sites(worth),
-            "design": self._with_sites(design),
-            "forecasts": [{"name": name} | std for name, std in result["forecasts"].items()],
-        } | {name: result[name] for name in ("sensors", "scenarios", "budget_curve")}
+        tables = (
+            {
+                "worth": self._with_sites(worth),
+                "design": self._with_sites(design),
+                "forecasts": [{"name": name} | std for name, std in result["forecasts"].items()],
+            }
+            | {name: result[name] for name in ("sensors", "scenarios", "budget_curve")}
+            | {"runs": []}
+        )
         return _frame(tables, table)
 
     def to_html(self) -> str:
@@ -154,6 +180,12 @@ class Result(_Answer):
         # In a frame of its own, the page's styles and the notebook's leave each other alone.
         style = "width:100%;height:720px;border:0;background:#fff"
         return f'<iframe sandbox title="Report" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+
+    def _frame_of_runs(self) -> "pandas.DataFrame":
+        if not self._runs:
+            raise ValueError("table: there are no runs, since the study did not run your own model at draws")
+        frame: pandas.DataFrame = _pandas().DataFrame(self._runs[0].outputs, columns=self._runs[0].names, copy=True)
+        return frame.rename_axis("run")
 
     def _with_sites(self, rows: list[Row]) -> list[Row]:
         sites = {
@@ -168,17 +200,20 @@ class Inversion(_Answer):
 
     Attributes:
         map: The parameters or, with a mesh, the field at each vertex. `prior_std` and `posterior_std` go with it.
+            With named parameters, each is a dict in their own units, as the model takes them.
         fitted: The model there, for each reading that was measured. `predicted` has the others.
         information_gain: The posterior's divergence from the prior, in nats.
     """
 
-    def __init__(self, answer: _native.Answer, failed_runs: int, names: list[str] | None) -> None:
+    def __init__(self, answer: _native.Answer, failed_runs: int, prior: Prior | None) -> None:
         super().__init__(answer, failed_runs)
-        result, self._names = self.to_dict(), names
-        point, before, after = map(from_bytes, answer.fields())
-        self.map: Floats = point
-        self.prior_std: Floats = before
-        self.posterior_std: Floats = after
+        result = self.to_dict()
+        self._names = prior.names if prior else None
+        fields = [from_bytes(field) for field in answer.fields()]
+        point, before, after = self._by_names(prior, *fields) if prior and prior.layout.shapes else fields
+        self.map: Any = point
+        self.prior_std: Any = before
+        self.posterior_std: Any = after
         self.converged: bool = result["converged"]
         self.fitted: dict[str, float] = result["fitted"]
         self.predicted: dict[str, float] = result["predicted"]
@@ -192,21 +227,43 @@ class Inversion(_Answer):
         values = self.fitted | self.predicted
         readings = [{"name": name, "value": value, "measured": name in self.fitted} for name, value in values.items()]
         forecasts = [{"name": name} | forecast for name, forecast in self.to_dict()["forecasts"].items()]
-        spreads = zip(self._names or range(len(self.map)), self.map, self.prior_std, self.posterior_std, strict=True)
-        parameters = [dict(zip(("name", "map", "prior_std", "posterior_std"), row, strict=True)) for row in spreads]
+        columns = self._named_parameters or {
+            "name": self._names or list(range(len(self.map))),
+            "map": self.map,
+            "prior_std": self.prior_std,
+            "posterior_std": self.posterior_std,
+        }
+        headings = ("name", "map", "prior_std", "posterior_std")
+        rows = zip(*(columns[heading] for heading in headings), strict=True)
+        parameters = [dict(zip(headings, row, strict=True)) for row in rows]
         return _frame({"readings": readings, "forecasts": forecasts, "parameters": parameters}, table)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(str(self))}</pre>"
+
+    def _by_names(self, prior: Prior, point: Floats, before: Floats, after: Floats) -> list[Any]:
+        """From the Gaussian unknowns to the parameters' own units."""
+        own = {
+            "map": prior.values(point),
+            "prior_median": prior.values(prior.mean),
+            "prior_std": prior.spreads(prior.mean, before),
+            "posterior_std": prior.spreads(point, after),
+        }
+        self._named_parameters = {"name": prior.names or []} | {key: values.tolist() for key, values in own.items()}
+        return [prior.layout.unpack(own[key]) for key in ("map", "prior_std", "posterior_std")]
 
 
 def _frame(tables: dict[str, list[Row]], name: str) -> "pandas.DataFrame":
     """With its first column as the index."""
     if name not in tables:
         raise ValueError(f"table: {name!r} is unknown; give one of {', '.join(tables)}")
+    frame: pandas.DataFrame = _pandas().DataFrame(tables[name])
+    return frame.set_index(frame.columns[0]) if len(frame) else frame
+
+
+def _pandas() -> ModuleType:
     try:
         import pandas
     except ImportError as error:
         raise ImportError("frames need pandas; install it, or use to_dict()") from error
-    frame = pandas.DataFrame(tables[name])
-    return frame.set_index(frame.columns[0]) if len(frame) else frame
+    return pandas

@@ -72,7 +72,12 @@ fn correlation_errors_by_resolution() {
         let plan = FieldPlan::new(&points, &[1.0]).unwrap();
         let start = std::time::Instant::now();
         let error = correlation_error(&plan.build(&[0.0], &[1.0]).unwrap(), &points, &[1.0; 3]);
-        println!("{sides:?}: {} cells, error {error:.3}, {:.0} MB {:?}", plan.cells_per_length(), plan.memory() / 1e6, start.elapsed());
+        println!(
+            "{sides:?}: {} cells, error {error:.3}, {:.0} MB {:?}",
+            plan.cells_per_length(),
+            plan.memory() / 1e6,
+            start.elapsed()
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 //! The prior of a user's own model.
 
+use std::fmt;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -70,11 +71,23 @@ pub struct Prior {
     named: Option<NamedPrior>,
 }
 
+impl fmt::Debug for Prior {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Prior").field("named", &self.named).finish_non_exhaustive()
+    }
+}
+
 #[pymethods]
 impl Prior {
     /// `spread` has a standard deviation for each parameter, unless it is their covariance.
     #[staticmethod]
-    fn gaussian(py: Python<'_>, mean: &[u8], spread: &[u8], is_covariance: bool, is_known: Vec<bool>) -> PyResult<Self> {
+    fn gaussian(
+        py: Python<'_>,
+        mean: &[u8],
+        spread: &[u8],
+        is_covariance: bool,
+        is_known: Vec<bool>,
+    ) -> PyResult<Self> {
         let prior = py.detach(|| {
             if is_covariance {
                 GaussianPrior::from_covariance(from_bytes(mean), &from_bytes(spread))

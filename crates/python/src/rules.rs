@@ -69,3 +69,9 @@ pub fn going_on_without_linearizing(runs: usize) -> String {
 pub fn lacks_room_for(bytes: f64) -> Option<String> {
     study::lacks_room_for(bytes)
 }
+
+/// A name as a table holds it, so that no spreadsheet takes it for a formula.
+#[pyfunction]
+pub fn csv_text(name: &str) -> String {
+    study::formats::csv_text(name).to_string()
+}

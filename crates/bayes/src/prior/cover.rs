@@ -73,7 +73,8 @@ impl Cover {
                     let next = numbers.len();
                     let number = *numbers.entry(node).or_insert(next);
                     if number == next {
-                        coordinates.extend(node[..self.dimension].iter().map(|&at| at as f64 / self.cells_per_length()));
+                        coordinates
+                            .extend(node[..self.dimension].iter().map(|&at| at as f64 / self.cells_per_length()));
                     }
                     cells.push(number);
                 }

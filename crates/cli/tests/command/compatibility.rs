@@ -37,9 +37,13 @@ pub fn is_about_resolution(warning: &str) -> bool {
         .any(|phrase| warning.contains(phrase))
 }
 
-pub fn without_resolution(mut result: Value) -> Value {
+pub fn without_later_checks(mut result: Value) -> Value {
     if let Some(Value::Array(warnings)) = result.get_mut("warnings") {
         warnings.retain(|warning| !is_about_resolution(warning.as_str().unwrap()));
+    }
+    // Nor did it say when the forecasts play no part in the choice.
+    if let Some(Value::Array(assumptions)) = result.get_mut("assumptions") {
+        assumptions.retain(|assumption| !assumption.as_str().unwrap().starts_with("the forecasts are only reported"));
     }
     result
 }
@@ -80,7 +84,7 @@ fn assert_runs_again(stored: &Path) {
     let entries = || fs::read_dir(folder.path("out/cache")).unwrap().count();
     let (before, entries_before): (Value, _) =
         (serde_json::from_str(&folder.read("out/result.json")).unwrap(), entries());
-    let now = without_resolution(folder.json("run problem.toml --prove --out out"));
+    let now = without_later_checks(folder.json("run problem.toml --prove --out out"));
     let is_reused = entries_before == 0 || number(&now, "/ensemble/computed") == 0.0;
     assert!(is_reused && entries() == entries_before, "the cache was not reused");
 

@@ -1,6 +1,6 @@
 //! The command still gives what the second release gave. `tests/recorded/README.md` describes the record.
 
-use super::compatibility::{assert_kept, is_about_resolution, without_resolution};
+use super::compatibility::{assert_kept, is_about_resolution, without_later_checks};
 use super::*;
 
 fn recorded(name: &str) -> PathBuf {
@@ -18,7 +18,7 @@ fn assert_example_is_kept(example: &str, arguments: &str) {
     let command = arguments.split(' ').next().unwrap();
     let name = format!("examples/{example}.{command}.json");
     let mut before = portable(serde_json::from_str(&read_recorded(&name)).unwrap());
-    let now = portable(without_resolution(folder.json(arguments)));
+    let now = portable(without_later_checks(folder.json(arguments)));
     // Few designs are now covered unasked, which closes the gap.
     if before["optimality"].is_null() && now["optimality"]["proven"] == true {
         before["optimality"] = now["optimality"].clone();

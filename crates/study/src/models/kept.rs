@@ -83,7 +83,9 @@ fn first_solvable_run(model: &dyn Model, prior: &dyn Prior) -> Result<Vec<f64>> 
             return Ok([point, outputs].concat());
         }
     }
-    Err(Error::computation(format!("the model failed at {DRAWS_FOR_A_WITNESS} draws in a row; mend it, or narrow the prior")))
+    Err(Error::computation(format!(
+        "the model failed at {DRAWS_FOR_A_WITNESS} draws in a row; mend it, or narrow the prior"
+    )))
 }
 
 fn outputs_or_none(run: Result<Vec<f64>, bayes::Error>) -> Result<Vec<f64>, bayes::Error> {
@@ -170,8 +172,9 @@ impl Linearization for KeptLinearization<'_> {
             return self.lazy.get()?.add_rows(readings, rows);
         }
         let all: Vec<usize> = (0..self.values.len()).collect();
-        let jacobian =
-            self.kept.stored("jacobian", &self.lazy.point, || bayes::jacobian_rows(self.lazy.get()?, parameters, &all))?;
+        let jacobian = self
+            .kept
+            .stored("jacobian", &self.lazy.point, || bayes::jacobian_rows(self.lazy.get()?, parameters, &all))?;
         for (row, reading) in rows.chunks_exact_mut(parameters).zip(readings) {
             row.copy_from_slice(&jacobian[reading * parameters..][..parameters]);
         }

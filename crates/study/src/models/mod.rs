@@ -14,7 +14,7 @@ mod simulator;
 
 pub use building::{ModelSpec, Opened};
 pub use forward::{Exported, Forward};
-pub use linearizer::Linearizer;
 pub use kept::KeptModel;
+pub use linearizer::Linearizer;
 pub use own::{OwnCase, OwnModel, OwnModels};
 pub use simulator::{InTime, Simulator};
