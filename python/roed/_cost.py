@@ -39,7 +39,7 @@ def without_linearizing(keys: Keys) -> Keys:
     return keys
 
 
-def runs_alone(keys: Keys) -> int:
+def _runs_alone(keys: Keys) -> int:
     """The most runs that a design without linearising takes."""
     ranking = _count(keys, "utility", "samples")
     others = _count(keys, "assess", "fresh_samples")
@@ -53,7 +53,7 @@ def plan(keys: Keys, runner: Runner, task: Task) -> str:
     model = runner.model
     ending = in_each_scenario(runner) + ", and the true gain up to some 55,000" * task.true_gain
     if task.command != "invert" and is_from_runs(keys, runner):
-        return f"nothing is linearised, which takes up to {runs_alone(keys):,} runs of the model{ending}"
+        return f"nothing is linearised, which takes up to {_runs_alone(keys):,} runs of the model{ending}"
     if not (model.jacobian or model.adjoint):
         count = _runs_to_linearize(keys, runner, task, runner.prior.runs_for_differences)
         return f"derivatives are central differences, which take {count}{ending * (task.command != 'invert')}"

@@ -78,7 +78,7 @@ Outcome = Reply | Failure
 
 
 def is_unusable(values: Floats, usual: Floats | float = 0.0) -> NDArray[np.bool_]:
-    """Where they are NaN, infinite or a code for failure. Nines are a true value of an output that is `usual`ly near."""
+    """Where they are NaN, infinite or a code for failure. Nines near an output's `usual` value are no code."""
     is_nines = np.isin(values, NINES) & (2 * np.abs(usual) < np.abs(values))
     return np.asarray(~(np.abs(values) < LEAST_CODE) | is_nines)
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from . import _cost, _native, _own
-from ._arrays import Vector, is_path, is_series
+from ._arrays import Floats, Vector, is_path, is_series
 from ._drawn import Runs
 from ._job import Task, carry_out
 from ._keys import Inputs, Keys, copied, table_in
@@ -75,8 +75,9 @@ class Session:
         self.scenarios: list[str] = []
         # The names that the user's own model gives its readings.
         self.names: list[str] | None = None
-        # The keys to go on with, if an ensemble that stands in for derivatives is contradicted by its own runs.
+        # The keys and the ensembles to go on with, if the linear fit of an ensemble is contradicted by its own runs.
         self.keys_from_runs: Keys | None = None
+        self.ensembles: list[Floats] = []
         self.assumptions: list[str] = []
         self.cautions: list[str] = []
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
@@ -123,8 +124,9 @@ class Session:
         if check["held"] is not False:
             return answer
         inputs = Inputs(_native.Problem(), inputs.folder, self.wording)
-        self._announce(_native.going_on_without_linearizing(_cost.runs_alone(self.keys_from_runs)))
-        self._state_model(self.runner, self.keys_from_runs, inputs)
+        self._announce("the ensemble's linear fit did not hold, so the design is chosen without it, on the same runs")
+        inputs.set_keys(self.keys_from_runs)
+        _own.set_runs(inputs.problem, self.runner, self.ensembles)
         self.overrides.apply(inputs.problem)
         answer = self._carry_out(inputs)
         answer.follow_failed_check(check["statement"])
@@ -150,8 +152,6 @@ class Session:
         self.names = _own.name_outputs(keys, runner, chosen_names)
         self.overrides = replace(self.overrides, forecasts=None)
         if _own.takes_ensemble(keys, runner, self.task):
-            if _own.may_go_on_from_runs(keys, runner):
-                self.keys_from_runs = _cost.without_linearizing(keys)
             self._state_runs(runner, keys, inputs)
             return
         cost = _cost.plan(keys, runner, self.task)
@@ -196,8 +196,11 @@ class Session:
         count = f"{runner.model.runs:,} runs of the model{_cost.in_each_scenario(runner)}"
         self._announce(f"an ensemble stands in for derivatives, which takes {count}")
         seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed
+        if _own.may_go_on_from_runs(keys, runner):
+            self.keys_from_runs = _cost.without_linearizing(keys)
         inputs.set_keys(keys)
-        _own.set_runs(inputs.problem, runner, _own.run_ensembles(runner, seed, self.progress))
+        self.ensembles = _own.run_ensembles(runner, seed, self.progress)
+        _own.set_runs(inputs.problem, runner, self.ensembles)
 
     def _rehearse(self, runner: Runner, keys: Keys, folder: Path) -> None:
         """With made-up runs, so that a slip in the keys shows before the real ones are spent."""

@@ -37,8 +37,8 @@ mod _native {
     use crate::problem::Problem;
     #[pymodule_export]
     use crate::rules::{
-        counts, criteria_of_runs, csv_text, default_criterion, default_fresh_samples, going_on_without_linearizing,
-        lacks_room_for, runs_serve, runs_to_check,
+        counts, criteria_of_runs, csv_text, default_criterion, default_fresh_samples, lacks_room_for, runs_serve,
+        runs_to_check,
     };
 
     #[pymodule_export]

@@ -59,11 +59,6 @@ pub fn runs_to_check(linearize: &str) -> usize {
     needs::runs_to_check(serde_json::from_value(json!(linearize)).unwrap_or_default())
 }
 
-#[pyfunction]
-pub fn going_on_without_linearizing(runs: usize) -> String {
-    study::text::going_on_without_linearizing(runs)
-}
-
 /// Says what is needed and what there is, if the memory cannot hold this many bytes.
 #[pyfunction]
 pub fn lacks_room_for(bytes: f64) -> Option<String> {
