@@ -61,7 +61,7 @@ def read_points(path: Path) -> Floats:
         raise InputError(f"{path}: {error}") from error
     if runs.ndim != 2 or len(runs) < 2 or not np.isfinite(runs).all():
         raise InputError(f"{path}: needs finite numbers, with a row for each of at least two runs")
-    return np.asarray(runs - runs.mean(axis=0)) / 2
+    return np.asarray((runs - runs.mean(axis=0)) / 2)
 
 
 def benchmark(options: argparse.Namespace) -> Report:

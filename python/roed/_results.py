@@ -161,15 +161,12 @@ class Result(_Answer):
             for each in self.worth
         ]
         design = [{"name": name, "role": "new" if name in self.added else "installed"} for name in self.design]
-        tables = (
-            {
-                "worth": self._with_sites(worth),
-                "design": self._with_sites(design),
-                "forecasts": [{"name": name} | std for name, std in result["forecasts"].items()],
-            }
-            | {name: result[name] for name in ("sensors", "scenarios", "budget_curve")}
-            | {"runs": []}
-        )
+        tables: dict[str, list[Row]] = {
+            "worth": self._with_sites(worth),
+            "design": self._with_sites(design),
+            "forecasts": [{"name": name} | std for name, std in result["forecasts"].items()],
+        }
+        tables |= {name: result[name] for name in ("sensors", "scenarios", "budget_curve")} | {"runs": []}
         return _frame(tables, table)
 
     def to_html(self) -> str:

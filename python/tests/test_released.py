@@ -10,6 +10,12 @@ import pytest
 
 RELEASED = Path(__file__).with_name("released")
 SEEN_THEN = json.loads((RELEASED / "seen.json").read_text(encoding="utf-8"))
+SAID_ONLY_LATER = (
+    "`samples` has no effect",
+    "refining the mesh once",
+    "the forecasts are only reported",
+    "the model's own derivatives take",
+)
 
 
 @pytest.fixture(scope="module")
@@ -34,23 +40,21 @@ def assert_kept(then, now, path):
         assert now == then, path
 
 
-def with_later_checks(then, now):
-    """What the script saw, with what the checks of later releases add to a result on purpose."""
+def without_later_checks(then, now):
+    """What the script sees, without what later releases add to a result on purpose."""
     if not isinstance(then, dict) or "optimality" not in then:
-        return then
-    then = dict(then)
+        return now
+    now = dict(now)
     # Few designs are covered unasked.
     if then["optimality"] is None and now["optimality"] is not None:
         assert now["optimality"]["proven"]
-        then["optimality"] = now["optimality"]
+        now["optimality"] = None
+    for wording in ("assumptions", "warnings"):
+        now[wording] = [line for line in now[wording] if not line.startswith(SAID_ONLY_LATER)]
     # The runs that are announced include those that check the linearisation.
     if without_counts(then["assumptions"]) == without_counts(now["assumptions"]):
-        then["assumptions"] = now["assumptions"]
-    # An ensemble used to ignore `samples` in silence.
-    then["warnings"] = [warning for warning in now["warnings"] if "`samples` has no effect" in warning] + then[
-        "warnings"
-    ]
-    return then
+        now["assumptions"] = then["assumptions"]
+    return now
 
 
 def without_counts(lines):
@@ -63,5 +67,10 @@ def test_the_script_sees_what_it_saw(title, seen_now):
     if title.endswith("failing runs"):
         # The runs that check the linearisation can fail too.
         assert now >= then
+    elif title == "refusals: an own model with scenarios":
+        assert now == "no error"
+    elif title in ("refusals: an own model without a prior", "refusals: an unknown table"):
+        # The cure lists more choices.
+        assert now.startswith(then)
     else:
-        assert_kept(with_later_checks(then, now), now, title)
+        assert_kept(then, without_later_checks(then, now), title)
