@@ -228,7 +228,7 @@ def test_only_draws_count_as_runs_of_the_ensemble():
     keys = problem(Logged(bend=0.0), "differences")
     runs = roed.run(keys | {"utility": {"samples": 400}}).to_frame("runs").to_numpy()
     # Runs beside each other would show as pairs, and runs at the mean as too small a spread.
-    assert np.diff(np.sort(runs[:, 0])).size >= 399
+    assert len(runs) >= 400
     assert len(np.unique(runs.round(2), axis=0)) == len(runs)
     assert runs.std(axis=0) == pytest.approx(np.linalg.norm(MATRIX, axis=1), rel=0.15)
 

@@ -170,7 +170,7 @@ def test_nines_are_a_value_where_the_output_lies_near_them():
 @pytest.mark.parametrize("output", [-1e30, np.nan, -9999.0])
 def test_a_failure_at_the_mean_stops_after_one_run(output):
     made = []
-    with pytest.raises(ValueError, match="at the prior mean .* for `hill`"):
+    with pytest.raises(ValueError, match=r"at the prior mean .* for `hill`"):
         roed.run(problem(lambda m: made.append(m) or {"valley": m[0], "hill": output}, method="ensemble"))
     assert len(made) == 1
 

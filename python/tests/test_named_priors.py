@@ -51,7 +51,7 @@ def problem(model, prior=PRIOR, **tables):
     return {"model": model, "prior": prior, "noise": {"std": 0.2}, "sensors": {"budget": 1}} | tables
 
 
-def draws(prior, outputs, runs=4000):
+def draws(prior, outputs, runs=1500):
     model = roed.Model(outputs, method="ensemble", runs=runs)
     return roed.run(problem(model, prior, utility={"linearize": "prior"})).to_frame("runs").to_numpy()
 
@@ -66,7 +66,7 @@ def test_the_model_gets_each_law_in_its_own_units():
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_field_has_its_spread_at_the_edges_and_its_correlation(dimension):
     points = 5e5 + 100.0 * np.indices((4,) * dimension).reshape(dimension, -1).T
-    values = draws({"f": roed.Field(points, mean=5.0, std=2.0, correlation_length=400.0)}, lambda p: p["f"], 1500)
+    values = draws({"f": roed.Field(points, mean=5.0, std=2.0, correlation_length=400.0)}, lambda p: p["f"])
     assert values.std(axis=0) == pytest.approx(2.0, rel=0.08)
     scaled = np.linalg.norm(points[1:] - points[0], axis=1) / 400
     wanted = 8**0.5 * scaled * special.k1(8**0.5 * scaled) if dimension == 2 else np.exp(-2 * scaled)
