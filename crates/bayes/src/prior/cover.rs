@@ -13,6 +13,9 @@ use crate::Error;
 /// The side of a tile, which is also the least distance from a point to the edge of the mesh.
 const TILE: f64 = 0.5;
 
+/// The coarsest mesh carries the correlation so poorly that this many times the cells are spent to avoid it.
+const SLACK: f64 = 2.0;
+
 /// A place on a lattice. In 2D, its last entry is zero.
 type Node = [i64; 3];
 
@@ -37,7 +40,7 @@ impl Cover {
         while cover.divisions < most_divisions && cover.cubes(cover.divisions + 1) <= wanted {
             cover.divisions += 1;
         }
-        if cover.divisions == 1 && cover.cubes(2) <= 5.0 * wanted {
+        if cover.divisions == 1 && cover.cubes(2) <= SLACK * wanted {
             cover.divisions = 2;
         }
         cover
@@ -49,6 +52,10 @@ impl Cover {
 
     pub fn dimension(&self) -> usize {
         self.dimension
+    }
+
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.points
     }
 
     pub fn cells_per_length(&self) -> f64 {

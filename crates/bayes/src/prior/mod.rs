@@ -5,6 +5,7 @@ mod gaussian;
 mod law;
 mod named;
 mod pieces;
+mod roughness;
 mod scattered;
 
 pub use bilaplacian::BiLaplacian;

@@ -7,6 +7,7 @@ use fem::{Matrix, Space};
 use rand::Rng;
 
 use super::cover::Cover;
+use super::roughness;
 use crate::error::{check_finite, check_length, check_not_negative, check_positive, vectors_in};
 use crate::{BiLaplacian, Error, Prior};
 
@@ -82,16 +83,21 @@ impl FieldPlan {
         let (mesh, mut reading) = self.cover.build()?;
         let on_mesh = BiLaplacian::from_std(&Arc::new(Space::new(mesh)), 1.0, 1.0, None)?;
         let covariance = on_mesh.near_covariance()?;
-        for (mut row, std) in reading.outer_iterator_mut().zip(&std) {
+        let unshared = roughness::unshared(self.cover.dimension(), self.cover.points());
+        let mut own_std = Vec::with_capacity(self.point_count);
+        for ((mut row, std), unshared) in reading.outer_iterator_mut().zip(&std).zip(unshared) {
             let mut variance = 0.0;
             for (i, first) in row.iter() {
                 for (j, second) in row.iter() {
                     variance += first * second * covariance.get(i, j).copied().unwrap_or(0.0);
                 }
             }
-            row.map_inplace(|weight| weight * std / variance.sqrt());
+            // The mesh lacks the variance of the scales below a cell. Scaling alone would lengthen the correlation.
+            let own = (1.0 - variance).clamp(0.0, unshared);
+            row.map_inplace(|weight| weight * std * ((1.0 - own) / variance).sqrt());
+            own_std.push(std * own.sqrt());
         }
-        Ok(ScatteredField { on_mesh, reading, mean, std })
+        Ok(ScatteredField { on_mesh, reading, own_std, mean, std })
     }
 
     fn at_each_point(&self, what: &'static str, values: &[f64]) -> Result<Vec<f64>, Error> {
@@ -127,6 +133,8 @@ pub struct ScatteredField {
     on_mesh: BiLaplacian,
     /// Takes the field at the vertices to its departure from the mean at the points.
     reading: Matrix,
+    /// Of the part that each point has to itself.
+    own_std: Vec<f64>,
     mean: Vec<f64>,
     std: Vec<f64>,
 }
@@ -143,7 +151,11 @@ impl Prior for ScatteredField {
             let mut at_vertices = vec![0.0; batch.len() / points * vertices];
             fem::multiply_transpose(&self.reading, batch, &mut at_vertices)?;
             self.on_mesh.apply_covariance(&mut at_vertices)?;
-            fem::multiply(&self.reading, &at_vertices, batch)?;
+            let mut shared = vec![0.0; batch.len()];
+            fem::multiply(&self.reading, &at_vertices, &mut shared)?;
+            for ((entry, shared), std) in batch.iter_mut().zip(shared).zip(self.own_std.iter().cycle()) {
+                *entry = shared + std * std * *entry;
+            }
         }
         Ok(())
     }
@@ -151,7 +163,10 @@ impl Prior for ScatteredField {
     fn sample(&self, rng: &mut dyn Rng) -> Result<Vec<f64>, Error> {
         let mut draw = vec![0.0; self.mean.len()];
         fem::multiply(&self.reading, &self.on_mesh.sample(rng)?, &mut draw)?;
-        crate::dense::add_scaled(&mut draw, 1.0, &self.mean);
+        let normals = crate::standard_normals(rng, draw.len());
+        for (place, value) in draw.iter_mut().enumerate() {
+            *value += self.mean[place] + self.own_std[place] * normals[place];
+        }
         Ok(draw)
     }
 
