@@ -10,9 +10,12 @@ from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 import roed
+
+Floats = NDArray[np.float64]
 
 RUNS, READINGS = 400, 90
 # The side of the grid, the correlation length in cells, and whether the prior is a dense matrix.
@@ -25,10 +28,10 @@ def measure(side: int, length: float, is_dense: bool) -> tuple[float, float]:
     read = np.linspace(0, len(points) - 1, READINGS).astype(int)
     in_model = 0.0
 
-    def model(p: Any) -> Any:
+    def model(p: Floats | dict[str, Floats]) -> Floats:
         nonlocal in_model
         start = time.perf_counter()
-        readings = p[read] if is_dense else np.log(p["k"][read])
+        readings = np.log(p["k"][read]) if isinstance(p, dict) else p[read]
         in_model += time.perf_counter() - start
         return readings
 

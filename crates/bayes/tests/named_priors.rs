@@ -62,23 +62,37 @@ fn a_field_has_its_stated_spread_at_every_point_and_the_matern_correlation() {
 }
 
 #[test]
-#[ignore = "prints the table in the documentation of `ScatteredField`"]
+#[ignore = "prints the table of errors in docs/method.md"]
 fn correlation_errors_by_resolution() {
-    let planes = [300.0_f64, 150.0, 70.0, 36.0, 17.0, 8.0, 3.0].map(|side| vec![side; 2]);
-    let solids = [20.0, 11.0, 6.0, 3.4, 2.4, 1.4, 0.45].map(|side| vec![side; 3]);
+    let planes = [70.0_f64, 36.0, 17.0, 8.0].map(|side| vec![side; 2]);
+    let solids = [11.0, 6.0, 2.4, 0.45].map(|side| vec![side; 3]);
     for sides in planes.iter().chain(&solids) {
         let mut points = scattered(&vec![sides[0].min(1.0); sides.len()], 2000);
         points.extend(scattered(sides, 18_000));
         let plan = FieldPlan::new(&points, &[1.0]).unwrap();
-        let start = std::time::Instant::now();
         let error = correlation_error(&plan.build(&[0.0], &[1.0]).unwrap(), &points, &[1.0; 3]);
-        println!(
-            "{sides:?}: {} cells, error {error:.3}, {:.0} MB {:?}",
-            plan.cells_per_length(),
-            plan.memory() / 1e6,
-            start.elapsed()
-        );
+        println!("{}D, {} cells: {error:.2}", sides.len(), plan.cells_per_length());
     }
+}
+
+/// Without the variance below a cell, the correlation at one length would be 0.24 in place of 0.14.
+#[test]
+fn a_coarse_grid_in_space_keeps_its_correlation_length() {
+    let points: Vec<[f64; 3]> = (0..4000).map(|at| [at % 20, at / 20 % 20, at / 400].map(f64::from)).collect();
+    let field = FieldPlan::new(&points, &[5.0]).unwrap().build(&[0.0], &[1.0]).unwrap();
+    let middle = 10 + 20 * 10 + 400 * 5;
+    let covariances = column(&field, middle);
+    for (cells, tolerance) in [(1, 0.1), (2, 0.05), (5, 0.04)] {
+        let error = covariances[middle + cells] - matern(3, cells as f64 / 5.0);
+        assert!(error.abs() < tolerance, "{cells}: {error}");
+    }
+}
+
+#[test]
+fn points_at_one_place_have_one_value() {
+    let field = FieldPlan::new(&[[0.0; 3], [0.7; 3], [0.0; 3]], &[1.0]).unwrap().build(&[0.0], &[1.0]).unwrap();
+    let draw = field.sample(&mut bayes::stream(1, 0)).unwrap();
+    assert!((draw[0] - draw[2]).abs() < 1e-12);
 }
 
 #[test]

@@ -111,14 +111,10 @@ impl FieldPlan {
 
 /// A Matérn field at any points in 2D or 3D, such as the cells of another program's grid.
 ///
-/// It is a [`BiLaplacian`] on a mesh that reaches past the points, read at each point and scaled there, so that the
-/// standard deviation is exactly the stated one, at the edges too. The correlation at a distance `r` is close to
-/// `κr K₁(κr)` with `κ = √8/ρ` in 2D, and to `exp(−2r/ρ)` in 3D. How close depends on [`FieldPlan::cells_per_length`]:
-///
-/// | cells in a correlation length | 2 | 4 | 8 | 16 |
-/// |---|---|---|---|---|
-/// | largest error in a correlation, 2D | E22 | E24 | E28 | E216 |
-/// | largest error in a correlation, 3D | E32 | E34 | E38 | E316 |
+/// It is a [`BiLaplacian`] on a mesh that reaches past the points, read at each point and given exactly the stated
+/// standard deviation there, at the edges too. The correlation at a distance `r` is close to `κr K₁(κr)` with
+/// `κ = √8/ρ` in 2D, and to `exp(−2r/ρ)` in 3D. Points within one cell of the mesh are correlated too strongly, so how
+/// close depends on [`FieldPlan::cells_per_length`]. The manual's page on the method has the errors.
 ///
 /// ```
 /// use bayes::{FieldPlan, Prior};
