@@ -31,7 +31,7 @@ def measure(side: int, length: float, is_dense: bool) -> tuple[float, float]:
     def model(p: Floats | dict[str, Floats]) -> Floats:
         nonlocal in_model
         start = time.perf_counter()
-        readings = np.log(p["k"][read]) if isinstance(p, dict) else p[read]
+        readings: Floats = np.log(p["k"][read]) if isinstance(p, dict) else p[read]
         in_model += time.perf_counter() - start
         return readings
 

@@ -119,6 +119,7 @@ fn a_design_is_judged_by_its_worst_prior() {
 
 #[test]
 fn a_fingerprint_is_refused_without_an_own_model() {
-    let error = Study::new(Problem::default().with_fingerprint("first")).unwrap_err();
+    let keys = "model = { kind = 'ensemble', file = 'runs.csv' }";
+    let error = Study::new(Problem::default().with_keys(keys).unwrap().with_fingerprint("first")).unwrap_err();
     assert!(error.to_string().contains("with_fingerprint"), "{error}");
 }

@@ -11,6 +11,8 @@ use crate::samples::cache::{self, Cache, Format};
 
 /// A Jacobian with more entries is not stored whole. The samples that come from it are stored all the same.
 const LARGEST_JACOBIAN: usize = 1 << 21;
+/// Likewise for a product with a Jacobian, of which an inversion takes hundreds.
+const LARGEST_PRODUCT: usize = 1 << 12;
 /// Two runs agree if each output does to this share of its size.
 const AGREEMENT: f64 = 1e-9;
 /// A witness is the first of this many draws at which the model can be solved.
@@ -148,21 +150,47 @@ struct KeptLinearization<'a> {
     lazy: Lazy<'a>,
 }
 
+impl KeptLinearization<'_> {
+    /// A product with the Jacobian, which may cost runs of the model too.
+    fn product(
+        &self,
+        what: &str,
+        factor: &[f64],
+        out: &mut [f64],
+        multiply: impl FnOnce(&dyn Linearization, &mut [f64]) -> Result<(), bayes::Error>,
+    ) -> Result<(), bayes::Error> {
+        if out.is_empty() || out.len() > LARGEST_PRODUCT {
+            return multiply(self.lazy.get()?, out);
+        }
+        let product = self.kept.stored(what, &[&self.lazy.point, factor].concat(), || {
+            multiply(self.lazy.get()?, out)?;
+            Ok(out.to_vec())
+        })?;
+        out.copy_from_slice(&product);
+        Ok(())
+    }
+}
+
 impl Linearization for KeptLinearization<'_> {
     fn values(&self) -> &[f64] {
         &self.values
     }
 
     fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), bayes::Error> {
-        self.lazy.get()?.apply(directions, out)
+        self.product("product", directions, out, |linearization, out| linearization.apply(directions, out))
     }
 
     fn apply_transpose(&self, weights: &[f64], out: &mut [f64]) -> Result<(), bayes::Error> {
-        self.lazy.get()?.apply_transpose(weights, out)
+        self.product("gradient", weights, out, |linearization, out| linearization.apply_transpose(weights, out))
     }
 
     fn hessian(&self, weights: &[f64]) -> Result<Option<Box<dyn Hessian + '_>>, bayes::Error> {
-        self.lazy.get()?.hessian(weights)
+        let mut made = None;
+        let has_one = self.kept.stored("has a Hessian", &self.lazy.point, || {
+            made = self.lazy.get()?.hessian(weights)?;
+            Ok(vec![f64::from(made.is_some())])
+        })?;
+        if made.is_some() || has_one == [0.0] { Ok(made) } else { self.lazy.get()?.hessian(weights) }
     }
 
     /// Every row is stored, so that another design finds its own.

@@ -82,9 +82,21 @@ impl<'a> Linearizer<'a> {
     pub fn posterior_variances(&self, options: &Options<'_>, samples: usize, noise: &NoiseFactor) -> Result<Vec<f64>> {
         let points = (0..samples).into_par_iter().map(|index| {
             options.stop_if_cancelled()?;
-            self.point(index)
+            self.solvable_point(index)
         });
         Ok(self.sampler.posterior_variances(&points.collect::<Result<Vec<_>>>()?, noise)?)
+    }
+
+    /// The point that a sample ended with, after any redraws.
+    fn solvable_point(&self, index: usize) -> Result<Point> {
+        if !self.simulator.redraws {
+            return self.point(index);
+        }
+        self.simulator.with_redraws(index, |draw| {
+            let point = self.point(draw)?;
+            self.linearize(&point, &Request::new([0])).map_err(failed(index))?;
+            Ok(point)
+        })
     }
 
     fn encoded_point(&self, index: usize) -> Result<Entry> {
