@@ -136,6 +136,28 @@ impl Utility for GramUtility<'_> {
         }
     }
 
+    fn relax_otherwise(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+    ) -> Result<Option<Box<dyn Relaxation + '_>>, UtilityError> {
+        match self.relax_rescaled(base, pool, count)? {
+            Some(relaxation) => Ok(Some(Box::new(relaxation))),
+            None => Ok(None),
+        }
+    }
+
+    fn removals(
+        &self,
+        design: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+        values: &mut [f64],
+    ) -> Result<(), UtilityError> {
+        Ok(Self::removals(self, design, pool, theta, values)?)
+    }
+
     fn extension_work(&self, size: usize) -> Option<f64> {
         Self::extension_work(self, size)
     }

@@ -48,11 +48,13 @@
 #[cfg(feature = "eig")]
 mod adapters;
 mod assess;
+mod cheapest;
 mod check;
 mod conditions;
 mod constraints;
 mod design;
 mod error;
+mod failures;
 mod objective;
 mod observer;
 mod parallel;
@@ -70,11 +72,13 @@ pub use assess::{
     sensor_worth_of,
 };
 pub use cbern;
+pub use cheapest::{Cheapest, CheapestProof, Goal, cheapest, prove_cheapest};
 pub use check::{UtilityCheck, check_utility};
 pub use constraints::{Constraint, Constraints};
 #[cfg(feature = "eig")]
 pub use eig;
 pub use error::Error;
+pub use failures::{AfterFailures, Failures};
 pub use objective::Objective;
 pub use observer::{Event, Observer, unobserved};
 pub use proof::{Proof, ProofOptions, ProofStop, prove, prove_in_team};

@@ -62,6 +62,27 @@ impl<'a> Scenario<'a> {
         })
     }
 
+    /// The utility that the caller gave.
+    pub fn given(&self) -> &'a dyn Utility {
+        self.given
+    }
+
+    /// The same scenario for a utility that has the same values under other names for the designs.
+    pub fn of<'b>(&self, given: &'b dyn Utility) -> Scenario<'b>
+    where
+        'a: 'b,
+    {
+        Scenario {
+            given,
+            less_one: self.less_one.as_ref().and_then(|_| given.less_one()).map(Arc::from),
+            interrupt: self.interrupt,
+            bounds: self.bounds.clone(),
+            adverse_guess: self.adverse_guess.clone(),
+            shift: self.shift,
+            unit: self.unit,
+        }
+    }
+
     /// Fails if the caller has asked for all work to stop.
     pub fn check_interrupt(&self) -> Result<(), Error> {
         if let Some(interrupt) = self.interrupt

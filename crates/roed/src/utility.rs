@@ -120,6 +120,37 @@ pub trait Utility: Sync {
         Ok(None)
     }
 
+    /// A second relaxation of the same designs, which is the tighter on other problems. A gap takes the lesser of the two
+    /// bounds, and a proof branches with the relaxation that is tighter on all the designs.
+    fn relax_otherwise(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+    ) -> Result<Option<Box<dyn Relaxation + '_>>, UtilityError> {
+        let _ = (base, pool, count);
+        Ok(None)
+    }
+
+    /// How many new sensors a design may need before one more can raise its value. A search does not stop short of them.
+    fn idle_sensors(&self) -> usize {
+        0
+    }
+
+    /// Writes the value of `design` without each one of `pool`, which are among its sensors, to `values`.
+    fn removals(
+        &self,
+        design: &[usize],
+        pool: &[usize],
+        theta: &[f64],
+        values: &mut [f64],
+    ) -> Result<(), UtilityError> {
+        for (value, &sensor) in values.iter_mut().zip(pool) {
+            *value = self.value(&crate::design::without_sensor(design, sensor), theta)?;
+        }
+        Ok(())
+    }
+
     /// About how many nanoseconds it takes to try one more sensor in a design of this size, if that is far more than usual.
     /// The exchange search then takes fewer random starts.
     fn extension_work(&self, size: usize) -> Option<f64> {

@@ -11,6 +11,7 @@ mod factor;
 mod gradient;
 mod posterior;
 mod records;
+mod removals;
 mod sensor_rows;
 mod series;
 mod whitening;

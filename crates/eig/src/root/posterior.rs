@@ -49,7 +49,7 @@ pub(super) struct Posterior {
     /// The targets' total variance before any reading.
     prior_variance: f64,
     /// The targets' total variance given the readings so far.
-    variance: f64,
+    pub variance: f64,
     /// The variance that lies outside the unknowns, so that no reading can remove it.
     unseen_variance: f64,
 }
@@ -57,9 +57,9 @@ pub(super) struct Posterior {
 /// What some more readings would do to a [`Posterior`].
 pub(super) struct Trial {
     /// The information that the readings would add, in nats.
-    added_information: f64,
+    pub added_information: f64,
     /// The total variance that the targets would keep.
-    variance: f64,
+    pub variance: f64,
 }
 
 impl Target {

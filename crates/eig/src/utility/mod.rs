@@ -7,6 +7,7 @@ mod forecasts;
 mod measured;
 mod public;
 mod relaxation;
+mod removals;
 mod rounding;
 mod route;
 mod screen;

@@ -210,6 +210,42 @@ impl<'a> GramUtility<'a> {
         Ok(Relaxation::new(&self.evaluator, Completions { base, pool, count }, self.offset))
     }
 
+    /// Relaxes the same designs as [`relax`](Self::relax) by another bound on the information gain, which is far tighter for
+    /// long or precise records. It is `None` for the other criteria, for weak readings, and where it would take much memory.
+    pub fn relax_rescaled(
+        &self,
+        base: &[usize],
+        pool: &[usize],
+        count: usize,
+    ) -> Result<Option<Relaxation<'_>>, Error> {
+        self.sensors().check(base)?;
+        self.check_additions(base, pool)?;
+        Ok(Relaxation::rescaled(&self.evaluator, Completions { base, pool, count }))
+    }
+
+    /// Writes the value of `design` without each one of `pool`, which must be among its sensors, to `values`.
+    pub fn removals(&self, design: &[usize], pool: &[usize], theta: &[f64], values: &mut [f64]) -> Result<(), Error> {
+        check_length("the list of values", pool.len(), values.len())?;
+        for (value, measured) in values.iter_mut().zip(self.evaluator.measure_removals(design, pool, theta)?) {
+            *value = self.value_of(measured);
+        }
+        Ok(())
+    }
+
+    /// Returns the share of one forecast's variance that is removed, on the same samples and sensors.
+    pub fn for_forecast(&self, forecast: usize) -> Result<Self, Error> {
+        let ensemble = self.evaluator.ensemble;
+        let count = ensemble.forecast_count();
+        check_length("the list of forecasts", count.max(forecast + 1), count)?;
+        let weight = ensemble.forecast_variance(forecast).recip();
+        if !(weight > 0.0 && weight.is_finite()) {
+            return Err(Error::CertainForecast { forecast });
+        }
+        let target = Target::Forecasts(vec![WeightedForecast { index: forecast, weight }]);
+        let evaluator = Arc::new(self.evaluator.sharing_records(target, self.evaluator.installed.clone()));
+        Ok(Self { evaluator, criterion: Criterion::Forecast, offset: 0.0, is_less_one: false })
+    }
+
     /// Returns the value with its standard error. That leaves out the scatter of `C_i`, which is the same for every design.
     pub fn estimate(&self, design: &[usize], theta: &[f64]) -> Result<Estimate, Error> {
         let value = self.value(design, theta)?;
@@ -222,10 +258,13 @@ impl<'a> GramUtility<'a> {
     pub fn deviations(&self, design: &[usize], theta: &[f64]) -> Result<Vec<f64>, Error> {
         let ensemble = self.evaluator.ensemble;
         let mut values = self.sample_values(design, theta)?;
-        if self.criterion == Criterion::Forecast && values.len() > 1 {
+        if let Target::Forecasts(judged) = &self.evaluator.target
+            && values.len() > 1
+        {
             // Each fraction is a ratio of two means, whose errors largely cancel: linearise it (the delta method).
-            let share = 1.0 / ensemble.forecast_count() as f64;
-            for (forecast, std) in self.forecast_std(design, theta)?.iter().enumerate() {
+            let share = 1.0 / judged.len() as f64;
+            for &WeightedForecast { index: forecast, .. } in judged {
+                let std = self.evaluator.forecast_std(forecast, design, theta)?;
                 let fraction = 1.0 - (std.posterior / std.prior).powi(2);
                 for (value, forecasts) in values.iter_mut().zip(&ensemble.forecasts) {
                     *value -= share * fraction * forecasts[forecast].prior_variance / std.prior.powi(2);

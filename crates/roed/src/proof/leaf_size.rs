@@ -2,7 +2,7 @@
 
 use super::incumbent::Incumbent;
 use super::node::MOST_PLANES;
-use crate::relax::Ascent;
+use crate::relax::{Ascent, Kind};
 use crate::{DesignSpace, Error};
 
 /// A branch is screened once that costs no more than this many planes.
@@ -17,10 +17,33 @@ const LOOSEST: f64 = 0.25;
 /// A pool of more sensors than this is not bounded, since every node holds its pool and may be sent to other members.
 const LARGEST_POOL: usize = 10_000;
 
-/// The number of designs in a branch that is as quick to screen as to bound, in a proof of this many `designs`. It is
-/// infinite where there is no bound, or the bound is too loose.
-pub(super) fn natural_leaf_size(incumbent: &Incumbent<'_>, space: &DesignSpace, designs: f64) -> Result<f64, Error> {
-    let ascent = Ascent::on_whole_space(incumbent.objective, space, &incumbent.design, incumbent.worst.score)?;
+/// How a proof bounds its branches.
+#[derive(Clone, Copy)]
+pub(super) struct Bounding {
+    pub kind: Kind,
+    /// The number of designs in a branch that is as quick to screen as to bound. It is infinite where there is no bound,
+    /// or the bound is too loose.
+    pub leaf_size: f64,
+}
+
+/// Chooses the relaxation that pays on the smallest branches, in a proof of this many `designs`.
+pub(super) fn natural_bounding(
+    incumbent: &Incumbent<'_>,
+    space: &DesignSpace,
+    designs: f64,
+) -> Result<Bounding, Error> {
+    let mut best = Bounding { kind: Kind::First, leaf_size: f64::INFINITY };
+    for kind in Kind::BOTH {
+        let leaf_size = leaf_size_for(kind, incumbent, space, designs)?;
+        if leaf_size < best.leaf_size {
+            best = Bounding { kind, leaf_size };
+        }
+    }
+    Ok(best)
+}
+
+fn leaf_size_for(kind: Kind, incumbent: &Incumbent<'_>, space: &DesignSpace, designs: f64) -> Result<f64, Error> {
+    let ascent = Ascent::on_whole_space(incumbent.objective, space, &incumbent.design, incumbent.worst.score, kind)?;
     let Some(mut ascent) = ascent else {
         return Ok(f64::INFINITY);
     };

@@ -1,7 +1,7 @@
 //! One step of branch and bound: a branch is ruled out, narrowed, or split in two.
 
 use super::branches::{Branch, binomial};
-use crate::relax::{Ascent, DesignFamily, Selection};
+use crate::relax::{Ascent, DesignFamily, Kind, Selection};
 use crate::{DesignSpace, Error, Objective};
 
 /// The most planes that are taken on one branch.
@@ -33,8 +33,14 @@ pub(super) struct Remains {
 
 impl Node {
     /// Drops designs whose score is at most `floor`, and splits the rest.
-    pub fn expand(self, objective: &Objective<'_>, space: &DesignSpace, floor: f64) -> Result<Remains, Error> {
-        let family = DesignFamily { base: &self.branch.base, pool: self.branch.pool(), count: self.branch.count };
+    pub fn expand(
+        self,
+        objective: &Objective<'_>,
+        space: &DesignSpace,
+        floor: f64,
+        kind: Kind,
+    ) -> Result<Remains, Error> {
+        let family = DesignFamily { base: &self.branch.base, pool: self.branch.pool(), count: self.branch.count, kind };
         let Some(mut ascent) = Ascent::new(objective, space, family, &self.shares, floor)? else {
             return Ok(self.split(space));
         };

@@ -6,10 +6,11 @@ use super::branches::{Branch, Branches};
 use super::deadline::Deadline;
 use super::findings::{Findings, Survivor, anyone};
 use super::incumbent::Incumbent;
-use super::leaf_size::natural_leaf_size;
+use super::leaf_size::{Bounding, natural_bounding};
 use super::tree::Tree;
 use super::{Proof, ProofOptions, ProofStop};
 use crate::parallel::map_in_parallel;
+use crate::relax::Kind;
 use crate::{CheckedTeam, DesignSpace, Error, Event, Gap, Observer, Team};
 
 /// The most branches in a batch.
@@ -71,8 +72,8 @@ impl<'a> Sweep<'a> {
         mut branches: Branches<'_>,
         observer: Observer<'_>,
     ) -> Result<Proof, Error> {
-        let leaf_size = self.agree_on_leaf_size(&incumbent, branches.designs)?;
-        let mut tree = Tree::new(&incumbent, self.space, &mut branches, leaf_size);
+        let bounding = self.agree_on_bounding(&incumbent, branches.designs)?;
+        let mut tree = Tree::new(&incumbent, self.space, &mut branches, bounding);
         let stop = loop {
             if let Some(stop) = self.cover_batch(&mut incumbent, &mut tree, &mut branches, observer)? {
                 break stop;
@@ -93,15 +94,17 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// The leaf size that rank 0 chooses. Every member must build the same tree, however its processor rounds.
-    fn agree_on_leaf_size(&self, incumbent: &Incumbent<'_>, designs: f64) -> Result<f64, Error> {
+    /// The bounding that rank 0 chooses. Every member must build the same tree, however its processor rounds.
+    fn agree_on_bounding(&self, incumbent: &Incumbent<'_>, designs: f64) -> Result<Bounding, Error> {
         let own = match self.options.leaf_size {
-            Some(leaf_size) => leaf_size,
-            None => natural_leaf_size(incumbent, self.space, designs)?,
+            Some(leaf_size) => Bounding { leaf_size, ..natural_bounding(incumbent, self.space, f64::MAX)? },
+            None => natural_bounding(incumbent, self.space, designs)?,
         };
-        let messages = self.team.all_gather(&[own.to_bits()]).map_err(Error::Team)?;
+        let message = [own.leaf_size.to_bits(), u64::from(own.kind == Kind::Other)];
+        let messages = self.team.all_gather(&message).map_err(Error::Team)?;
         let from_leader = &messages[0];
-        Ok(f64::from_bits(from_leader[0]))
+        let kind = if from_leader[1] == 1 { Kind::Other } else { Kind::First };
+        Ok(Bounding { kind, leaf_size: f64::from_bits(from_leader[0]) })
     }
 
     /// Covers one batch, and returns why the proof ends there, if it does. Every member gets the same answer.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use super::branches::{Branch, Branches};
 use super::deadline::Deadline;
 use super::incumbent::Incumbent;
+use super::leaf_size::Bounding;
 use super::node::{Node, Remains};
 use crate::parallel::map_in_parallel;
 use crate::relax::shares_of;
@@ -27,8 +28,7 @@ const MOST_NUMBERS: usize = 1 << 24;
 pub(super) struct Tree<'a> {
     objective: &'a Objective<'a>,
     space: &'a DesignSpace,
-    /// The most designs in a leaf.
-    leaf_size: f64,
+    bounding: Bounding,
     /// The nodes that wait to be expanded.
     open: BTreeMap<Priority, Node>,
     /// The number of nodes that have ever been open.
@@ -54,12 +54,17 @@ fn ordered_integer(value: f64) -> i64 {
 }
 
 impl<'a> Tree<'a> {
-    /// Takes over those of `branches` that have more than `leaf_size` designs.
-    pub fn new(incumbent: &Incumbent<'a>, space: &'a DesignSpace, branches: &mut Branches<'_>, leaf_size: f64) -> Self {
+    /// Takes over those of `branches` that are larger than a leaf.
+    pub fn new(
+        incumbent: &Incumbent<'a>,
+        space: &'a DesignSpace,
+        branches: &mut Branches<'_>,
+        bounding: Bounding,
+    ) -> Self {
         let mut tree = Self {
             objective: incumbent.objective,
             space,
-            leaf_size,
+            bounding,
             open: BTreeMap::new(),
             nodes_opened: 0,
             numbers_held: 0,
@@ -90,7 +95,7 @@ impl<'a> Tree<'a> {
     }
 
     fn is_leaf(&self, branch: &Branch) -> bool {
-        branch.count <= 1 || branch.designs() <= self.leaf_size.max(1.0)
+        branch.count <= 1 || branch.designs() <= self.bounding.leaf_size.max(1.0)
     }
 
     /// Keeps `node` for more bounding or, if it is a leaf, hands it to `branches` for screening.
@@ -159,7 +164,7 @@ impl<'a> Tree<'a> {
             } else if self.is_leaf(&node.branch) || all.work >= WORK_ON_A_NODE || deadline.has_passed() {
                 all.nodes.push(node);
             } else {
-                let remains = node.expand(self.objective, self.space, floor)?;
+                let remains = node.expand(self.objective, self.space, floor, self.bounding.kind)?;
                 all.dropped += remains.dropped;
                 all.work += remains.work.max(LEAST_WORK);
                 stack.extend(remains.nodes);

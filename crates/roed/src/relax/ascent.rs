@@ -1,6 +1,6 @@
 //! Projected gradient ascent on the relaxed objective. Every plane on the way gives a true bound.
 
-use super::mixture::{DesignFamily, Mixture, Tangent};
+use super::mixture::{DesignFamily, Kind, Mixture, Tangent};
 use super::polytope::{CostLimit, Polytope, Selection};
 use crate::{DesignSpace, Error, Objective};
 
@@ -84,10 +84,11 @@ impl<'a> Ascent<'a> {
         space: &DesignSpace,
         design: &[usize],
         score: f64,
+        kind: Kind,
     ) -> Result<Option<Self>, Error> {
         let base = space.installed();
         let pool = space.admissible(base);
-        let family = DesignFamily { base, pool: &pool, count: space.greatest_size() - base.len() };
+        let family = DesignFamily { base, pool: &pool, count: space.greatest_size() - base.len(), kind };
         Self::new(objective, space, family, &shares_of(design, &pool), score)
     }
 

@@ -1,6 +1,7 @@
 //! How much better than a given design any other can be.
 
 use super::ascent::Ascent;
+use super::mixture::Kind;
 use crate::{DesignSpace, Error, Objective, WorstCase};
 
 /// The most planes that are taken for one gap.
@@ -14,7 +15,7 @@ const SETTLED: f64 = 0.05;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct GapOptions {
-    /// The most work on the bound, in seconds of one core. It goes by a count of the arithmetic, so that it is the same on
+    /// The most work on each of the two bounds, in seconds of one core. It goes by a count of the arithmetic, so that it is the same on
     /// every machine. The default is 1.
     pub effort: f64,
 }
@@ -73,9 +74,21 @@ pub fn gap(
     options: &GapOptions,
 ) -> Result<Option<Gap>, Error> {
     objective.check_same_candidates(space)?;
-    let Some(mut ascent) = Ascent::on_whole_space(objective, space, design, worst.score)? else {
-        return Ok(None);
-    };
+    let mut gaps = Vec::new();
+    for kind in Kind::BOTH {
+        if let Some(ascent) = Ascent::on_whole_space(objective, space, design, worst.score, kind)? {
+            gaps.extend(narrowest(ascent, objective, worst, options)?);
+        }
+    }
+    Ok(gaps.into_iter().min_by(|a, b| a.relative.total_cmp(&b.relative)))
+}
+
+fn narrowest(
+    mut ascent: Ascent<'_>,
+    objective: &Objective<'_>,
+    worst: &WorstCase,
+    options: &GapOptions,
+) -> Result<Option<Gap>, Error> {
     let most_nanoseconds = 1e9 * options.effort;
     for _ in 0..MOST_PLANES {
         let possible_fall = ascent.bound - ascent.score();

@@ -12,6 +12,18 @@ pub(crate) struct DesignFamily<'a> {
     pub base: &'a [usize],
     pub pool: &'a [usize],
     pub count: usize,
+    pub kind: Kind,
+}
+
+/// Which of a utility's two relaxations is meant.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    First,
+    Other,
+}
+
+impl Kind {
+    pub const BOTH: [Self; 2] = [Self::First, Self::Other];
 }
 
 /// A tangent plane of relaxed scores. No design's score exceeds `constant` plus the slopes of its sensors.
@@ -70,8 +82,11 @@ impl<'a> Mixture<'a> {
                 continue;
             }
             let utility = scenario.utility()?;
-            let relaxation = utility.relax(family.base, family.pool, family.count).map_err(Error::Utility)?;
-            if let Some(relaxation) = relaxation {
+            let relaxation = match family.kind {
+                Kind::First => utility.relax(family.base, family.pool, family.count),
+                Kind::Other => utility.relax_otherwise(family.base, family.pool, family.count),
+            };
+            if let Some(relaxation) = relaxation.map_err(Error::Utility)? {
                 parts.push(RelaxedScenario { scenario, relaxation });
             }
         }

@@ -7,5 +7,5 @@ mod polytope;
 
 pub(crate) use ascent::{Ascent, shares_of};
 pub use gap::{Gap, GapOptions, gap};
-pub(crate) use mixture::DesignFamily;
+pub(crate) use mixture::{DesignFamily, Kind};
 pub(crate) use polytope::Selection;

@@ -35,8 +35,10 @@ impl Greedy<'_> {
         let mut current = conditions.score(self.space.installed().to_vec())?;
         // A feasible design that holds all that has been chosen, so that no choice leads to a dead end.
         let mut completion = self.space.feasible_design().to_vec();
+        let idle = conditions.objective.scenarios[0].utility()?.idle_sensors();
+        let least_size = self.space.least_size().max(current.design.len() + idle);
         while current.design.len() < self.space.greatest_size() {
-            let is_too_small = current.design.len() < self.space.least_size();
+            let is_too_small = current.design.len() < least_size;
             let floor = if is_too_small { f64::NEG_INFINITY } else { current.score };
             let pool = self.space.admissible(&current.design);
             if ranking == Ranking::Gain

@@ -2,6 +2,7 @@
 //! find where that design does worse, add that condition, and repeat.
 
 mod climb;
+mod dropping;
 mod exchange;
 mod greedy;
 mod options;
@@ -27,6 +28,9 @@ pub fn search(
     observer: Observer<'_>,
 ) -> Result<Solution, Error> {
     objective.check_same_candidates(space)?;
+    if options.drops && space.coupling().is_none() {
+        return dropping::by_dropping(objective, space, options, observer, search);
+    }
     let found = match options.method {
         // The exchange search is the polish, so it needs none.
         Method::Exchange => return by_exchange(objective, space, options, None, observer),

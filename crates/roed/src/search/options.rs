@@ -35,6 +35,10 @@ pub struct SearchOptions {
     pub worst_case: WorstCaseOptions,
     /// The settings that only [`Method::PolicyGradient`] reads.
     pub policy: PolicyOptions,
+    /// Whether the search starts from all the candidates, and chooses those to leave out. That is far quicker for designs
+    /// that keep most of them. It gives a design of the greatest size, and has no effect under a limit on the cost or the
+    /// distance. The default is false.
+    pub drops: bool,
 }
 
 impl Default for SearchOptions {
@@ -47,11 +51,17 @@ impl Default for SearchOptions {
             max_rounds: 200,
             worst_case: WorstCaseOptions::default(),
             policy: PolicyOptions::default(),
+            drops: false,
         }
     }
 }
 
 impl SearchOptions {
+    /// Sets [`drops`](Self::drops).
+    pub fn with_drops(self, drops: bool) -> Self {
+        Self { drops, ..self }
+    }
+
     /// Sets [`method`](Self::method).
     pub fn with_method(self, method: Method) -> Self {
         Self { method, ..self }

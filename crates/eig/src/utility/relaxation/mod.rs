@@ -7,8 +7,10 @@
 
 mod by_grams;
 mod by_roots;
+mod directions;
 mod pool_rows;
 mod public;
+mod rescaled;
 mod spectrum;
 mod tangent;
 

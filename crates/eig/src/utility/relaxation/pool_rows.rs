@@ -39,7 +39,8 @@ impl PoolRows<'_> {
         }
     }
 
-    fn append(&self, sample: usize, sensor: usize, share: f64, rows: &mut Vec<f64>) {
+    /// Adds the rows of one sensor to `rows`, scaled for its share.
+    pub fn append(&self, sample: usize, sensor: usize, share: f64, rows: &mut Vec<f64>) {
         for block in self.records.row_blocks(sample, sensor, self.sensors) {
             let scale = (share * block.assumed_variance / self.variances[block.reading]).sqrt();
             rows.extend(block.entries.iter().map(|entry| entry * scale));

@@ -1,11 +1,13 @@
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bayes::dense::{add_scaled, dot};
 
 use super::by_grams::ByGrams;
 use super::by_roots::ByRoots;
 use super::pool_rows::PoolRows;
+use super::rescaled::Rescaled;
 use super::tangent::Tangent;
 use crate::Error;
 use crate::completions::Completions;
@@ -21,6 +23,11 @@ const SAMPLES_AT_A_TIME: usize = 8;
 
 /// From this ratio of a reading's signal variance to its noise on, a variance needs roots.
 const PRECISE: f64 = 1e6;
+
+/// Below this ratio of a sensor's signal variance to its noise, the rescaled bound is the looser.
+const STRONG: f64 = 8.0;
+/// For the rescaled bound, roots are made from Gram matrices that hold at most this many numbers in all.
+const MOST_ENTRIES: usize = 1 << 23;
 
 /// A criterion as a concave function of each candidate's share, from [`GramUtility::relax`](crate::GramUtility::relax).
 pub struct Relaxation<'a> {
@@ -45,6 +52,7 @@ pub struct Relaxation<'a> {
 enum Route<'a> {
     Grams(ByGrams),
     Roots(ByRoots<'a>),
+    Rescaled(Rescaled<'a>),
 }
 
 /// A plane above the worst case of every design.
@@ -76,9 +84,35 @@ impl<'a> Relaxation<'a> {
         if matches!(evaluator.target, Target::FixedMap) {
             return None;
         }
-        let route = Route::new(evaluator, completions)?;
+        Some(Self::by(Route::new(evaluator, completions)?, evaluator, completions, offset))
+    }
+
+    /// Relaxes `completions` by the rescaled bound. It returns `None` unless the criterion is the information, the noise has
+    /// an independent floor, and the readings are strong.
+    pub(in crate::utility) fn rescaled<'b: 'a>(
+        evaluator: &'a Evaluator<'b>,
+        completions: Completions<'_>,
+    ) -> Option<Self> {
+        let ensemble = evaluator.ensemble;
+        let entries = ensemble.sample_count() * evaluator.sensors.reading_count().pow(2);
+        if !matches!(evaluator.target, Target::Information) || !(ensemble.has_roots() || entries <= MOST_ENTRIES) {
+            return None;
+        }
+        let variances = variances_of_rows(evaluator, completions)?;
+        let is_strong = completions.pool.iter().any(|&sensor| {
+            let readings = evaluator.sensors.of(sensor).iter();
+            evaluator.series().is_some()
+                || readings.map(|&reading| ensemble.signals[reading] / variances[reading]).sum::<f64>() > STRONG
+        });
+        if !is_strong {
+            return None;
+        }
+        Some(Self::by(Route::Rescaled(Rescaled::new(evaluator, completions, variances)), evaluator, completions, 0.0))
+    }
+
+    fn by<'b: 'a>(route: Route<'a>, evaluator: &'a Evaluator<'b>, completions: Completions<'_>, offset: f64) -> Self {
         let screen_work = route.screen_work(evaluator, completions.design_size());
-        Some(Self {
+        Self {
             route,
             terms: evaluator.terms(),
             target: &evaluator.target,
@@ -88,7 +122,7 @@ impl<'a> Relaxation<'a> {
             offset,
             precision: evaluator.ensemble.precision,
             screen_work,
-        })
+        }
     }
 
     /// Estimates the nanoseconds that a plane at these shares takes, on one thread.
@@ -99,6 +133,7 @@ impl<'a> Relaxation<'a> {
         let each_sample = match &self.route {
             Route::Grams(grams) => grams.work(self.terms, &grams.support(shares)),
             Route::Roots(roots) => roots.work(self.target, shares),
+            Route::Rescaled(rescaled) => rescaled.work(shares),
         };
         self.samples as f64 * each_sample
     }
@@ -125,7 +160,11 @@ impl<'a> Relaxation<'a> {
             add_scaled(slopes, self.scale, &tangent.slopes);
             amplification = amplification.max(tangent.amplification);
         }
-        let margin = 4.0 * rounding::disturbance(self.precision, 1, amplification);
+        let precision = match &self.route {
+            Route::Rescaled(rescaled) => rescaled.precision().max(self.precision),
+            Route::Grams(_) | Route::Roots(_) => self.precision,
+        };
+        let margin = 4.0 * rounding::disturbance(precision, 1, amplification);
         Ok(RelaxedPlane { value, constant: value - dot(slopes, shares) + margin })
     }
 
@@ -135,6 +174,7 @@ impl<'a> Relaxation<'a> {
             Route::Roots(roots) => {
                 for_each_sample(0..self.samples, |sample| roots.tangent(self.target, shares, sample))
             }
+            Route::Rescaled(rescaled) => for_each_sample(0..self.samples, |sample| rescaled.tangent(shares, sample)),
             Route::Grams(grams) => {
                 let support = grams.support(shares);
                 let batches = for_each_sample(0..self.samples.div_ceil(SAMPLES_AT_A_TIME), |batch| {
@@ -170,10 +210,7 @@ impl<'a> Route<'a> {
         roots: &'a RootEvaluator<'b>,
         completions: Completions<'_>,
     ) -> Option<Self> {
-        let variances = match evaluator.series() {
-            Some(series) => series.adverse_variances().into(),
-            None => evaluator.independent_floor(completions.design_size())?,
-        };
+        let variances = variances_of_rows(evaluator, completions)?;
         let rows = PoolRows {
             records: &roots.records,
             sensors: &evaluator.sensors,
@@ -188,7 +225,7 @@ impl<'a> Route<'a> {
     fn screen_work(&self, evaluator: &Evaluator<'_>, sensors: usize) -> f64 {
         let samples = evaluator.ensemble.sample_count();
         let longest = evaluator.longest_record;
-        let kernel_suits = matches!(self, Self::Grams(_)) && longest == 1;
+        let kernel_suits = !matches!(self, Self::Roots(_)) && longest == 1;
         let work = if kernel_suits {
             let each_group = if evaluator.is_variance_share() { 20 } else { 2 };
             samples.div_ceil(32) * each_group
@@ -196,6 +233,14 @@ impl<'a> Route<'a> {
             samples * (500 + (sensors * longest).min(200).pow(2) * longest.min(200) / 4)
         };
         work as f64
+    }
+}
+
+/// Returns the variances of an independent noise on the rows of the roots that bounds every worst case, if there is one.
+fn variances_of_rows(evaluator: &Evaluator<'_>, completions: Completions<'_>) -> Option<Arc<[f64]>> {
+    match evaluator.series() {
+        Some(series) => Some(series.adverse_variances().into()),
+        None => evaluator.independent_floor(completions.design_size()),
     }
 }
 
