@@ -387,3 +387,54 @@ fn a_screen_of_worst_cases_misses_none_above_the_floor() {
         assert!(seed >= 12 || visited.len() < 60, "seed {seed}: {} visited", visited.len());
     }
 }
+
+#[test]
+fn removals_match_whole_values() {
+    // Enough sensors for the values to come from one factorisation.
+    let owners: Vec<usize> = (0..30).flat_map(|sensor| vec![sensor; 1 + sensor % 3]).collect();
+    let design: Vec<usize> = (1..30).rev().collect();
+    for correlated in [false, true] {
+        let problem = Linear::new(1, 3, &owners, 40, 0.3, correlated);
+        for criterion in CRITERIA {
+            let mut values = vec![0.0; 26];
+            problem.utility(criterion).removals(&design, &design[2..28], &problem.theta, &mut values).unwrap();
+            for (value, place) in values.into_iter().zip(2..) {
+                let rest = [&design[..place], &design[place + 1..]].concat();
+                assert_relative_eq!(value, problem.by_definition(criterion, &rest), max_relative = 1e-9);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_shares_of_single_forecasts_average_to_the_criterion() {
+    for problem in problems() {
+        let utility = problem.utility(Criterion::InformationGain);
+        let shares = [0, 1].map(|at| utility.for_forecast(at).unwrap().value(&DESIGN, &problem.theta).unwrap());
+        let expected = problem.by_definition(Criterion::Forecast, &DESIGN);
+        assert_relative_eq!((shares[0] + shares[1]) / 2.0, expected, max_relative = 1e-10);
+        assert!(shares[0] != shares[1] && utility.for_forecast(2).is_err());
+    }
+}
+
+#[test]
+fn no_design_lies_above_a_rescaled_plane() {
+    for seed in 0..24 {
+        let strength = [3.0, 30.0, 1e3][seed as usize % 3];
+        let problem = Linear::new(seed, 2, &OWNERS, 5 + seed as usize, strength, false);
+        let utility = problem.utility(Criterion::InformationGain);
+        let worst = bayes::Noise::adverse_guess(&problem.noise);
+        let base = &[8, 9][..seed as usize % 3];
+        let pool: Vec<usize> = (0..8).collect();
+        let relaxation = utility.relax_rescaled(base, &pool, 3).unwrap().unwrap();
+        let weights: Vec<f64> = (0..8).map(|place| ((place * 5 + seed) % 4) as f64).collect();
+        let shares: Vec<f64> = weights.iter().map(|weight| weight / 4.0).collect();
+        let mut slopes = vec![0.0; 8];
+        let plane = relaxation.plane(&shares, &mut slopes).unwrap();
+        for added in (0..=3).flat_map(|count| choices(&pool, count)) {
+            let bound = plane.constant + added.iter().map(|&sensor| slopes[sensor]).sum::<f64>();
+            let value = utility.value(&[base, &added].concat(), &worst).unwrap();
+            assert!(value <= bound, "seed {seed}: {added:?} has {value}, above {bound}");
+        }
+    }
+}

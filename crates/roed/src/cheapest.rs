@@ -6,7 +6,7 @@ use crate::{
     WorstCase, prove_in_team, search, worst_case,
 };
 
-/// Costs that differ by less than this share are the same.
+/// Costs that differ by less than this share are the same. It must exceed the slack that a space gives its limit.
 const SAME_COST: f64 = 1e-8;
 /// Halving ends once the limits that did and did not suffice are within this share of each other.
 const NARROW: f64 = 0.05;

@@ -146,7 +146,8 @@ pub trait Utility: Sync {
         values: &mut [f64],
     ) -> Result<(), UtilityError> {
         for (value, &sensor) in values.iter_mut().zip(pool) {
-            *value = self.value(&crate::design::without_sensor(design, sensor), theta)?;
+            let rest: Vec<usize> = design.iter().copied().filter(|&other| other != sensor).collect();
+            *value = self.value(&rest, theta)?;
         }
         Ok(())
     }

@@ -24,6 +24,12 @@ fn assert_example_is_kept(example: &str, arguments: &str) {
         before["optimality"] = now["optimality"].clone();
         before["gap"] = serde_json::json!({ "upper_bound": utility(&before), "relative": 0.0 });
     }
+    // A bound may have become tighter, but still lies above the design's value.
+    if let [Some(old), Some(new)] = [&before, &now].map(|result| result["gap"]["upper_bound"].as_f64())
+        && (utility(&now)..old).contains(&new)
+    {
+        before["gap"] = now["gap"].clone();
+    }
     assert_kept(&before, &now, &name);
 }
 

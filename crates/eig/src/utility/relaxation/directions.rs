@@ -65,7 +65,7 @@ fn keep_leading(record: MatRef<'_, f64>, kept: &mut Vec<f64>, signals: &mut Vec<
     let gram = product(record.transpose(), record);
     let (rising, vectors) = eigen("a record's Gram matrix", gram.as_ref()).map_err(|_| Error::Eigensolver)?;
     let gains: Vec<f64> = rising.iter().map(|signal| 0.5 * signal.max(0.0).ln_1p()).collect();
-    let allowed = tune("SHARE", LEFT_OUT_SHARE) * gains.iter().sum::<f64>();
+    let allowed = LEFT_OUT_SHARE * gains.iter().sum::<f64>();
     let mut left_out = 0.0;
     let mut first = 0;
     while first < gains.len() && left_out + gains[first] <= allowed {
@@ -79,8 +79,4 @@ fn keep_leading(record: MatRef<'_, f64>, kept: &mut Vec<f64>, signals: &mut Vec<
         signals.push(dot(row, row));
     }
     Ok(left_out)
-}
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

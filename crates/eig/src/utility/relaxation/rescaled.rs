@@ -16,7 +16,7 @@ use bayes::dense::{cholesky, dot, eigen, product};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, MatRef, Par};
 
-use super::directions::{Directions, tune};
+use super::directions::Directions;
 use super::pool_rows::PoolRows;
 use super::tangent::Tangent;
 use crate::completions::Completions;
@@ -25,7 +25,7 @@ use crate::utility::evaluator::Evaluator;
 use crate::{Error, Sensors};
 
 /// How often the two steps are taken for one plane.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 12;
 /// An estimate of work takes a record to have at most this many directions that matter.
 const USUAL_DIRECTIONS: usize = 6;
 
@@ -110,7 +110,7 @@ impl<'a> Rescaled<'a> {
         }
 
         let mut flattening = flatten(among.as_ref(), &members)?;
-        for _ in 1..tune("ROUNDS", ROUNDS as f64) as usize {
+        for _ in 1..ROUNDS {
             let explained = product(among.as_ref(), flattening.weights.as_ref());
             for member in &mut members {
                 let own = directions.of(member.place);
