@@ -170,6 +170,16 @@ fn write_loggers(folder: &Path) -> Result<()> {
     Ok(std::fs::write(folder.join("sensors.csv"), format!("name,reading\n{rows}"))?)
 }
 
+/// The parts of a result that the table shows. A child inherits this process's peak memory, so the rest is not kept.
+#[derive(Default, serde::Deserialize)]
+#[serde(default)]
+struct Printed {
+    optimality: Value,
+    gap: Value,
+    seconds: Value,
+    ensemble: Value,
+}
+
 fn measure(roed: &Path, name: &str, problem: &str, command: &[&str], folder: &Path) -> Result<()> {
     std::fs::write(folder.join("problem.toml"), problem)?;
     let start = Instant::now();
@@ -184,14 +194,15 @@ fn measure(roed: &Path, name: &str, problem: &str, command: &[&str], folder: &Pa
     if !usage.status.success() {
         return Err(format!("{name}: roed ended with {}", usage.status).into());
     }
-    let result: Value = serde_json::from_slice(&std::fs::read(folder.join("printed.json"))?)?;
-    if result["optimality"]["proven"] == false {
+    let printed = std::io::BufReader::new(std::fs::File::open(folder.join("printed.json"))?);
+    let result: Printed = serde_json::from_reader(printed)?;
+    if result.optimality["proven"] == false {
         return Err(format!("{name}: the proof did not finish").into());
     }
-    let gap = result["gap"]["relative"].as_f64().map_or(String::new(), |gap| format!("{:.2}%", 100.0 * gap));
+    let gap = result.gap["relative"].as_f64().map_or(String::new(), |gap| format!("{:.2}%", 100.0 * gap));
     let [samples, search, proof] =
-        ["ensemble", "search", "proof"].map(|stage| result["seconds"][stage].as_f64().map_or(String::new(), time));
-    let steps = result["ensemble"]["mean_newton_steps"].as_f64().zip(result["ensemble"]["mean_cg_steps"].as_f64());
+        ["ensemble", "search", "proof"].map(|stage| result.seconds[stage].as_f64().map_or(String::new(), time));
+    let steps = result.ensemble["mean_newton_steps"].as_f64().zip(result.ensemble["mean_cg_steps"].as_f64());
     let steps = steps.map_or(String::new(), |(newton, cg)| format!("{newton:.1}, {cg:.1}"));
     println!(
         "| {name} | {} | {samples} | {search} | {proof} | {gap} | {steps} | {} MiB |",
