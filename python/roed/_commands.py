@@ -1,6 +1,6 @@
 """`run`, `evaluate` and `invert`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from datetime import timedelta
 from os import PathLike
@@ -26,6 +26,9 @@ def run(
     forecasts: str | Sequence[str] | None = None,
     std: float | None = None,
     seed: int | None = None,
+    data: Any = None,
+    drop: int | None = None,
+    target: Mapping[str, float] | None = None,
     prove: bool = False,
     time_limit: float = 300.0,
     budget_curve: bool = False,
@@ -44,6 +47,10 @@ def run(
         forecasts: Choose for these alone: names, groups or wildcards.
         std: The noise of the readings that state none.
         seed: In place of the problem's.
+        data: What has been measured, in any form that `invert` takes. Its sensors count as installed, and the model is
+            linearised at draws from the posterior.
+        drop: Find which of the installed sensors, so many of them, are missed least.
+        target: A standard deviation for each of some forecasts. Find the cheapest design that meets them all.
         prove: Also cover every feasible design, within `time_limit` seconds.
         budget_curve: Also solve each smaller budget.
         true_gain: Also bracket the information gain without linearisation.
@@ -60,8 +67,8 @@ def run(
         raise ValueError(f"time_limit: {time_limit!r} will not do; give a number of seconds, from 0")
     task = Task("run", prove=bool(prove), budget_curve=bool(budget_curve), true_gain=bool(true_gain), cache=cache)
     task.time_limit, task.threads = timedelta(seconds=min(float(time_limit), LONGEST_SECONDS)), _threads(threads)
-    session = Session(task, Overrides(budget, forecasts, std, seed), executor, progress)
-    return Result(session.answer(problem), session.failed_runs, session.runs())
+    session = Session(task, Overrides(budget, forecasts, std, seed, drop, target), executor, progress)
+    return Result(session.answer(problem, data), session.failed_runs, session.runs())
 
 
 def evaluate(
@@ -71,6 +78,8 @@ def evaluate(
     forecasts: str | Sequence[str] | None = None,
     std: float | None = None,
     seed: int | None = None,
+    data: Any = None,
+    target: Mapping[str, float] | None = None,
     true_gain: bool = False,
     cache: str | PathLike[str] | None = None,
     threads: int | None = None,
@@ -80,8 +89,8 @@ def evaluate(
     """Finds the worst case of the design with these sensors and the installed ones. The rest is as in `run`."""
     task = Task("evaluate", sensors=list_of_names("sensors", sensors), true_gain=bool(true_gain), cache=cache)
     task.threads = _threads(threads)
-    session = Session(task, Overrides(None, forecasts, std, seed), executor, progress)
-    return Result(session.answer(problem), session.failed_runs, session.runs())
+    session = Session(task, Overrides(None, forecasts, std, seed, target=target), executor, progress)
+    return Result(session.answer(problem, data), session.failed_runs, session.runs())
 
 
 def invert(

@@ -12,6 +12,9 @@ from ._runner import Runner
 # Differences may take this many runs unasked.
 MOST_RUNS_FOR_DIFFERENCES = 5000
 COUNTS = _native.counts()
+# The values of `linearize` for which each sample is a fit to data.
+FITTED = ("map", "posterior")
+
 LINEARIZING_KEYS = ("samples", "max_samples", "precision", "route", "rank", "oversampling")
 
 
@@ -75,8 +78,11 @@ def _runs_to_linearize(keys: Keys, runner: Runner, task: Task, each: int) -> str
     if runner.model.linear:
         return f"{each + COUNTS['linearity_runs']:,} runs of the model"
     if linearize == "mean":
-        return f"{each + _native.runs_to_check(linearize):,} runs of the model with their check"
-    steps = " for each of about ten Newton steps" * (linearize == "map")
+        fit = f", after {each:,} for each Newton step of the fit to the data" * task.has_data
+        return f"{each + _native.runs_to_check(linearize):,} runs of the model with their check{fit}"
+    if task.has_data:
+        linearize = "posterior"
+    steps = " for each of about ten Newton steps" * (linearize in FITTED)
     return f"{_runs_of_samples(keys, each, linearize)} runs of the model{steps}"
 
 
@@ -100,7 +106,7 @@ def _runs_of_samples(keys: Keys, each: int, linearize: str) -> str:
 def _affordable_samples(each: int, linearize: str) -> int:
     """The most samples, in whole steps of growth, whose differences stay within the limit."""
     first = COUNTS["first_samples"]
-    newton_steps = 10 if linearize == "map" else 1
+    newton_steps = 10 if linearize in FITTED else 1
     for samples in range(COUNTS["most_samples"], first, -first):
         linearizations = samples + _native.default_fresh_samples(samples, True)
         if newton_steps * each * linearizations <= MOST_RUNS_FOR_DIFFERENCES:

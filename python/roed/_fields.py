@@ -1,6 +1,6 @@
 """The parts of a result. Each has the names and the meaning that it has in the command's JSON."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 
@@ -8,16 +8,23 @@ from typing import Any, Self
 class _Part:
     @classmethod
     def _of(cls, values: dict[str, Any]) -> Self:
-        return cls(**{field.name: values[field.name] for field in fields(cls)})
+        return cls(**{each.name: values[each.name] for each in fields(cls)})
 
     @classmethod
     def _of_any(cls, values: dict[str, Any] | None) -> Self | None:
         return None if values is None else cls._of(values)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A part that an earlier release pickled takes the defaults for the fields that it lacks."""
+        vars(self).update(vars(type(self)(**state)))
+
 
 @dataclass(frozen=True, kw_only=True)
 class WorstCase(_Part):
-    """A design's least utility over the noise and the scenarios, and where it is reached."""
+    """A design's least utility over the noise and the scenarios, and where it is reached.
+
+    With `failures`, it is reached once the sensors in `failed` have failed.
+    """
 
     utility: float
     standard_error: float | None
@@ -25,16 +32,45 @@ class WorstCase(_Part):
     scenario: str | None
     lower_bound: float | None
     certified: bool
+    failed: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast(_Part):
-    """A forecast's standard deviation: with no sensor, the installed ones, the design, and on held-out runs."""
+    """A forecast's standard deviation: with no sensor, the installed ones, the design, and on held-out runs.
+
+    Attributes:
+        value: The forecast's mean, where the model gives one.
+        intact_std: With `failures`, the standard deviation if no sensor fails.
+        if_known: What `posterior_std` would be if one group of parameters were known, by the group's name.
+    """
 
     prior_std: float
     installed_std: float
     posterior_std: float
     held_out_std: float | None
+    value: float | None = None
+    intact_std: float | None = None
+    if_known: dict[str, float] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target(_Part):
+    """The standard deviation that was asked for, and the greatest that the design leaves, with its standard error."""
+
+    target_std: float
+    worst_std: float
+    standard_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParameterStd(_Part):
+    """A parameter's standard deviation with no sensor, with the installed ones, and with the design."""
+
+    name: str
+    prior_std: float
+    installed_std: float
+    posterior_std: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +84,14 @@ class CandidateWorth(_Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Gap(_Part):
-    """No design's worst case exceeds `upper_bound`, which is a share `relative` above this design's."""
+    """No design's worst case exceeds `upper_bound`, which is a share `relative` above this design's.
+
+    For a variance, `relative_std` is the share by which the best design could lower the standard deviation that remains.
+    """
 
     upper_bound: float
     relative: float
+    relative_std: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ class Task:
     is_rehearsal: bool = False
     sensors: list[str] = field(default_factory=list)
     data_file: str | None = None
-    data_values: bytes = b""
+    data_values: bytes | None = None
     prove: bool = False
     time_limit: timedelta = timedelta(minutes=5)
     budget_curve: bool = False
@@ -30,6 +30,10 @@ class Task:
     fields: bool = True
     cache: str | os.PathLike[str] | None = None
     threads: int = 0
+
+    @property
+    def has_data(self) -> bool:
+        return self.data_file is not None or self.data_values is not None
 
 
 def carry_out(

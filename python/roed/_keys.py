@@ -151,6 +151,8 @@ class Inputs:
         return [each if is_path(each) else self._matrix(each, f"{label}[{at}]") for at, each in enumerate(value)]
 
     def _velocity(self, value: Any, label: str) -> Any:
+        if isinstance(value, Mapping) and value.keys() & {"speed", "direction"}:
+            return value
         is_vector = columns_of(value, label) is None and np.ndim(value) < 2
         return value if is_vector else self.table(by_position(value, WINDS, label), label)
 

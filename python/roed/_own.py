@@ -1,6 +1,6 @@
 """How a study takes the user's own model: by its derivatives, by differences, or by an ensemble of runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
@@ -20,14 +20,16 @@ RUNS = "the model's runs"
 COPIES_OF_RUNS = 4
 
 
-def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None) -> list[str] | None:
+def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None, targeted: list[str]) -> list[str] | None:
     """Puts the forecasts last, and gives the readings' names. Those `chosen` replace the keys' own."""
     utility, sensors = table_in(keys, "utility"), table_in(keys, "sensors")
     declared = utility.get("forecasts", [])
     if isinstance(declared, str) or not all(isinstance(name, str) for name in declared):
         raise ValueError('problem["utility"]["forecasts"]: with your own model, give a list of names')
-    names = runner.names or _default_names(runner.count, list(declared))
-    judged = _places(names, chosen or declared)
+    if isinstance(targets := utility.get("targets"), Mapping):
+        targeted = [*map(str, targets), *targeted]
+    names = runner.names or _default_names(runner.count, list(declared or targeted))
+    judged = _places(names, [*(chosen or declared), *targeted])
     forecasts = {*judged, *_places(names, declared)}
     readings = [place for place in range(runner.count) if place not in forecasts]
     runner.arrange(readings + judged, names)
@@ -85,7 +87,7 @@ def takes_ensemble(keys: Keys, runner: Runner, task: Task) -> bool:
 
 def may_go_on_from_runs(keys: Keys, runner: Runner) -> bool:
     """Whether an ensemble that its own runs contradict gives way to a design without linearising."""
-    return runner.model.method == "auto" and "linearize" not in table_in(keys, "utility")
+    return runner.model.method == "auto" and not {"linearize", "targets"} & table_in(keys, "utility").keys()
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,8 @@ def set_model(problem: _native.Problem, runner: Runner, scenarios: list[str], *,
     abilities = Abilities(runner.count, given or ["jacobian"], bool(given and model.check), bool(model.linear))
     others = [(name, prior.native) for name, prior in zip(scenarios, runner.priors[1:], strict=True)]
     problem.set_model(abilities, runner.prior.native, others)
+    if runner.prior.names:
+        problem.set_parameter_names(runner.prior.names)
 
 
 def state_ensembles(keys: Keys, runner: Runner, scenarios: list[str]) -> None:

@@ -124,6 +124,10 @@ def _gaussian(keys: Keys, label: str) -> Prior:
     if set(keys) - {"mean"} not in ({"std"}, {"covariance"}):
         cure = 'give "mean" and either "std" or "covariance", or named parameters such as roed.Normal(0, 1)'
         raise ValueError(f"{label}: with your own model, {cure}")
+    for key, value in keys.items():
+        if isinstance(value, Mapping) and value.keys() == {"min", "max"}:
+            cure = 'give a scenario for each value that you fear, under "scenarios"'
+            raise ValueError(f'{label}["{key}"]: with your own model, the prior takes no range; {cure}')
     stated_mean = Vector.of(keys.get("mean", 0.0), f'{label}["mean"]')
     spread, names = _spread(keys, stated_mean.names, label)
     size = max(stated_mean.values.shape[:1], spread.shape[:1])

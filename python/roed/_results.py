@@ -21,7 +21,9 @@ from ._fields import (
     Gap,
     LinearizationCheck,
     Optimality,
+    ParameterStd,
     Resolution,
+    Target,
     TrueGain,
     WorstCase,
 )
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     import pandas
 
 Row = dict[str, Any]
+Table = Literal["worth", "design", "forecasts", "sensors", "scenarios", "budget_curve", "parameters", "runs"]
 
 
 class _Kept:
@@ -83,8 +86,8 @@ class _Answer:
     def save(self, folder: str | PathLike[str]) -> None:
         """Writes the files that the command does with `--out`.
 
-        With your own model, an inversion writes `parameters.csv`. A design also writes `runs.csv`, which
-        `kind = "ensemble"` reads, and `runs-2.csv` and so on for further scenarios.
+        With your own model, an inversion writes `parameters.csv`, and so does a design with derivatives. A design
+        also writes `runs.csv`, which `kind = "ensemble"` reads, and `runs-2.csv` and so on for further scenarios.
 
         Raises:
             ValueError: If the folder takes no files, or saving would replace an input.
@@ -113,7 +116,11 @@ class Result(_Answer):
     """A design, what it is worth, and how far to trust that. It prints as the command's summary.
 
     Attributes:
-        design: Every sensor that is on, `installed` and `added` together.
+        design: Every sensor that is on, `installed` and `added` together, without those `dropped`.
+        dropped: With `drop`, the installed sensors to switch off.
+        targets: How the design meets each target.
+        intact_utility: With `failures`, the worst case if no sensor fails.
+        parameters: Each parameter's standard deviations, for Jacobians and for your own model with derivatives.
         criterion: What the utilities measure.
         installed_utility: The worst case of the installed sensors alone.
         worth: Each candidate, added alone to those.
@@ -132,6 +139,10 @@ class Result(_Answer):
         self.design: list[str] = result["design"]
         self.installed: list[str] = result["installed"]
         self.added: list[str] = result["added"]
+        self.dropped: list[str] = result["dropped"]
+        self.targets: dict[str, Target] = {name: Target._of(target) for name, target in result["targets"].items()}
+        self.intact_utility: float | None = result["intact_utility"]
+        self.parameters: list[ParameterStd] = [ParameterStd._of(parameter) for parameter in result["parameters"]]
         self.criterion: str = result["criterion"]
         self.samples: int = result["samples"]
         self.worst_case: WorstCase = WorstCase._of(result["worst_case"])
@@ -146,9 +157,11 @@ class Result(_Answer):
         self.resolution: Resolution = Resolution._of(result["resolution"])
         self.assumptions: list[str] = result["assumptions"]
 
-    def to_frame(
-        self, table: Literal["worth", "design", "forecasts", "sensors", "scenarios", "budget_curve", "runs"] = "worth"
-    ) -> "pandas.DataFrame":
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A result that an earlier release pickled lacks some attributes."""
+        vars(self).update({"dropped": [], "targets": {}, "intact_utility": None, "parameters": []} | state)
+
+    def to_frame(self, table: Table = "worth") -> "pandas.DataFrame":
         """One of the result's tables. `worth` and `design` have the columns of their CSV files. It needs pandas.
 
         `runs` has your own model's outputs at each draw from the problem's prior, with NaN where a run failed.
@@ -161,12 +174,14 @@ class Result(_Answer):
             for each in self.worth
         ]
         design = [{"name": name, "role": "new" if name in self.added else "installed"} for name in self.design]
+        design += [{"name": name, "role": "dropped"} for name in result.get("dropped", [])]
         tables: dict[str, list[Row]] = {
             "worth": self._with_sites(worth),
             "design": self._with_sites(design),
-            "forecasts": [{"name": name} | std for name, std in result["forecasts"].items()],
+            "forecasts": [_flat({"name": name} | std) for name, std in result["forecasts"].items()],
+            "sensors": [_flat(sensor) for sensor in result["sensors"]],
         }
-        tables |= {name: result[name] for name in ("sensors", "scenarios", "budget_curve")} | {"runs": []}
+        tables |= {name: result.get(name, []) for name in ("scenarios", "budget_curve", "parameters")} | {"runs": []}
         return _frame(tables, table)
 
     def to_html(self) -> str:
@@ -248,6 +263,14 @@ class Inversion(_Answer):
         }
         self._named_parameters = {"name": prior.names or []} | {key: values.tolist() for key, values in own.items()}
         return [prior.layout.unpack(own[key]) for key in ("map", "prior_std", "posterior_std")]
+
+
+def _flat(row: Row) -> Row:
+    """Gives each entry of a dict within the row a column of its own, such as `forecasts.farm`."""
+    flat: Row = {}
+    for key, value in row.items():
+        flat |= {f"{key}.{name}": entry for name, entry in value.items()} if isinstance(value, dict) else {key: value}
+    return flat
 
 
 def _frame(tables: dict[str, list[Row]], name: str) -> "pandas.DataFrame":

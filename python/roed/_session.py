@@ -37,6 +37,13 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     return int(value)
 
 
+def positive_number(name: str, value: object) -> float:
+    if not isinstance(value, int | float | np.number) or not 0 < value < math.inf:
+        raise ValueError(f"{name}: {value!r} will not do; give a number above 0")
+    return float(value)
+
+
+
 def list_of_names(label: str, names: str | Sequence[str]) -> list[str]:
     if not isinstance(names, Iterable):
         raise ValueError(f"{label}: must be a name or a list of names, not {type(names).__name__}")
@@ -51,6 +58,15 @@ class Overrides:
     forecasts: str | Sequence[str] | None
     std: float | None
     seed: int | None
+    drop: int | None = None
+    target: Mapping[str, float] | None = None
+
+    def targets(self) -> dict[str, float]:
+        if self.target is None:
+            return {}
+        if not hasattr(self.target, "items"):
+            raise ValueError(f'target: must be a dict such as {{"farm": 0.1}}, not {type(self.target).__name__}')
+        return {str(name): positive_number(f'target["{name}"]', std) for name, std in self.target.items()}
 
     def apply(self, problem: _native.Problem) -> None:
         if self.budget is not None:
@@ -58,11 +74,13 @@ class Overrides:
         if self.forecasts is not None and (names := list_of_names("forecasts", self.forecasts)):
             problem.set_forecasts(names)
         if self.std is not None:
-            if not isinstance(self.std, int | float | np.number) or not 0 < self.std < math.inf:
-                raise ValueError(f"std: {self.std!r} will not do; give a number above 0")
-            problem.set_std(self.std)
+            problem.set_std(positive_number("std", self.std))
         if self.seed is not None:
             problem.set_seed(whole_number("seed", self.seed, 0, 2**64 - 1))
+        if self.drop is not None:
+            problem.set_drop(whole_number("drop", self.drop, 0, 2**31))
+        for name, std in self.targets().items():
+            problem.set_target(name, std)
 
 
 class Session:
@@ -98,10 +116,11 @@ class Session:
         try:
             with tempfile.TemporaryDirectory() as folder, self.wording.refusals():
                 inputs = Inputs(_native.Problem(), Path(folder), self.wording)
+                if data is not None or self.task.command == "invert":
+                    self._set_data(data, inputs)
                 self._state(problem, inputs)
                 if self.task.command == "invert":
                     self.overrides.apply(inputs.problem)
-                    self._set_data(data, inputs)
                     answer = self._carry_out(inputs)
                 else:
                     answer = self._design(inputs)
@@ -149,7 +168,7 @@ class Session:
         runner = self.runner = self._start_runner(model, keys)
         chosen = self.overrides.forecasts
         chosen_names = None if chosen is None else list_of_names("forecasts", chosen)
-        self.names = _own.name_outputs(keys, runner, chosen_names)
+        self.names = _own.name_outputs(keys, runner, chosen_names, list(self.overrides.targets()))
         self.overrides = replace(self.overrides, forecasts=None)
         if _own.takes_ensemble(keys, runner, self.task):
             self._state_runs(runner, keys, inputs)
@@ -196,7 +215,7 @@ class Session:
         count = f"{runner.model.runs:,} runs of the model{_cost.in_each_scenario(runner)}"
         self._announce(f"an ensemble stands in for derivatives, which takes {count}")
         seed = keys.get("seed", 1) if self.overrides.seed is None else self.overrides.seed
-        if _own.may_go_on_from_runs(keys, runner):
+        if _own.may_go_on_from_runs(keys, runner) and not (self.task.has_data or self.overrides.target):
             self.keys_from_runs = _cost.without_linearizing(keys)
         inputs.set_keys(keys)
         self.ensembles = _own.run_ensembles(runner, seed, self.progress)

@@ -3,6 +3,7 @@ use std::fmt;
 use rand::Rng;
 
 use crate::error::{check_finite, check_length, check_readings, vectors_in};
+use crate::known::Known;
 use crate::{Coordinates, CovarianceRoot, Error, Linearization, Model, NoiseFactor, Prior, dense, standard_normals};
 
 /// Up to this eigenvalue, a Gram matrix gives the others to 1e-10.
@@ -27,6 +28,12 @@ pub struct Laplace<'a> {
     rows: Vec<f64>,
     /// `C` times each of `rows`.
     images: Vec<f64>,
+}
+
+/// Some quantities, each as a row of weights on `width` unknowns that are standard normal given the readings.
+struct Remainders {
+    rows: Vec<f64>,
+    width: usize,
 }
 
 impl fmt::Debug for Laplace<'_> {
@@ -94,20 +101,48 @@ impl<'a> Laplace<'a> {
 
     /// The variance of `g · m` for each vector `g` of the block `gradients`, such as a forecast's.
     pub fn variances_along(&self, gradients: &[f64]) -> Result<Vec<f64>, Error> {
+        self.variances_given(&self.rows, gradients)
+    }
+
+    /// The variances of [`variances_along`](Self::variances_along) if these `parameters` were known exactly as well.
+    pub fn variances_along_if_known(&self, gradients: &[f64], parameters: &[usize]) -> Result<Vec<f64>, Error> {
+        let known = Known::new(self.prior, parameters)?;
+        self.variances_given(&known.remove_from(&self.rows)?, &known.remove_from(gradients)?)
+    }
+
+    /// The eigenvalues `λ` that the readings of `noise` have beside this posterior, in rising order. Reading them too
+    /// would add `½ Σ log(1 + λ)` nats, if their noise is independent of that on the readings so far.
+    pub fn further_eigenvalues(&self, model: &dyn Model, noise: &NoiseFactor) -> Result<Vec<f64>, Error> {
+        let further = noise.whitened_jacobian(&*model.linearize(&self.mean)?, self.mean.len())?;
+        let Remainders { rows, width } = self.remainders(&self.rows, &further)?;
+        if width == 0 {
+            return Ok(vec![0.0; noise.readings().len()]);
+        }
+        let rows = dense::columns(&rows, width);
+        let (values, _) = dense::eigen("the readings' covariance", dense::product(rows.transpose(), rows).as_ref())?;
+        Ok(values.into_iter().map(|value| value.max(0.0)).collect())
+    }
+
+    fn variances_given(&self, readings: &[f64], gradients: &[f64]) -> Result<Vec<f64>, Error> {
+        let Remainders { rows, width } = self.remainders(readings, gradients)?;
+        if width == 0 {
+            return Ok(vec![0.0; gradients.len() / self.mean.len()]);
+        }
+        Ok(rows.chunks_exact(width).map(|row| dense::dot(row, row)).collect())
+    }
+
+    /// What the whitened `readings` leave uncertain of the quantities with these `gradients`.
+    fn remainders(&self, readings: &[f64], gradients: &[f64]) -> Result<Remainders, Error> {
         let parameters = self.mean.len();
         if vectors_in(gradients, parameters)? == 0 {
-            return Ok(Vec::new());
+            return Ok(Remainders { rows: Vec::new(), width: 0 });
         }
-        let Coordinates { mut rows, width, .. } =
-            Coordinates::new([&self.rows, gradients].concat(), self.prior, false)?;
-        if width == 0 {
-            return Ok(vec![0.0; gradients.len() / parameters]);
-        }
-        let mut quantities = rows.split_off(self.rows.len() / parameters * width);
+        let Coordinates { mut rows, width, .. } = Coordinates::new([readings, gradients].concat(), self.prior, false)?;
+        let mut quantities = rows.split_off(readings.len() / parameters * width);
         if !rows.is_empty() {
             dense::Update::new(rows, width).apply(&mut quantities);
         }
-        Ok(quantities.chunks_exact(width).map(|quantity| dense::dot(quantity, quantity)).collect())
+        Ok(Remainders { rows: quantities, width })
     }
 
     /// Finds the variances of these parameters again, with no subtraction.

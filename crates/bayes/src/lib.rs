@@ -43,6 +43,7 @@ mod data;
 #[doc(hidden)]
 pub mod dense;
 mod error;
+mod known;
 mod laplace;
 mod linear;
 mod map;

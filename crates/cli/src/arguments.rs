@@ -49,6 +49,11 @@ pub enum Command {
     Run {
         #[command(flatten)]
         work: Work,
+        #[command(flatten)]
+        question: Question,
+        /// Name the N installed sensors that are missed least, and add none
+        #[arg(long, value_name = "N", conflicts_with_all = ["budget", "targets"])]
+        drop: Option<usize>,
         /// Also cover every feasible design, to prove that this one is best
         #[arg(long)]
         prove: bool,
@@ -66,6 +71,8 @@ pub enum Command {
     Evaluate {
         #[command(flatten)]
         work: Work,
+        #[command(flatten)]
+        question: Question,
         /// The sensors, separated by commas; installed ones are added
         #[arg(long, value_name = "NAMES", required = true)]
         sensors: Vec<String>,
@@ -102,6 +109,34 @@ pub struct Work {
     pub seed: Option<u64>,
     #[command(flatten)]
     pub overrides: Overrides,
+}
+
+#[derive(Args)]
+pub struct Question {
+    /// What has been measured, as a table for `invert`; its sensors count as installed
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+    /// The standard deviation that a forecast must reach; `run` finds the cheapest design that does; may repeat
+    #[arg(long = "target", value_name = "NAME=STD", value_parser = target)]
+    targets: Vec<(String, f64)>,
+}
+
+impl Question {
+    pub fn apply(&self, mut problem: Problem) -> Problem {
+        if let Some(path) = &self.data {
+            problem = problem.with_data_table(path);
+        }
+        for (name, _) in &self.targets {
+            let stds = self.targets.iter().filter(|(other, _)| other == name).map(|&(_, std)| std);
+            problem = problem.with_target(name, stds.fold(f64::INFINITY, f64::min));
+        }
+        problem
+    }
+}
+
+fn target(text: &str) -> Result<(String, f64), &'static str> {
+    let (name, std) = text.rsplit_once('=').ok_or("give a forecast and its standard deviation, as in farm=0.05")?;
+    Ok((name.trim().to_owned(), positive(std.trim())?))
 }
 
 #[derive(Args, Default, PartialEq)]

@@ -35,16 +35,19 @@ pub fn execute(command: &Command, ranks: &Ranks) -> Result<Option<Answer>> {
     let progress = Progress::new(leads);
     let options = Options::default().with_observer(&progress);
     match command {
-        Command::Run { work, prove, time_limit, budget_curve, true_gain } => {
+        Command::Run { work, question, drop, prove, time_limit, budget_curve, true_gain } => {
             let options = options.with_proof(*prove).with_time_limit(*time_limit).with_budget_curve(*budget_curve);
             let options = options.with_true_gain(*true_gain);
-            let workspace = Workspace::open(work, None, ranks)?;
+            let workspace = Workspace::open(work, None, ranks, |problem| match drop {
+                Some(count) => question.apply(problem).with_drop(*count),
+                None => question.apply(problem),
+            })?;
             let outcome = workspace.study.run_in_team(&workspace.adjust(options), ranks)?;
             Ok(outcome.map(|outcome| workspace.conclude(outcome)))
         }
-        Command::Evaluate { work, sensors, true_gain } => {
+        Command::Evaluate { work, question, sensors, true_gain } => {
             let options = options.with_true_gain(*true_gain);
-            let workspace = Workspace::open(work, None, ranks)?;
+            let workspace = Workspace::open(work, None, ranks, |problem| question.apply(problem))?;
             let names = sensor_names(&workspace.study, sensors);
             let outcome = workspace.study.evaluate_in_team(&names, &workspace.adjust(options), ranks)?;
             Ok(outcome.map(|outcome| workspace.conclude(outcome)))
@@ -74,14 +77,14 @@ struct Workspace {
 }
 
 impl Workspace {
-    /// `data` is one more input that the results must not replace.
-    fn open(work: &Work, data: Option<&Path>, ranks: &Ranks) -> Result<Self> {
+    /// `data` is one more input that the results must not replace. `pose` adds what the command asks to the problem.
+    fn open(work: &Work, data: Option<&Path>, ranks: &Ranks, pose: impl FnOnce(Problem) -> Problem) -> Result<Self> {
         let count = if ranks.allow_threads() { work.threads.map_or(0, usize::from) } else { 1 };
         let threads = rayon::ThreadPoolBuilder::new().num_threads(count);
         threads.use_current_thread().build_global().map_err(Failure::computation)?;
         let unpacked = work.example.map(unpack).transpose()?;
         let path = work.problem.as_deref().or(unpacked.as_ref().map(TempDir::path)).expect("clap asks for one of them");
-        let mut problem = work.overrides.apply(Problem::load(path)?);
+        let mut problem = pose(work.overrides.apply(Problem::load(path)?));
         if let Some(seed) = work.seed {
             problem = problem.with_seed(seed);
         }
@@ -138,7 +141,7 @@ fn written(paths: &[PathBuf]) -> Answer {
 }
 
 fn invert(work: &Work, data: &Path, options: Options<'_>, ranks: &Ranks) -> Result<Answer> {
-    let workspace = Workspace::open(work, Some(data), ranks)?;
+    let workspace = Workspace::open(work, Some(data), ranks, |problem| problem)?;
     let mut inversion = workspace.study.invert_table(data, &workspace.adjust(options))?;
     let (mut summary, mut unsaved) = (Summary::of_inversion(&inversion), None);
     match workspace.folder.map(|folder| folder.save_inversion(&inversion)).zip(work.out.as_ref()) {

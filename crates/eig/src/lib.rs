@@ -31,7 +31,10 @@
 //!
 //! [`check_linearization`] tells from [`Runs`] of the model whether linearising holds. Where it does not, [`PairUtility`]
 //! ranks designs from runs alone, and [`Runs::gain`] estimates their true gain.
+//!
+//! Once some readings have been measured, linearise at each [`posterior_draw`] instead.
 
+mod after_data;
 mod block;
 mod comparison;
 mod completions;
@@ -67,6 +70,7 @@ mod truth;
 mod utility;
 mod vector;
 
+pub use after_data::{AddedGain, posterior_draw};
 pub use bayes::{self, rand};
 pub use comparison::{FEWEST_TO_COMPARE, possible_gain};
 pub use criterion::Criterion;

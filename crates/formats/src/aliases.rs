@@ -15,8 +15,14 @@ pub const OF_Y: Alias =
     ("y", &["northing", "northings", "north", "ycoord", "ycoordinate", "utmn", "utmy", "utmnorthing"]);
 
 /// The aliases of every table with a `name` column. Those of the first three columns are PEST++'s.
-pub const OF_NAMED_ROWS: [Alias; 6] =
-    [("name", &["obsnme", "parnme"]), ("std", &["standarddeviation"]), ("group", &["obgnme"]), OF_X, OF_Y, OF_DATE];
+pub const OF_NAMED_ROWS: [Alias; 6] = [
+    ("name", &["obsnme", "parnme"]),
+    ("std", &["standarddeviation"]),
+    ("group", &["obgnme", "pargp"]),
+    OF_X,
+    OF_Y,
+    OF_DATE,
+];
 
 /// The words of which a heading such as `Bore ID` is made.
 const WORDS_FOR_NAMES: [&str; 18] = [

@@ -25,11 +25,14 @@ pub struct NamedValue {
     pub date: Option<Entry>,
     /// The `type` column, unless it is absent or blank.
     pub kind: Option<String>,
+    /// The `group` column, unless it is absent or blank.
+    pub group: Option<String>,
     /// The number.
     pub value: f64,
 }
 
-/// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading`, `time` and `type`.
+/// Reads the columns `name`, `column` (give it in lower case) and, if they are there, `reading`, `time`, `type` and
+/// `group`.
 pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<NamedValue>> {
     let text = read_text(path)?;
     let columns =
@@ -46,6 +49,7 @@ pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<
         let time = table.time(row);
         let date = table.date(row);
         let kind = table.text(row, "type");
+        let group = table.text(row, "group");
         let is_field = kind.as_ref().is_some_and(|kind| kind.eq_ignore_ascii_case("field"));
         let first = *first_lines
             .entry((name.clone(), reading.clone(), time.as_ref().or(date.as_ref()).map(Entry::key), is_field))
@@ -54,7 +58,7 @@ pub fn read_named_values(path: &Path, column: &str, range: Range) -> Result<Vec<
             let with = reading.as_ref().map_or(String::new(), |reading| format!(" with reading {}", Quoted(reading)));
             table.faults.add(line, format!("{}{with} is already on line {first}; keep one row", Quoted(&name)));
         }
-        values.extend(value.map(|value| NamedValue { line, name, reading, time, date, kind, value }));
+        values.extend(value.map(|value| NamedValue { line, name, reading, time, date, kind, group, value }));
     }
     table.faults.finish()?;
     Ok(values)

@@ -27,7 +27,7 @@ struct Task {
     sensors: Vec<String>,
     data_file: Option<PathBuf>,
     /// One for each reading, NaN where it was not measured.
-    data_values: Vec<u8>,
+    data_values: Option<Vec<u8>>,
     prove: bool,
     time_limit: Duration,
     budget_curve: bool,
@@ -49,9 +49,22 @@ impl Task {
     fn carry_out(&self, problem: study::Problem, observer: &dyn Observer) -> Result<Answer, Error> {
         // A study checks its input before it first asks whether to go on.
         let stop = AtomicBool::new(true);
-        match self.find(&Study::new(problem)?, &self.options(if self.is_rehearsal { &stop } else { observer })) {
+        let study = Study::new(if self.command == "invert" { problem } else { self.with_data(problem)? })?;
+        match self.find(&study, &self.options(if self.is_rehearsal { &stop } else { observer })) {
             Err(Error::Cancelled) if self.is_rehearsal => Ok(Answer::new(Found::Nothing, Vec::new())),
             answer => answer,
+        }
+    }
+
+    /// Gives a design's problem the readings that have been measured, if there are any.
+    fn with_data(&self, problem: study::Problem) -> Result<study::Problem, Error> {
+        if let Some(file) = &self.data_file {
+            Ok(problem.with_data_table(file))
+        } else if self.data_values.is_some() {
+            let data = self.named_data(&Study::new(problem.clone())?)?;
+            Ok(problem.with_data(&data))
+        } else {
+            Ok(problem)
         }
     }
 
@@ -66,7 +79,7 @@ impl Task {
     }
 
     fn named_data(&self, study: &Study) -> Result<Vec<(String, f64)>, Error> {
-        let (names, values) = (study.readings(), from_bytes(&self.data_values));
+        let (names, values) = (study.readings(), from_bytes(self.data_values.as_deref().unwrap_or_default()));
         if names.len() != values.len() {
             let cause = format!(
                 "has {} values for {} readings; give NaN for those not measured, or name them",

@@ -68,7 +68,7 @@ fn law_of(prior: impl bayes::Prior + Send + 'static, is_log: bool) -> bayes::Law
 pub struct Prior {
     pub unknowns: Arc<dyn bayes::Prior + Send>,
     /// Without it, the values are the unknowns.
-    named: Option<NamedPrior>,
+    pub named: Option<NamedPrior>,
 }
 
 impl fmt::Debug for Prior {

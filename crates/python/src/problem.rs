@@ -49,13 +49,15 @@ impl Problem {
     /// Call it first: it starts the problem anew.
     fn set_model(&mut self, abilities: Abilities, prior: &Prior, scenarios: Vec<(String, PyRef<'_, Prior>)>) {
         let Some(python) = &self.sender else { return };
+        let mut named = vec![prior.named.clone()];
+        named.extend(scenarios.iter().map(|(_, prior)| prior.named.clone()));
         let (model, prior) = case(python, 0, prior, &abilities);
         let mut problem = study::Problem::new(model, prior);
         for (scenario, (name, prior)) in (1..).zip(scenarios) {
             let (model, prior) = case(python, scenario, &prior, &abilities);
             problem = problem.with_scenario(name, model, prior);
         }
-        self.problem = problem.with_derivative_check(abilities.is_checked).with_redraws(true);
+        self.problem = problem.with_named_priors(named).with_derivative_check(abilities.is_checked).with_redraws(true);
     }
 
     fn set_keys(&mut self, json: &str) -> PyResult<()> {
@@ -94,5 +96,17 @@ impl Problem {
 
     fn set_seed(&mut self, seed: u64) {
         self.change(|problem| problem.with_seed(seed));
+    }
+
+    fn set_drop(&mut self, sensors: usize) {
+        self.change(|problem| problem.with_drop(sensors));
+    }
+
+    fn set_target(&mut self, forecast: &str, std: f64) {
+        self.change(|problem| problem.with_target(forecast, std));
+    }
+
+    fn set_parameter_names(&mut self, names: Vec<String>) {
+        self.change(|problem| problem.with_parameter_names(names));
     }
 }

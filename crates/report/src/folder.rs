@@ -60,7 +60,7 @@ impl Folder {
         self.0.join(REPORT)
     }
 
-    /// Writes `result.json`, `design.csv`, `worth.csv`, `report.html` and, for a mesh, `fields.vtu` and `state.pvd`. If
+    /// Writes `result.json`, `design.csv`, `worth.csv`, `parameters.csv`, `report.html` and, for a mesh, `fields.vtu` and `state.pvd`. If
     /// one of them cannot be written, the folder stays as it was.
     ///
     /// Returns the outcome as it was saved. It has one more warning if an earlier command left one of those files here
@@ -68,8 +68,11 @@ impl Folder {
     pub fn save(&self, outcome: &Outcome) -> Result<Outcome, Error> {
         let mut outcome = outcome.clone();
         let has_worth = !outcome.worth.is_empty();
-        let unwritten: &[&str] = if has_worth { &[] } else { &[WORTH] };
-        if let Some(warning) = self.stale_files_warning(unwritten, outcome.fields.as_ref()) {
+        let has_parameters = !outcome.parameters.is_empty();
+        let optional = [(WORTH, has_worth), (PARAMETERS, has_parameters)];
+        let unwritten: Vec<&str> =
+            optional.iter().filter(|(_, is_written)| !is_written).map(|(name, _)| *name).collect();
+        if let Some(warning) = self.stale_files_warning(&unwritten, outcome.fields.as_ref()) {
             outcome.warnings.push(warning);
         }
 
@@ -78,6 +81,11 @@ impl Folder {
         if has_worth {
             batch.add(&self.0.join(WORTH), |file| Ok(table::write_worth(file, &outcome)?))?;
         }
+        if has_parameters {
+            batch
+                .add(&self.0.join(PARAMETERS), |file| Ok(table::write_parameter_errors(file, &outcome.parameters)?))?;
+        }
+
         batch.add(&self.report(), |file| file.write_all(page::html(&outcome).as_bytes()))?;
         self.finish(batch, &outcome, outcome.fields.as_ref())?;
         Ok(outcome)

@@ -5,22 +5,26 @@ use std::io::Write;
 
 use formats::csv_text;
 use study::Outcome;
-use study::results::{Fields, Site};
+use study::results::{Fields, ParameterStd, Site};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-/// Writes one row for each sensor of the design.
-pub fn write_design(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
-    let mut table = start_table(file, outcome.design.iter())?;
-    let site_columns = SiteColumns::of(outcome);
+/// Returns each sensor of the design with the word for its role, and then those that are switched off.
+pub fn roles(outcome: &Outcome) -> impl Iterator<Item = (&String, &'static str)> {
     let installed: HashSet<&String> = outcome.installed.iter().collect();
+    let on = outcome.design.iter().map(move |name| (name, if installed.contains(name) { "installed" } else { "new" }));
+    on.chain(outcome.dropped.iter().map(|name| (name, "dropped")))
+}
 
+/// Writes one row for each sensor of the design, and for each that is switched off.
+pub fn write_design(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
+    let mut table = start_table(file, outcome.design.iter().chain(&outcome.dropped))?;
+    let site_columns = SiteColumns::of(outcome);
     let mut headings = vec!["name".to_owned(), "role".to_owned()];
     headings.extend(site_columns.headings());
     table.write_record(headings)?;
 
-    for name in &outcome.design {
-        let role = if installed.contains(name) { "installed" } else { "new" };
+    for (name, role) in roles(outcome) {
         let mut row = vec![csv_text(name).into_owned(), role.to_owned()];
         row.extend(site_columns.cells(name));
         table.write_record(row)?;
@@ -44,6 +48,16 @@ pub fn write_worth(file: &mut dyn Write, outcome: &Outcome) -> csv::Result<()> {
         row.extend(worth.forecasts.values().map(|std| format!("{std:?}")));
         row.extend(site_columns.cells(&worth.name));
         table.write_record(row)?;
+    }
+    Ok(table.flush()?)
+}
+
+/// Writes one row for each parameter, with its standard deviation before and after a design.
+pub fn write_parameter_errors(file: &mut dyn Write, parameters: &[ParameterStd]) -> csv::Result<()> {
+    let mut table = start_table(file, parameters.iter().map(|parameter| &parameter.name))?;
+    table.write_record(["name", "prior_std", "installed_std", "posterior_std"])?;
+    for ParameterStd { name, prior_std, installed_std, posterior_std, .. } in parameters {
+        table.serialize((csv_text(name), prior_std, installed_std, posterior_std))?;
     }
     Ok(table.flush()?)
 }

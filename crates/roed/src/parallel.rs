@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     ExchangeStart,
     Policy,
     RandomDesign,
+    Corner,
 }
 
 /// The random numbers for item `index` of one purpose, whichever thread draws them.

@@ -18,6 +18,7 @@ impl Study {
     pub fn check(&self) -> Result<Overview> {
         let Self { spec, layout, .. } = self;
         self.plan.check_run(spec)?;
+        self.check_ends_of_ranges()?;
         let budget = layout.budget(spec);
         let space = match budget.clone() {
             Some(budget) => layout.searchable_space(spec, budget)?,
@@ -33,7 +34,7 @@ impl Study {
                 warnings.push(warning);
             }
         }
-        let installed = space.installed().len();
+        let installed = layout.candidates.installed.len();
         let first = spec.sampling.first();
         Ok(Overview {
             version: VERSION,
@@ -51,7 +52,7 @@ impl Study {
             models,
             installed,
             excluded: layout.candidates.excluded.len(),
-            budget: budget.map(|budget| *budget.start()..=space.sizes().end() - installed),
+            budget: budget.map(|budget| *budget.start()..=space.sizes().end().saturating_sub(installed)),
             fresh_samples: spec.sampling.fresh_after(first),
             linearize: self.linearize(),
         })

@@ -39,10 +39,12 @@ pub enum Linearize {
     Prior,
     /// Each sample is linearised at the MAP point for data simulated from that draw.
     Map,
-    /// There is one sample, which is linearised at the prior mean.
+    /// There is one sample, which is linearised at the prior mean or, given data, at their MAP point.
     Mean,
     /// Nothing is linearised: the information gain comes from runs of the model alone.
     None,
+    /// Each sample is linearised at a draw from the posterior, given the problem's [data](crate::Problem::with_data).
+    Posterior,
 }
 
 /// How designs are proposed.

@@ -30,8 +30,8 @@ impl Study {
         let cache = Arc::new(Cache::open(Some(folder))?);
         let mut warnings = Vec::new();
         let mut own = own.clone();
-        let cases = std::iter::once(&mut own.base).chain(own.scenarios.iter_mut().map(|(_, case)| case));
-        for (scenario, case) in cases.enumerate() {
+
+        for (scenario, case) in own.cases_mut().enumerate() {
             let name = [fingerprint.as_str(), &self.spec.scenarios[scenario]];
             let kept = KeptModel::open(case.model.clone(), &*case.prior, &name, &cache)?;
             if kept.has_changed && warnings.is_empty() {
@@ -41,7 +41,7 @@ impl Study {
                 ));
             }
             self.verify_once(scenario, &kept, &cache)?;
-            *case = OwnCase { edition: Some(kept.edition), model: Arc::new(kept), prior: case.prior.clone() };
+            *case = OwnCase { edition: Some(kept.edition), model: Arc::new(kept), ..case.clone() };
         }
         own.is_checked = false;
         let mut problem = self.problem.clone();

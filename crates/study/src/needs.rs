@@ -144,7 +144,7 @@ pub fn fresh_samples_after_growth(samples: usize) -> usize {
 /// How many runs the check of the linearisation wants. Each sample at a draw brings one, and the rest are made for it.
 pub fn runs_to_check(linearize: Linearize) -> usize {
     match linearize {
-        Linearize::Prior | Linearize::Map => eig::FEWEST_TO_CHECK,
+        Linearize::Prior | Linearize::Map | Linearize::Posterior => eig::FEWEST_TO_CHECK,
         Linearize::Mean => 128,
         Linearize::None => 0,
     }

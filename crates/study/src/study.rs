@@ -4,16 +4,17 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use fem::{Mesh, Space};
+use formats::Fault;
 
 use crate::choices::Linearize;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::layout::{ExtraTime, Layout};
 use crate::models::pde::PdeProblem;
 use crate::models::{Forward, Opened};
 use crate::notes::Notes;
 use crate::plan::{self, Plan};
 use crate::problem::{Problem, Resolved, resolve};
-use crate::spec::Spec;
+use crate::spec::{DataSource, RangePoint, Spec};
 
 /// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
 pub struct Study {
@@ -56,6 +57,34 @@ impl Study {
         Self::assemble(self.problem.clone(), extra_times, &mut notes).map_err(|error| notes.explain(error))
     }
 
+    /// The same study with a further scenario at each of these points of its ranges.
+    pub(crate) fn at(&self, points: &[RangePoint]) -> Result<Self> {
+        Self::new(self.problem.at(points)).map_err(|error| match points.last() {
+            Some(point) => self.blame(point, error),
+            None => error,
+        })
+    }
+
+    /// The error, with the point of the ranges at which it came.
+    pub(crate) fn blame(&self, point: &RangePoint, error: Error) -> Error {
+        let place = format!("that is at {}; narrow the range", self.spec.ranges.describe(point));
+        match error {
+            Error::Input(faults) => Error::Input(faults.and(Fault::new(format!("note: {place}")))),
+            Error::Cancelled => Error::Cancelled,
+            other => Error::computation(format!("{other}; {place}")),
+        }
+    }
+
+    /// Refuses a range at whose ends the model cannot be posed.
+    pub(crate) fn check_ends_of_ranges(&self) -> Result<()> {
+        for (scenario, ranges) in self.spec.ranges.of_scenarios.iter().enumerate() {
+            for end in [0.0, 1.0] {
+                self.at(&[self.spec.ranges.point(scenario, &vec![end; ranges.len()])])?;
+            }
+        }
+        Ok(())
+    }
+
     fn assemble(problem: Problem, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
         let Resolved { spec, models, built_in } = resolve(&problem, notes)?;
         let Opened { outputs, builder } = models.open(&spec, notes)?;
@@ -74,6 +103,9 @@ impl Study {
             && self.spec.sensors.coordinates.is_none()
         {
             inputs.push(self.spec.source.beside(file));
+        }
+        if let Some(DataSource::Table(path)) = &self.spec.data {
+            inputs.push(path.clone());
         }
         if let Some(control) = &self.spec.control {
             inputs.extend(control.tables.iter().chain(&control.parameter_covariance).cloned());

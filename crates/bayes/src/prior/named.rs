@@ -57,6 +57,11 @@ impl NamedPrior {
         Ok(Self { parts, mean })
     }
 
+    /// Each parameter's name, and where its values lie, in order.
+    pub fn ranges(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
+        self.parts.iter().map(|part| (part.name.as_str(), part.range.clone()))
+    }
+
     /// Where the values of the parameter with this name lie.
     pub fn range(&self, name: &str) -> Option<Range<usize>> {
         Some(self.parts.iter().find(|part| part.name == name)?.range.clone())

@@ -9,6 +9,7 @@ mod linearization;
 mod meshes;
 mod pest;
 mod pest_as_found;
+mod questions;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod recorded;

@@ -293,6 +293,18 @@ impl<'a> GramUtility<'a> {
         forecasts.map(|forecast| self.evaluator.forecast_std(forecast, design, theta)).collect()
     }
 
+    /// Returns one forecast's standard deviation after `design`, with the standard error that its samples leave.
+    pub fn forecast_std_estimate(&self, forecast: usize, design: &[usize], theta: &[f64]) -> Result<Estimate, Error> {
+        let removed = self.for_forecast(forecast)?.sample_values(design, theta)?;
+        let std = self.evaluator.forecast_std(forecast, design, theta)?;
+        let mut variances = Vec::with_capacity(removed.len());
+        for (share, forecasts) in removed.iter().zip(&self.evaluator.ensemble.forecasts) {
+            variances.push(forecasts[forecast].prior_variance - share * std.prior.powi(2));
+        }
+        let of_variance = Estimate::of(&variances).standard_error.filter(|_| std.posterior > 0.0);
+        Ok(Estimate { value: std.posterior, standard_error: of_variance.map(|error| 0.5 * error / std.posterior) })
+    }
+
     /// Returns, for each of the ensemble's forecasts, its standard deviation after `base` with each one of `pool`.
     pub fn forecast_std_extensions(
         &self,

@@ -43,6 +43,8 @@ pub struct Parameter {
     pub states_std: bool,
     /// How it follows another parameter, if it is tied to one.
     pub tie: Option<Tie>,
+    /// Its group in lower case, which is empty if the file gives none.
+    pub group: String,
 }
 
 /// What a tied [`Parameter`] follows.
@@ -59,7 +61,6 @@ pub struct Tie {
 struct Listed {
     parameter: Parameter,
     value: Option<f64>,
-    group: String,
     is_tied: bool,
     /// The `partied` column of a table.
     parent: Option<String>,
@@ -76,17 +77,26 @@ pub fn read(path: &Path, sections: &Sections<'_>, sigma_range: f64, remarks: &mu
 
 fn listed(record: &Record<'_>, sigma_range: f64) -> Result<Listed, String> {
     let transform = record.text("partrans").unwrap_or_default().to_lowercase();
+    let group = record.text("pargp").unwrap_or_default().to_lowercase();
     Ok(Listed {
-        parameter: parameter(record, &transform, sigma_range)?,
+        parameter: Parameter { group, ..parameter(record, &transform, sigma_range)? },
         value: record.number("parval1").ok(),
-        group: record.text("pargp").unwrap_or_default().to_lowercase(),
+
         is_tied: transform == "tied",
         parent: record.text("partied").map(str::to_lowercase),
     })
 }
 
 fn known(name: String) -> Parameter {
-    Parameter { name, is_log: false, is_adjustable: false, std: 0.0, states_std: false, tie: None }
+    Parameter {
+        name,
+        is_log: false,
+        is_adjustable: false,
+        std: 0.0,
+        states_std: false,
+        tie: None,
+        group: String::new(),
+    }
 }
 
 fn parameter(record: &Record<'_>, transform: &str, sigma_range: f64) -> Result<Parameter, String> {
@@ -103,7 +113,7 @@ fn parameter(record: &Record<'_>, transform: &str, sigma_range: f64) -> Result<P
         Some(std) => std,
         None => span(record, is_log)? / sigma_range,
     };
-    Ok(Parameter { name, is_log, is_adjustable: true, std, states_std: stated.is_some(), tie: None })
+    Ok(Parameter { is_log, is_adjustable: true, std, states_std: stated.is_some(), ..known(name) })
 }
 
 fn span(record: &Record<'_>, is_log: bool) -> Result<f64, String> {
@@ -145,7 +155,7 @@ fn tie_by_group(all: &mut [Listed]) {
         if !all[child].parameter.is_adjustable || parents.contains(&child) {
             continue;
         }
-        let first = *firsts.entry(all[child].group.clone()).or_insert(child);
+        let first = *firsts.entry(all[child].parameter.group.clone()).or_insert(child);
         if first != child {
             tie(all, child, first);
         }
@@ -157,5 +167,6 @@ fn tie(all: &mut [Listed], child: usize, parent: usize) {
     // PEST++ too takes 1 where the parent's value is 0.
     let ratio = ratio.filter(|ratio| ratio.is_finite()).unwrap_or(1.0);
     let name = all[child].parameter.name.clone();
-    all[child].parameter = Parameter { tie: Some(Tie { parent, ratio }), ..known(name) };
+    let group = all[child].parameter.group.clone();
+    all[child].parameter = Parameter { tie: Some(Tie { parent, ratio }), group, ..known(name) };
 }

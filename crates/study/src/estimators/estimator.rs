@@ -2,6 +2,7 @@
 
 use bayes::{NoiseFactor, NoiseFamily};
 use eig::{Estimate, ForecastStd, Sensors, TableGain};
+use roed::Failures;
 
 use crate::choices::Criterion;
 use crate::error::Result;
@@ -58,6 +59,16 @@ pub trait SampledUtility: roed::Utility {
     /// Each forecast's standard deviation before and after the design's readings.
     fn forecast_std(&self, _design: &[usize], _theta: &[f64]) -> Result<Vec<ForecastStd>> {
         Ok(Vec::new())
+    }
+
+    /// One forecast's standard deviation after the design's readings, with its standard error.
+    fn forecast_std_estimate(&self, _forecast: usize, _design: &[usize], _theta: &[f64]) -> Result<Option<Estimate>> {
+        Ok(None)
+    }
+
+    /// The sensors of a design whose readings its value at `theta` rests on: all of them, unless some may fail.
+    fn working(&self, design: &[usize], _theta: &[f64]) -> Result<Vec<usize>> {
+        Ok(design.to_vec())
     }
 
     /// How far each sample pulls the value, or `None` where values are too costly to compare designs by that.
@@ -121,6 +132,7 @@ impl Supply<'_> {
 }
 
 /// What makes a utility of an estimator's samples.
+#[derive(Clone)]
 pub struct Setting<'a> {
     pub study: &'a Study,
     pub criterion: Criterion,
@@ -132,6 +144,10 @@ pub struct Setting<'a> {
     pub installed: Option<&'a [usize]>,
     /// Whether to leave out nothing that the problem's route would drop to save work.
     pub is_whole: bool,
+    /// The failures after which a design is judged, if any.
+    pub failures: Option<Failures>,
+    /// The forecast whose share of variance is the value, in place of the criterion.
+    pub only_forecast: Option<usize>,
 }
 
 impl<'a> Setting<'a> {
@@ -143,8 +159,10 @@ impl<'a> Setting<'a> {
             criterion: study.spec.criterion,
             noise: study.layout.sample_noise(),
             sensors: &candidates.sensors,
-            installed: Some(&candidates.installed),
+            installed: if study.spec.question.drops() { None } else { Some(&candidates.installed) },
             is_whole: false,
+            failures: study.layout.failures(&study.spec),
+            only_forecast: None,
         }
     }
 }

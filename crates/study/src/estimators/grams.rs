@@ -62,11 +62,15 @@ impl Estimator for Grams {
     }
 
     fn utility<'a>(&'a self, setting: &Setting<'a>) -> Result<Box<dyn SampledUtility + 'a>> {
-        let utility =
-            match GramUtility::new(&self.ensemble, setting.noise, setting.sensors.clone(), setting.criterion.into()) {
-                Err(eig::Error::CertainForecast { forecast }) => return Err(certain_forecast(setting.study, forecast)),
-                other => other?,
-            };
+        let made = GramUtility::new(&self.ensemble, setting.noise, setting.sensors.clone(), setting.criterion.into());
+        let made = match setting.only_forecast {
+            Some(forecast) => made.and_then(|utility| utility.for_forecast(forecast)),
+            None => made,
+        };
+        let utility = match made {
+            Err(eig::Error::CertainForecast { forecast }) => return Err(certain_forecast(setting.study, forecast)),
+            other => other?,
+        };
         Ok(Box::new(match setting.installed {
             Some(installed) => utility.with_installed(installed)?,
             None => utility,
@@ -109,6 +113,10 @@ impl SampledUtility for GramUtility<'_> {
 
     fn forecast_std(&self, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>> {
         Ok(self.forecast_std(design, theta)?)
+    }
+
+    fn forecast_std_estimate(&self, forecast: usize, design: &[usize], theta: &[f64]) -> Result<Option<Estimate>> {
+        Ok(Some(self.forecast_std_estimate(forecast, design, theta)?))
     }
 
     fn deviations(&self, design: &[usize], theta: &[f64]) -> Result<Option<Vec<f64>>> {

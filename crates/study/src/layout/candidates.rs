@@ -19,6 +19,8 @@ pub struct Candidates {
     pub installed: Vec<usize>,
     /// The sensors that are never on, in rising order.
     pub excluded: Vec<usize>,
+    /// The sensors that never fail, in rising order.
+    pub reliable: Vec<usize>,
     first_readings: Vec<usize>,
 }
 
@@ -47,6 +49,7 @@ impl Candidates {
             sensors: Sensors::from_owners(&owners)?,
             installed: owners_of(&readings, &owners, |reading| reading.is_installed),
             excluded: owners_of(&readings, &owners, |reading| reading.is_excluded),
+            reliable: owners_of(&readings, &owners, |reading| reading.is_reliable),
             readings,
             owners,
             first_readings,
@@ -78,13 +81,17 @@ impl Candidates {
         Ok(self.sensors.readings(sensors)?)
     }
 
+    pub fn is_installed(&self, sensor: usize) -> bool {
+        self.installed.binary_search(&sensor).is_ok()
+    }
+
     pub fn is_excluded(&self, sensor: usize) -> bool {
         self.excluded.binary_search(&sensor).is_ok()
     }
 
     /// The sensors that are neither installed nor excluded.
     pub fn open(&self) -> Vec<usize> {
-        let uninstalled = (0..self.count()).filter(|sensor| self.installed.binary_search(sensor).is_err());
+        let uninstalled = (0..self.count()).filter(|&sensor| !self.is_installed(sensor));
         uninstalled.filter(|&sensor| !self.is_excluded(sensor)).collect()
     }
 

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use bayes::Noise;
-use roed::{Constraints, DesignSpace, Error};
+use roed::{Constraints, DesignSpace, Error, Failures};
 
 use super::whole::Layout;
 use crate::choices::Method;
 use crate::error::Result;
-use crate::spec::{Route, Spec};
+use crate::spec::{Question, Route, Spec};
+use crate::text::counted;
 
 /// Where records cannot be compressed, time grows as the cube of this, and memory as the square.
 const MAX_READINGS_IN_A_DESIGN: usize = 2000;
@@ -16,17 +17,80 @@ const MAX_READINGS_IN_A_DESIGN: usize = 2000;
 impl Layout {
     /// How many sensors a run may add. A cost limit alone allows any number.
     pub fn budget(&self, spec: &Spec) -> Option<RangeInclusive<usize>> {
-        let any_number = spec.limits.max_cost.map(|_| 0..=self.candidates.count());
-        spec.limits.budget.clone().or(any_number)
+        match spec.question {
+            Question::Best => {
+                let any_number = spec.limits.max_cost.map(|_| 0..=self.candidates.count());
+                spec.limits.budget.clone().or(any_number)
+            }
+            Question::Drop(_) => Some(0..=0),
+            Question::Cheapest { most_sensors, .. } => {
+                Some(0..=self.candidates.open().len().min(most_sensors.unwrap_or(usize::MAX)))
+            }
+        }
+    }
+
+    /// The sensors that may fail together, if any may.
+    pub fn failures(&self, spec: &Spec) -> Option<Failures> {
+        if spec.sensors.failures == 0 {
+            return None;
+        }
+        Some(Failures::any(spec.sensors.failures).with_reliable(self.candidates.reliable.clone()))
     }
 
     /// The designs that the problem's search can look among.
     pub fn searchable_space(&self, spec: &Spec, budget: RangeInclusive<usize>) -> Result<DesignSpace> {
+        let space = match spec.question {
+            Question::Drop(count) => self.space_of_remainders(spec, count)?,
+            Question::Best | Question::Cheapest { .. } => self.space_of_additions(spec, budget)?,
+        };
+        let most = *space.sizes().end();
+        if (1..=spec.sensors.failures).contains(&most) && self.candidates.reliable.is_empty() {
+            let sensors = counted(most, "sensor");
+            let cause = format!("leaves nothing of a design with {sensors}; lower it, or allow more sensors");
+            return Err(spec.source.fail("sensors.failures", cause));
+        }
+        Ok(space)
+    }
+
+    /// The designs that are left if `count` of the installed sensors go.
+    fn space_of_remainders(&self, spec: &Spec, count: usize) -> Result<DesignSpace> {
+        let candidates = &self.candidates;
+        let installed = candidates.installed.len();
+        if count >= installed {
+            let cure = if installed > 1 { "lower it" } else { "list the network as `installed`" };
+            let cause = format!("{count} would leave none of the {}; {cure}", counted(installed, "installed sensor"));
+            return Err(spec.source.fail("sensors.drop", cause));
+        }
+        let others = (0..candidates.count()).filter(|&sensor| !candidates.is_installed(sensor)).collect();
+        let space =
+            DesignSpace::new(candidates.count(), &Constraints::budget(installed - count).with_excluded(others))?;
+        self.check_size(spec, &space)?;
+        Ok(space)
+    }
+
+    /// The constraints on a design that meets the targets. They hold the costs even without a limit on those.
+    pub fn priced_constraints(&self, spec: &Spec) -> Result<Constraints> {
+        let constraints = self.constraints(spec, self.budget(spec).unwrap_or(0..=0))?;
+        Ok(match (self.costs(), spec.limits.max_cost) {
+            (Some(costs), None) => {
+                let of_all = costs.iter().sum();
+                constraints.with_costs(costs, of_all)
+            }
+            (None, _) | (_, Some(_)) => constraints,
+        })
+    }
+
+    fn costs(&self) -> Option<Vec<f64>> {
+        (0..self.candidates.count()).map(|sensor| self.candidates.cost(sensor)).collect()
+    }
+
+    fn space_of_additions(&self, spec: &Spec, budget: RangeInclusive<usize>) -> Result<DesignSpace> {
         if spec.method == Method::PolicyGradient {
             let cannot = |key| format!("policy-gradient cannot honour `{key}`; use \"exchange\" or \"greedy\"");
             spec.source.forbid(&[
                 (spec.limits.max_cost.is_some(), "search.method", &cannot("max_cost")),
                 (spec.limits.min_distance > Some(0.0), "search.method", &cannot("min_distance")),
+                (!self.targets.is_empty(), "search.method", &cannot("targets")),
             ])?;
         }
         let count = self.candidates.count();
@@ -57,7 +121,7 @@ impl Layout {
             .with_installed(candidates.installed.clone())
             .with_excluded(candidates.excluded.clone());
         if let Some(limit) = spec.limits.max_cost {
-            let Some(costs) = sensors.clone().map(|sensor| candidates.cost(sensor)).collect() else {
+            let Some(costs) = self.costs() else {
                 return Err(spec.source.fail("sensors.max_cost", "needs `costs`, or a `cost` column in the table"));
             };
             constraints = constraints.with_costs(costs, limit);

@@ -1,6 +1,6 @@
 //! What a design is to forecast, with each group and pattern spelt out.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use formats::{Control, composed};
 
@@ -16,6 +16,15 @@ pub struct Forecasts {
     pub places: Vec<Option<usize>>,
     /// How many are judged.
     pub judged: usize,
+    pub targets: Vec<ForecastTarget>,
+}
+
+/// The standard deviation to which a design must bring one forecast.
+#[derive(Clone, Copy)]
+pub struct ForecastTarget {
+    /// The forecast's place among those that are judged.
+    pub forecast: usize,
+    pub std: f64,
 }
 
 #[derive(Clone)]
@@ -32,17 +41,20 @@ impl Forecasts {
 
     /// As [`find`](Self::find), where some of the `rows` are `borrowed` from a file that a control file need not know.
     pub fn find_among(spec: &Spec, rows: Option<&[String]>, borrowed: &[String]) -> Result<Self> {
-        let has_any = !spec.forecasts.declared.is_empty() || spec.forecasts.chosen.is_some();
+        let has_any = !spec.forecasts.declared.is_empty()
+            || spec.forecasts.chosen.is_some()
+            || !spec.question.targets().is_empty();
         let finder = Finder::new(spec, if has_any { rows } else { None }, borrowed);
         let declared = expand_declared(spec, &finder);
-        let judged = match &spec.forecasts.chosen {
+        let mut judged = match &spec.forecasts.chosen {
             Some(words) => distinct(choose(spec, words, &declared, &finder)?),
             None => distinct(declared.clone()),
         };
+        let targets = add_targets(spec, &mut judged, &declared, &finder)?;
         let count = judged.len();
         let all = distinct([judged, declared].concat());
         let (all, places) = all.into_iter().map(|listed| (listed.forecast, listed.place)).unzip();
-        Ok(Self { all, places, judged: count })
+        Ok(Self { all, places, judged: count, targets })
     }
 
     pub fn judged(&self) -> &[Forecast] {
@@ -80,6 +92,27 @@ fn choose(spec: &Spec, words: &[String], declared: &[Listed], finder: &Finder<'_
         }
     }
     Ok(chosen)
+}
+
+/// Finds each target's forecasts, and adds those that are not `judged` yet. Of two targets for one, the lower holds.
+fn add_targets(
+    spec: &Spec,
+    judged: &mut Vec<Listed>,
+    declared: &[Listed],
+    finder: &Finder<'_>,
+) -> Result<Vec<ForecastTarget>> {
+    let mut least: BTreeMap<usize, f64> = BTreeMap::new();
+    for (word, std) in spec.question.targets() {
+        for listed in choose(spec, std::slice::from_ref(word), declared, finder)? {
+            let name = folded(&listed.forecast.name);
+            let place = judged.iter().position(|known| folded(&known.forecast.name) == name).unwrap_or(judged.len());
+            if place == judged.len() {
+                judged.push(listed);
+            }
+            least.entry(place).and_modify(|known| *known = known.min(*std)).or_insert(*std);
+        }
+    }
+    Ok(least.into_iter().map(|(forecast, std)| ForecastTarget { forecast, std }).collect())
 }
 
 fn distinct(mut forecasts: Vec<Listed>) -> Vec<Listed> {

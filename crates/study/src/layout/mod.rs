@@ -3,6 +3,7 @@
 mod candidates;
 mod catalogue;
 mod constraints;
+pub mod data;
 mod forecasts;
 mod noise;
 mod readings;
@@ -11,6 +12,7 @@ mod whole;
 
 pub use candidates::Candidates;
 pub use catalogue::Catalogue;
-pub use forecasts::Forecasts;
+pub use data::ExtraTime;
+pub use forecasts::{ForecastTarget, Forecasts};
 pub use readings::{Available, Listing, Reading};
-pub use whole::{ExtraTime, Layout, Outputs};
+pub use whole::{Layout, Outputs};

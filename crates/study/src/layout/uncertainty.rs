@@ -62,6 +62,12 @@ impl Uncertainty {
         Ok(NoiseFactor::new(&*self.noise, self.noise_part(theta), readings)?)
     }
 
+    /// The same noise, with each reading numbered by its place among `all`, which are in rising order.
+    pub fn noise_among(&self, theta: &[f64], readings: &[usize], all: &[usize]) -> Result<NoiseFactor> {
+        let places: Vec<usize> = readings.iter().map(|reading| all.partition_point(|other| other < reading)).collect();
+        Ok(NoiseFactor::new(&self.noise.subset(all)?, self.noise_part(theta), &places)?)
+    }
+
     /// Whether each instrument's noise decays in time, and nothing else correlates the readings.
     pub fn is_by_time_alone(&self) -> bool {
         self.noise.chain(&self.noise.mid_range(), &[]).is_some()

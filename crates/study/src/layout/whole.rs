@@ -1,10 +1,11 @@
-use bayes::{Noise, NoiseFamily};
+use bayes::{Data, Noise, NoiseFamily};
 use eig::Sample;
 
 use super::candidates::Candidates;
-use super::forecasts::Forecasts;
+use super::data::{self, ExtraTime, Measured};
+use super::forecasts::{ForecastTarget, Forecasts};
 use super::noise;
-use super::readings::{self, Available, Listing, Reading};
+use super::readings::{self, Available, Listing};
 use super::uncertainty::Uncertainty;
 use crate::error::Result;
 use crate::notes::Notes;
@@ -17,17 +18,14 @@ pub struct Outputs {
     pub forecasts: Forecasts,
 }
 
-/// One more reading, which is like another but for its time.
-pub struct ExtraTime {
-    pub like: usize,
-    pub time: f64,
-}
-
 /// The candidates and the forecasts, in the order in which every model gives them, and what is uncertain about them.
 pub struct Layout {
     pub candidates: Candidates,
     /// The forecasts that are judged.
     pub forecasts: Vec<Forecast>,
+    pub targets: Vec<ForecastTarget>,
+    /// The value of each reading that has been measured.
+    pub measured: Measured,
     pub uncertainty: Uncertainty,
     /// The independent noise of the samples, where those are [recombined](Layout::recombination).
     pub recombined_noise: Option<NoiseFamily>,
@@ -56,20 +54,25 @@ impl Outputs {
 impl Layout {
     pub fn new(spec: &Spec, outputs: Outputs, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
         let Outputs { mut listing, forecasts } = outputs;
+        let has_other_forecasts = spec.forecasts.chosen.is_some() || !forecasts.targets.is_empty();
         let findings = Findings {
-            forecasts: spec.forecasts.chosen.as_ref().map(|_| forecasts.judged().to_vec()),
+            forecasts: if has_other_forecasts { Some(forecasts.judged().to_vec()) } else { None },
             coordinates: listing.coordinates.clone(),
             installed: listing.installed_names(),
         };
-        for extra in extra_times {
-            listing.readings.push(Reading { time: Some(extra.time), ..listing.readings[extra.like].clone() });
-        }
+        let measured = match &spec.data {
+            Some(source) => data::install(spec, source, &mut listing, notes)?,
+            None => Measured::new(),
+        };
+        data::add_times(&mut listing, extra_times);
         let (candidates, noise) = noise::build(spec, Candidates::new(spec, listing)?, notes)?;
         Ok(Self {
             recombined_noise: recombined_noise(spec, &noise),
             uncertainty: Uncertainty::new(noise, &candidates),
             candidates,
             forecasts: forecasts.judged().to_vec(),
+            targets: forecasts.targets,
+            measured,
             findings,
         })
     }
@@ -89,6 +92,22 @@ impl Layout {
 
     pub fn forecast_names(&self) -> impl Iterator<Item = String> {
         self.forecasts.iter().map(|forecast| forecast.name.clone())
+    }
+
+    /// The `measured` values with their noise, which is taken in the middle of its ranges.
+    pub fn data(&self, measured: &Measured) -> Result<Data> {
+        let readings = self.in_best_order(measured.keys().copied().collect());
+        let noise = self.uncertainty.noise_at(&self.uncertainty.middle(), &readings)?;
+        Ok(Data::new(noise, readings.iter().map(|reading| measured[reading]).collect())?)
+    }
+
+    /// The readings in an order that suits their noise. By their times, noise that only decays in time needs no dense factor.
+    pub fn in_best_order(&self, mut readings: Vec<usize>) -> Vec<usize> {
+        if self.uncertainty.is_by_time_alone() {
+            let time = |reading: usize| self.candidates.readings[reading].time.unwrap_or(0.0);
+            readings.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
+        }
+        readings
     }
 
     /// The noise on the readings as the samples have them.

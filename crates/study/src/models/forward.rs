@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use eig::Runs;
 
+use super::parameters::{JacobianVisitor, Parameters};
 use super::simulator::Simulator;
 use crate::error::Result;
 use crate::needs::Offers;
@@ -39,6 +40,23 @@ pub trait Forward: Send + Sync {
     /// The runs, if the model is known only by a table of those.
     fn runs(&self) -> Option<&ScreenedRuns> {
         None
+    }
+
+    /// The parameters whose errors a result lists, if it can list any.
+    fn parameters(&self) -> Option<&Parameters> {
+        None
+    }
+
+    /// Visits up to `most` of the first samples' Jacobians, with the rows of these `readings` and then of each forecast. Only
+    /// a source with [`parameters`](Self::parameters) has any.
+    fn visit_jacobians(
+        &self,
+        _workers: Workers<'_>,
+        _readings: &[usize],
+        _most: usize,
+        _visit: JacobianVisitor<'_>,
+    ) -> Result<()> {
+        Ok(())
     }
 
     /// How a problem file would name this model, if it comes from files that a control file can stand for.

@@ -7,6 +7,7 @@ use eig::{Point, Request, Sample, Sampler};
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::parameters::Recorder;
 use super::simulator::Simulator;
 use crate::choices::Linearize;
 use crate::error::{Error, Result};
@@ -80,11 +81,16 @@ impl<'a> Linearizer<'a> {
 
     /// Each parameter's variance given the readings of `noise`, as a mean over the first `samples`.
     pub fn posterior_variances(&self, options: &Options<'_>, samples: usize, noise: &NoiseFactor) -> Result<Vec<f64>> {
+        Ok(self.sampler.posterior_variances(&self.first_points(options, samples)?, noise)?)
+    }
+
+    /// The points of the first `samples`, on this member alone.
+    pub fn first_points(&self, options: &Options<'_>, samples: usize) -> Result<Vec<Point>> {
         let points = (0..samples).into_par_iter().map(|index| {
             options.stop_if_cancelled()?;
             self.solvable_point(index)
         });
-        Ok(self.sampler.posterior_variances(&points.collect::<Result<Vec<_>>>()?, noise)?)
+        points.collect()
     }
 
     /// The point that a sample ended with, after any redraws.
@@ -94,13 +100,13 @@ impl<'a> Linearizer<'a> {
         }
         self.simulator.with_redraws(index, |draw| {
             let point = self.point(draw)?;
-            self.linearize(&point, &Request::new([0])).map_err(failed(index))?;
+            self.linearize(&point, index, &Request::new([0])).map_err(failed(index))?;
             Ok(point)
         })
     }
 
     fn encoded_point(&self, index: usize) -> Result<Entry> {
-        // Any other point is quicker to make than to read.
+        // Any other point is quicker to make than to read, or is seldom needed again.
         if self.simulator.draws.linearize != Linearize::Map {
             return Ok(Entry { numbers: self.compute_point(index)?, origin: Origin::Computed });
         }
@@ -109,10 +115,14 @@ impl<'a> Linearizer<'a> {
     }
 
     fn compute_point(&self, index: usize) -> Result<Vec<f64>> {
-        if self.is_at_mean() {
-            return Ok(encode_point(&Point::new(self.simulator.prior.mean().to_vec())));
-        }
-        Ok(encode_point(&self.sampler.point(index).map_err(failed(index))?))
+        let follows_data = self.simulator.draws.followed_posterior().is_some();
+        let point = match (self.is_at_mean(), follows_data) {
+            (true, true) => Point::new(self.simulator.centre(&Options::default())?.to_vec()),
+            (true, false) => Point::new(self.simulator.prior.mean().to_vec()),
+            (false, true) => self.simulator.drawn_point(index).map_err(|error| failed(index)(error.into()))?,
+            (false, false) => self.sampler.point(index).map_err(failed(index))?,
+        };
+        Ok(encode_point(&point))
     }
 
     fn is_at_mean(&self) -> bool {
@@ -148,20 +158,37 @@ impl<'a> Linearizer<'a> {
         request: &Request,
     ) -> Result<Vec<f64>> {
         let point = self.point(draw)?;
-        let (sample, outputs) = self.linearize(&point, request).map_err(failed(index))?;
+        let (sample, outputs) = self.linearize(&point, index, request).map_err(failed(index))?;
         let run = match self.simulator.draws.linearize {
-            Linearize::Prior => readings_of(&outputs, order),
+            Linearize::Prior | Linearize::Posterior => readings_of(&outputs, order),
             Linearize::Map if self.wants_run(index, order) => self.run(draw, order),
             Linearize::Map | Linearize::Mean | Linearize::None => Vec::new(),
         };
         Ok(with_readings(&run, &shape.encode(&point, &sample)))
     }
 
-    /// The sample at a point, and the model's outputs there.
-    fn linearize(&self, point: &Point, request: &Request) -> Result<(Sample, Vec<f64>), eig::Error> {
-        let at_point = self.simulator.model.linearize(&point.parameter)?;
-        let sample = Sample::from_linearization(&*at_point, &*self.simulator.prior, request)?;
+    /// Sample `index` at its point, and the model's outputs there.
+    fn linearize(&self, point: &Point, index: usize, request: &Request) -> Result<(Sample, Vec<f64>), eig::Error> {
+        let Simulator { model, prior, jacobians, .. } = self.simulator;
+        let at_point = model.linearize(&point.parameter)?;
+        let sample = if index < jacobians.count {
+            let recorder = Recorder::new(&*at_point, point.parameter.len());
+            let sample = Sample::from_linearization(&recorder, &**prior, request)?;
+            jacobians.keep(index, recorder.into_rows());
+            sample
+        } else {
+            Sample::from_linearization(&*at_point, &**prior, request)?
+        };
         Ok((sample.with_offset(point.offset)?, at_point.values().to_vec()))
+    }
+
+    /// The rows of these `outputs` in one sample's Jacobian.
+    pub fn jacobian(&self, index: usize, outputs: &[usize]) -> Result<Vec<f64>> {
+        if let Some(rows) = self.simulator.jacobians.rows(index, outputs) {
+            return Ok(rows);
+        }
+        let point = self.solvable_point(index)?.parameter;
+        Ok(bayes::jacobian_rows(&*self.simulator.model.linearize(&point)?, point.len(), outputs)?)
     }
 
     fn wants_run(&self, index: usize, order: &Order<'_>) -> bool {

@@ -1,25 +1,30 @@
 //! The user's own model and prior.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use bayes::{Model, Prior};
+use bayes::{Model, NamedPrior, Prior};
 use blake3::Hash;
 use fem::{Mesh, Space};
 use serde_json::{Value, json};
 
 use super::building::{ModelBuilder, ModelSpec, Opened};
 use super::forward::Forward;
+use super::parameters::{KeptJacobians, Parameters, numbered};
 use super::simulator::{Draws, Simulator};
 use crate::choices::Linearize;
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Listing, Outputs, Reading};
-use crate::needs::MOST_OWN_SAMPLES;
+use crate::needs::{FIRST_SAMPLES, MOST_OWN_SAMPLES};
 use crate::notes::Notes;
 use crate::plan::memory::{self, Demand, NUMBER};
 use crate::plan::work::{self, Cost};
 use crate::samples::cache;
 use crate::spec::Spec;
+
+/// The Jacobians that are kept for the parameters' errors may hold this many numbers.
+const MOST_KEPT_NUMBERS: usize = 10_000_000;
 
 #[derive(Debug, Clone)]
 pub struct OwnModel {
@@ -30,6 +35,7 @@ pub struct OwnModel {
     pub redraws: bool,
     /// The user's name for this version of the model. Only with one are runs kept.
     pub fingerprint: Option<String>,
+    pub parameter_names: Option<Vec<String>>,
 }
 
 /// The model and the prior of one scenario.
@@ -39,6 +45,8 @@ pub struct OwnCase {
     pub prior: Arc<dyn Prior + Send>,
     /// What the cache calls the model, once it is known to be the one whose runs are stored under that name.
     pub edition: Option<Hash>,
+    /// The same prior, if its parameters have names and units of their own.
+    pub named: Option<NamedPrior>,
 }
 
 impl fmt::Debug for OwnCase {
@@ -52,17 +60,22 @@ impl fmt::Debug for OwnCase {
 
 impl OwnModel {
     pub fn new(base: OwnCase) -> Self {
-        Self { base, scenarios: Vec::new(), is_checked: true, redraws: false, fingerprint: None }
+        Self { base, scenarios: Vec::new(), is_checked: true, redraws: false, fingerprint: None, parameter_names: None }
     }
 
     pub fn cases(&self) -> impl Iterator<Item = &OwnCase> {
         std::iter::once(&self.base).chain(self.scenarios.iter().map(|(_, case)| case))
     }
+
+    pub fn cases_mut(&mut self) -> impl Iterator<Item = &mut OwnCase> {
+        std::iter::once(&mut self.base).chain(self.scenarios.iter_mut().map(|(_, case)| case))
+    }
 }
 
 impl OwnCase {
     pub fn new(model: Arc<dyn Model + Send>, prior: impl Prior + Send + 'static) -> Self {
-        Self { model, prior: Arc::new(prior), edition: None }
+        let named = (&prior as &dyn Any).downcast_ref::<NamedPrior>().cloned();
+        Self { model, prior: Arc::new(prior), edition: None, named }
     }
 
     /// A hash of all that a point of linearisation depends on but its index. Its mean and a draw stand for the prior.
@@ -74,9 +87,9 @@ impl OwnCase {
             Linearize::Map => {
                 json!([draws.noise.fingerprint(), draws.map_options.tolerance, draws.map_options.max_newton_steps])
             }
-            Linearize::Prior | Linearize::Mean | Linearize::None => Value::Null,
+            Linearize::Prior | Linearize::Mean | Linearize::None | Linearize::Posterior => Value::Null,
         };
-        Ok(Some(cache::key(json!([edition.to_string(), prior.to_string(), draws.seed, inversion]))))
+        Ok(Some(draws.with_data(cache::key(json!([edition.to_string(), prior.to_string(), draws.seed, inversion])))))
     }
 }
 
@@ -133,8 +146,11 @@ impl OwnModels {
         self.check_sizes(case, spec, layout)?;
         let parameters = case.model.parameter_count();
         let work =
-            work::of_linearizing(self.mesh(), parameters, layout.reading_count(), spec.sampling.is_at_map_points());
-        let draws = Draws::new(spec, layout);
+            work::of_linearizing(self.mesh(), parameters, layout.reading_count(), spec.sampling.solves_for_a_point());
+        let draws = Draws::new(spec, layout)?;
+        let lists_parameters =
+            self.space.is_none() && spec.route.has_grams() && spec.assessing.parameters != Some(false);
+        let fitting = MOST_KEPT_NUMBERS / (parameters * layout.output_count() * self.own.cases().count());
         Ok(Box::new(Simulator {
             model: case.model.clone(),
             prior: case.prior.clone(),
@@ -147,7 +163,18 @@ impl OwnModels {
             in_time: None,
             needs_check: self.own.is_checked && !spec.route.only_ranks(),
             redraws: self.own.redraws,
+            parameters: if lists_parameters { Some(self.parameters(case)) } else { None },
+            jacobians: KeptJacobians::new(if lists_parameters { fitting.min(FIRST_SAMPLES) } else { 0 }),
         }))
+    }
+
+    fn parameters(&self, case: &OwnCase) -> Parameters {
+        let count = case.model.parameter_count();
+        let names = self.own.parameter_names.clone().filter(|names| names.len() == count);
+        match &case.named {
+            Some(prior) => Parameters::of_named(prior, names),
+            None => Parameters::new(names.unwrap_or_else(|| numbered(count)), vec![None; count]),
+        }
     }
 
     fn check_sizes(&self, case: &OwnCase, spec: &Spec, layout: &Layout) -> Result<()> {
@@ -155,9 +182,12 @@ impl OwnModels {
         let outputs = case.model.reading_count();
         let means = case.prior.mean().len();
         let vertices = self.space.as_ref().map_or(parameters, |space| space.unknowns());
+        let names = self.own.parameter_names.as_ref().map_or(0, Vec::len);
+        let lacks_names = names != 0 && names != self.own.base.model.parameter_count();
         let wanted = format!("the candidates' {}, then {} forecasts", layout.reading_count(), layout.forecasts.len());
         spec.source.forbid(&[
             (parameters == 0, "model", "has no parameters"),
+            (lacks_names, "model", &format!("has {parameters} parameters, but {names} names for them")),
             (means != parameters, "prior", &format!("has {means} parameters, but the model has {parameters}")),
             (
                 vertices != parameters,

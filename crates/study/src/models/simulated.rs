@@ -3,6 +3,7 @@
 use super::derivatives;
 use super::forward::Forward;
 use super::linearizer::Linearizer;
+use super::parameters::{JacobianVisitor, Parameters};
 use super::simulator::Simulator;
 use crate::error::{Error, Result};
 use crate::needs::Offers;
@@ -44,5 +45,26 @@ impl Forward for Simulator {
 
     fn simulator(&self) -> Option<&Simulator> {
         Some(self)
+    }
+
+    fn parameters(&self) -> Option<&Parameters> {
+        self.parameters.as_ref()
+    }
+
+    fn visit_jacobians(
+        &self,
+        workers: Workers<'_>,
+        readings: &[usize],
+        most: usize,
+        visit: JacobianVisitor<'_>,
+    ) -> Result<()> {
+        let outputs: Vec<usize> =
+            readings.iter().copied().chain(self.reading_count()..self.model.reading_count()).collect();
+        let linearizer = Linearizer::new(self, workers.cache)?;
+        for index in 0..most.min(self.jacobians.count.max(1)) {
+            workers.options.stop_if_cancelled()?;
+            visit(linearizer.jacobian(index, &outputs)?, &*self.prior)?;
+        }
+        Ok(())
     }
 }

@@ -4,13 +4,19 @@ use std::sync::Arc;
 
 use bayes::{MapOptions, Model, NoiseFamily, Prior, TimeSteps};
 use blake3::Hash;
+use eig::Point;
 use fem::Space;
+use serde_json::json;
 
+use super::parameters::{KeptJacobians, Parameters};
+use super::posterior::{Fitter, Posterior};
 use crate::choices::Linearize;
 use crate::error::{Error, Result};
 use crate::layout::Layout;
+use crate::options::Options;
 use crate::plan::work::Cost;
 use crate::problem::Source;
+use crate::samples::cache;
 use crate::spec::{MAX_SAMPLES, Spec};
 
 const MOST_REDRAWS: usize = 20;
@@ -34,6 +40,9 @@ pub struct Simulator {
     pub needs_check: bool,
     /// Whether a draw at which the model is unsolvable gives way to another.
     pub redraws: bool,
+    /// The parameters whose errors a result lists. A field on a mesh gets a map instead.
+    pub parameters: Option<Parameters>,
+    pub jacobians: KeptJacobians,
 }
 
 /// What the problem says about the points at which any model is linearised.
@@ -44,6 +53,10 @@ pub struct Draws {
     pub map_options: MapOptions,
     /// The noise on the candidates' readings.
     pub noise: Arc<NoiseFamily>,
+    /// What the measured readings say, if there are any.
+    pub posterior: Option<Posterior>,
+    /// Whether the points follow that posterior. Those of a linear model need not.
+    follow_data: bool,
 }
 
 /// A model that takes steps in time.
@@ -55,15 +68,35 @@ pub trait InTime: Send + Sync {
 }
 
 impl Draws {
-    pub fn new(spec: &Spec, layout: &Layout) -> Self {
+    pub fn new(spec: &Spec, layout: &Layout) -> Result<Self> {
         let sampling = &spec.sampling;
-        Self {
+        let has_data = !layout.measured.is_empty();
+        Ok(Self {
             source: spec.source.clone(),
             seed: spec.seed,
             linearize: sampling.linearize,
             map_options: sampling.map_options.clone(),
             noise: layout.uncertainty.noise().clone(),
-        }
+            posterior: if has_data { Some(Posterior::new(layout.data(&layout.measured)?)) } else { None },
+            follow_data: !spec.offers.is_linear,
+        })
+    }
+
+    /// The posterior, if the points of linearisation follow it.
+    pub fn followed_posterior(&self) -> Option<&Posterior> {
+        self.posterior.as_ref().filter(|_| self.follow_data)
+    }
+
+    /// A model's `fingerprint`, with the data that its points follow.
+    pub fn with_data(&self, fingerprint: Hash) -> Hash {
+        let Some(Posterior { data, .. }) = self.followed_posterior() else { return fingerprint };
+        cache::key(json!({
+            "model": fingerprint.to_string(),
+            "readings": data.noise().readings(),
+            "values": data.values(),
+            "noise": self.noise.fingerprint(),
+            "fit": [json!(self.map_options.tolerance), json!(self.map_options.max_newton_steps)],
+        }))
     }
 }
 
@@ -73,9 +106,31 @@ impl Simulator {
         bayes::Noise::reading_count(&*self.draws.noise)
     }
 
-    /// The draw from the prior that has this number.
+    pub fn fitter(&self) -> Fitter<'_> {
+        Fitter { model: &*self.model, prior: &*self.prior, settings: &self.draws.map_options }
+    }
+
+    /// The draw that has this number: from the prior or, where the points follow data, from the posterior.
+    pub fn drawn_point(&self, index: usize) -> Result<Point, bayes::Error> {
+        let Some(posterior) = self.draws.followed_posterior() else {
+            return Ok(Point::new(self.prior.sample(&mut bayes::stream(self.draws.seed, index as u64))?));
+        };
+        posterior.draw(self.fitter(), self.draws.seed, index).map_err(|error| match error {
+            eig::Error::Bayes(cause) => cause,
+            other => bayes::Error::model(other),
+        })
+    }
+
     pub fn draw(&self, index: usize) -> Result<Vec<f64>, bayes::Error> {
-        self.prior.sample(&mut bayes::stream(self.draws.seed, index as u64))
+        Ok(self.drawn_point(index)?.parameter)
+    }
+
+    /// The likeliest parameter: the prior mean or, given data, their MAP point.
+    pub fn centre(&self, options: &Options<'_>) -> Result<&[f64]> {
+        match &self.draws.posterior {
+            Some(posterior) => Ok(&posterior.mode(self.fitter(), options)?.point),
+            None => Ok(self.prior.mean()),
+        }
     }
 
     /// The model's outputs at the draw that has this number. A run that gives no finite numbers counts as unsolvable.

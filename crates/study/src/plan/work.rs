@@ -4,9 +4,6 @@ use fem::Mesh;
 
 use super::memory;
 
-/// A MAP point takes about this many solves.
-pub const SOLVES_FOR_A_MAP_POINT: f64 = 600.0;
-
 /// The ensemble grows by multiples of this, which fill the lanes of any SIMD width.
 pub const GROWTH_STEP: usize = 32;
 
@@ -30,11 +27,11 @@ impl Cost {
 }
 
 /// The work of one sample of one scenario.
-pub fn of_linearizing(mesh: Option<&Mesh>, parameters: usize, readings: usize, is_at_map_point: bool) -> f64 {
+pub fn of_linearizing(mesh: Option<&Mesh>, parameters: usize, readings: usize, solves_for_a_point: f64) -> f64 {
     let parameters = parameters as f64;
     let readings = readings as f64;
     let solve = mesh.map_or(parameters, |mesh| memory::factor_entries(mesh.dimension(), parameters));
-    let other_solves = if is_at_map_point { SOLVES_FOR_A_MAP_POINT } else { 20.0 };
+    let other_solves = solves_for_a_point.max(20.0);
     solve * (readings + other_solves) + parameters * readings * readings.min(parameters) / 16.0
 }
 

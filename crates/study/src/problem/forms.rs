@@ -5,10 +5,22 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a velocity is a list such as [1.0, 0.0], or the path of a table")]
+#[serde(
+    untagged,
+    expecting = "a velocity is a list such as [1.0, 0.0], or the path of a table, or { speed, direction }"
+)]
 pub enum VelocityKeys {
     Uniform(Vec<f64>),
     Table(PathBuf),
+    Polar(PolarKeys),
+}
+
+/// A level wind, with its direction in degrees anticlockwise from x.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PolarKeys {
+    pub speed: f64,
+    pub direction: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 
 mod either;
 mod forms;
+mod ranged;
 mod record;
 mod resolve;
 mod schema;

@@ -5,12 +5,17 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::either::Either;
+use super::ranged;
 use super::schema::{ForecastKeys, ProblemFile, to_json};
 use crate::spec::{Forecast, Sampling, Target};
 
 /// A problem's keys. Outside this module they can only be written out.
 #[derive(Debug)]
-pub struct Record(pub(super) ProblemFile);
+pub struct Record {
+    pub(super) keys: ProblemFile,
+    /// The path of each entry that holds a range, and that entry as the problem states it.
+    pub(super) ranged_entries: Vec<(Vec<String>, Value)>,
+}
 
 /// What the keys left open, and the problem's files settled.
 pub struct Findings {
@@ -25,7 +30,7 @@ pub struct Findings {
 impl Record {
     /// The keys of an inversion, which takes no samples.
     pub fn of_inversion(&self, findings: &Findings) -> Value {
-        to_json(&self.with(findings))
+        self.write(&self.with(findings))
     }
 
     /// The keys of a run that ends with this many `samples` of a model.
@@ -33,11 +38,19 @@ impl Record {
         let mut keys = self.with(findings);
         keys.utility.samples.get_or_insert(samples);
         keys.assess.fresh_samples = Some(sampling.fresh_after(samples));
-        to_json(&keys)
+        self.write(&keys)
+    }
+
+    fn write(&self, keys: &ProblemFile) -> Value {
+        let mut written = to_json(keys);
+        for (path, entry) in &self.ranged_entries {
+            ranged::set(&mut written, path, entry.clone());
+        }
+        written
     }
 
     fn with(&self, findings: &Findings) -> ProblemFile {
-        let mut keys = self.0.clone();
+        let mut keys = self.keys.clone();
         keys.utility.linearize.get_or_insert_default();
         if let Some(forecasts) = &findings.forecasts {
             keys.utility.forecasts = forecasts.iter().map(entry).collect();

@@ -44,6 +44,10 @@ impl ProblemFile {
         self.utility.criterion.unwrap_or_default()
     }
 
+    pub fn has_targets(&self) -> bool {
+        self.utility.targets.as_ref().is_some_and(|targets| !targets.is_empty())
+    }
+
     /// How many times the mesh is refined.
     pub fn refinements(&self) -> usize {
         self.mesh.as_ref().and_then(|mesh| mesh.refine).unwrap_or(0)
@@ -228,6 +232,9 @@ pub struct SensorKeys {
     pub join: Option<JoinKeys>,
     pub coordinates: Option<PathBuf>,
     pub times: Option<Vec<f64>>,
+    pub failures: Option<usize>,
+    pub reliable: Option<Vec<String>>,
+    pub drop: Option<usize>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -293,6 +300,7 @@ pub struct UtilityKeys {
     pub precision: Option<f64>,
     pub max_samples: Option<usize>,
     pub forecasts: Vec<Either<String, ForecastKeys>>,
+    pub targets: Option<BTreeMap<String, f64>>,
     pub relative: bool,
     pub route: RouteKey,
     pub rank: Option<usize>,
@@ -310,6 +318,7 @@ impl Default for UtilityKeys {
             precision: None,
             max_samples: None,
             forecasts: Vec::new(),
+            targets: None,
             relative: false,
             route: RouteKey::default(),
             rank: None,
@@ -339,6 +348,7 @@ pub struct AssessKeys {
     pub budget_curve: bool,
     pub worth: Option<bool>,
     pub resolution: Option<bool>,
+    pub parameters: Option<bool>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use formats::{CovarianceBlock, Fault, Matrix};
+use serde::Deserialize;
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::schema::{ProblemFile, VERSION, to_json};
+use super::ranged::{self, BadRange, RangedKey};
+use super::schema::{ProblemFile, VERSION};
 use super::syntax::plainly;
 use crate::error::{Error, Result};
 
@@ -23,6 +25,12 @@ pub struct Source {
     scenario: Option<usize>,
     /// Matrices in memory, which stand in for the files of these paths.
     matrices: HashMap<PathBuf, Arc<Matrix>>,
+}
+
+/// A problem's keys, which hold the least value of each of its `ranges`.
+pub(super) struct Parsed {
+    pub keys: ProblemFile,
+    pub ranges: Vec<RangedKey>,
 }
 
 impl Source {
@@ -96,21 +104,43 @@ impl Source {
         }
     }
 
-    pub(super) fn parse(&self) -> Result<ProblemFile> {
+    pub(super) fn parse(&self) -> Result<Parsed> {
         self.check_text()?;
-        toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))
+        let ranges = self.ranges_in(&self.as_json()?)?;
+        let mut table = DeTable::parse(&self.text).map_err(|error| self.syntax_failure(&error))?;
+        for range in &ranges {
+            take_least(table.get_mut(), &range.path);
+        }
+        let keys = ProblemFile::deserialize(toml::Deserializer::from(table));
+        Ok(Parsed { keys: keys.map_err(|error| self.syntax_failure(&error))?, ranges })
     }
 
     /// The keys of `base`, with those that this text sets.
-    pub(super) fn parse_over(&self, base: &ProblemFile) -> Result<ProblemFile> {
+    pub(super) fn parse_over(&self, base: Value) -> Result<Parsed> {
         self.check_text()?;
-        let mut keys = to_json(base);
-        merge(&mut keys, toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))?);
+        let mut keys = base;
+        merge(&mut keys, self.as_json()?);
+        let ranges = self.ranges_in(&keys)?;
+        for range in &ranges {
+            ranged::set(&mut keys, &range.path, range.min.into());
+        }
+        Ok(Parsed { keys: self.typed(keys)?, ranges })
+    }
+
+    pub(super) fn typed(&self, keys: Value) -> Result<ProblemFile> {
         serde_path_to_error::deserialize(keys).map_err(|error| {
             let key = error.path().to_string();
             let cause = plainly(&error.inner().to_string());
             self.failure_at(None, Some(&key), cause)
         })
+    }
+
+    fn as_json(&self) -> Result<Value> {
+        toml::from_str(&self.text).map_err(|error| self.syntax_failure(&error))
+    }
+
+    fn ranges_in(&self, keys: &Value) -> Result<Vec<RangedKey>> {
+        ranged::find(keys).map_err(|BadRange { key, cause }| self.fail(&key, cause))
     }
 
     fn check_text(&self) -> Result<()> {
@@ -193,6 +223,20 @@ impl Source {
         let offset = error.span().filter(|span| span.end > 0).map(|span| span.start);
         self.failure_at(offset, None, plainly(error.message()))
     }
+}
+
+/// Puts the `min` of the range at `path` in the range's place.
+fn take_least(table: &mut DeTable<'_>, path: &[String]) -> Option<()> {
+    let mut node = table.get_mut(path[0].as_str())?;
+    for step in &path[1..] {
+        node = match node.get_mut() {
+            DeValue::Table(table) => table.get_mut(step.as_str())?,
+            DeValue::Array(items) => items.as_mut().get_mut(step.parse::<usize>().ok()?)?,
+            _ => return None,
+        };
+    }
+    *node = node.get_ref().get("min")?.clone();
+    Some(())
 }
 
 fn merge(base: &mut Value, changes: Value) {

@@ -1,16 +1,18 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bayes::{Interval, Model, Prior};
+use bayes::{Interval, Model, NamedPrior, Prior};
 use fem::Space;
 use formats::Matrix;
 
 use super::either::Either;
-use super::schema::{ProblemFile, Range, UtilityKeys};
-use super::source::Source;
+use super::ranged::{self, RangedKey};
+use super::schema::{ProblemFile, Range, UtilityKeys, to_json};
+use super::source::{Parsed, Source};
 use crate::choices::{Criterion, Linearize};
 use crate::error::{Error, Result};
 use crate::models::{OwnCase, OwnModel};
+use crate::spec::{DataSource, RangePoint};
 
 const FILE_NAME: &str = "problem.toml";
 
@@ -21,7 +23,14 @@ const FILE_NAME: &str = "problem.toml";
 #[derive(Debug, Clone, Default)]
 pub struct Problem {
     pub(super) keys: ProblemFile,
+    /// The keys hold the least value of each.
+    pub(super) ranges: Vec<RangedKey>,
+    /// The points of the ranges that are scenarios too, after those that the keys state.
+    pub(super) range_points: Vec<RangePoint>,
     pub(super) source: Source,
+    pub(super) data: Option<DataSource>,
+    /// Whether the caller gave the budget, and not the keys.
+    pub(super) has_own_budget: bool,
     pub(crate) own: Option<OwnModel>,
     /// A method that only serves the user's own model, and was called on a problem that has none.
     pub(super) misplaced_method: Option<&'static str>,
@@ -51,7 +60,8 @@ impl Problem {
             ));
         }
         let source = Source::read(&path)?;
-        Ok(Self { keys: source.parse()?, source, ..Self::default() })
+        let Parsed { keys, ranges } = source.parse()?;
+        Ok(Self { keys, ranges, source, ..Self::default() })
     }
 
     /// Makes a problem of your own model and prior. The model's readings are the candidates', in order, and then the forecasts.
@@ -100,10 +110,68 @@ impl Problem {
         self.own.iter().flat_map(|own| &own.scenarios).map(|(name, _)| name)
     }
 
-    /// Sets how many new sensors to place.
+    /// Sets how many new sensors to place. With [targets](Self::with_target), it is the most that may be placed.
     pub fn with_budget(mut self, sensors: usize) -> Self {
         self.keys.sensors.budget = Some(Either::Plain(sensors));
+        Self { has_own_budget: true, ..self }
+    }
+
+    /// Asks for the cheapest design that brings a forecast's standard deviation down to `std` in the worst case, or without
+    /// costs for the smallest. Call it once for each forecast. A group or a pattern stands for all its forecasts.
+    pub fn with_target(mut self, forecast: impl Into<String>, std: f64) -> Self {
+        self.keys.utility.targets.get_or_insert_default().insert(forecast.into(), std);
         self
+    }
+
+    /// Asks which of the installed sensors are missed least if this many are switched off. No sensor is added.
+    pub fn with_drop(mut self, sensors: usize) -> Self {
+        self.keys.sensors.drop = Some(sensors);
+        self
+    }
+
+    /// Judges each design after the worst failure of this many of its sensors, installed ones included.
+    pub fn with_failures(mut self, sensors: usize) -> Self {
+        self.keys.sensors.failures = Some(sensors);
+        self
+    }
+
+    /// Gives the readings that have been measured, by name as for [`invert`](crate::Study::invert). Their sensors count as
+    /// installed, and the model is linearised at draws from the posterior.
+    pub fn with_data(self, data: &[(impl AsRef<str>, f64)]) -> Self {
+        let pairs = data.iter().map(|(name, value)| (name.as_ref().to_owned(), *value));
+        Self { data: Some(DataSource::Pairs(pairs.collect())), ..self }
+    }
+
+    /// Does what [`with_data`](Self::with_data) does, from a table as for [`invert_table`](crate::Study::invert_table).
+    pub fn with_data_table(self, path: impl Into<PathBuf>) -> Self {
+        Self { data: Some(DataSource::Table(path.into())), ..self }
+    }
+
+    /// Names your own model's parameters, in place of `p0`, `p1`, …. A [`NamedPrior`] names them by itself.
+    pub fn with_parameter_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let names = names.into_iter().map(Into::into).collect();
+        self.change_own("with_parameter_names", |own| own.parameter_names = Some(names))
+    }
+
+    /// Says which named prior each scenario's own stands for. It serves the Python package, and is no part of the stable
+    /// interface.
+    #[doc(hidden)]
+    pub fn with_named_priors(self, priors: Vec<Option<NamedPrior>>) -> Self {
+        self.change_own("with_named_priors", |own| {
+            for (case, prior) in own.cases_mut().zip(priors) {
+                case.named = prior;
+            }
+        })
+    }
+
+    /// The same problem, with a further scenario at each of these points of its ranges.
+    pub(crate) fn at(&self, points: &[RangePoint]) -> Self {
+        Self { range_points: points.to_vec(), ..self.clone() }
+    }
+
+    /// The keys as the problem states them, with their ranges.
+    pub(super) fn stated_keys(&self) -> serde_json::Value {
+        ranged::restore(to_json(&self.keys), &self.ranges)
     }
 
     /// Sets the standard deviation of a reading's noise. If it is uncertain, it varies for each sensor on its own.
@@ -206,9 +274,9 @@ impl Problem {
 
     /// Sets any keys of a problem file, such as `"noise.correlation = 'constant' \n noise.rho = 0.5"`. A table is changed
     /// key by key, and any other value replaced.
-    pub fn with_keys(mut self, toml: &str) -> Result<Self> {
-        self.keys = Source::in_memory(toml).parse_over(&self.keys)?;
-        Ok(self)
+    pub fn with_keys(self, toml: &str) -> Result<Self> {
+        let Parsed { keys, ranges } = Source::in_memory(toml).parse_over(self.stated_keys())?;
+        Ok(Self { keys, ranges, ..self })
     }
 }
 

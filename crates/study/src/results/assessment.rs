@@ -36,6 +36,13 @@ pub struct Forecast {
     /// `None` unless the model is an ensemble of runs and the design has a sensor.
     #[serde(default)]
     pub held_out_std: Option<f64>,
+    /// The forecast's standard deviation with the design if no sensor fails, or `None` unless the problem has failures.
+    #[serde(default)]
+    pub intact_std: Option<f64>,
+    /// What `posterior_std` would be if one group of parameters were known exactly, by the group's name. It is empty
+    /// unless the outcome lists parameters.
+    #[serde(default)]
+    pub if_known: BTreeMap<String, f64>,
 }
 
 /// The design's worst case on samples that the search never saw. For an ensemble of runs, each run is held out in turn
@@ -76,6 +83,10 @@ pub struct SensorWorth {
     pub substitute: Option<String>,
     /// The design's worst-case utility with `substitute` in this sensor's place.
     pub substitute_worst_case: Option<f64>,
+    /// Each forecast's standard deviation without this sensor, by the forecast's name and in its own unit. It is taken in
+    /// the scenario that is worst for the design.
+    #[serde(default)]
+    pub forecasts: BTreeMap<String, f64>,
 }
 
 /// What one candidate is worth when it is added alone to the installed sensors. The values hold at the worst case of

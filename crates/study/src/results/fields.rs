@@ -29,7 +29,7 @@ pub struct Fields {
     /// Each parameter's standard deviation after the readings. For a design, it is taken at the worst case, and is the
     /// root of the mean posterior variance over the first samples.
     pub posterior_std: Vec<f64>,
-    /// Each parameter's value at the MAP point of an inversion. It is `None` for a design.
+    /// Each parameter's value at the MAP point of the data. It is `None` for a design without data.
     pub map: Option<Vec<f64>>,
     /// The model's velocity as one vector for each vertex, laid end to end. It is `None` if the model has no velocity.
     pub velocity: Option<Vec<f64>>,
@@ -47,7 +47,7 @@ pub struct Fields {
 pub struct Frame {
     /// The time since the start of the simulation, in the model's own unit.
     pub time: f64,
-    /// The state at each vertex when the parameters are the prior mean or, in an inversion, the MAP point.
+    /// The state at each vertex when the parameters are the prior mean or, given data, their MAP point.
     pub state: Vec<f64>,
     /// The state at each vertex when the parameters are one draw from the prior. It is `None` in an inversion.
     pub drawn_state: Option<Vec<f64>>,

@@ -6,6 +6,7 @@ mod fields;
 mod inversion;
 mod outcome;
 mod overview;
+mod questions;
 mod trust;
 mod work;
 
@@ -17,6 +18,7 @@ pub use fields::{Fields, Frame, Record, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};
 pub use overview::{Entity, MeshOverview, Overview};
+pub use questions::{ParameterStd, TargetResult};
 pub use trust::{GainBracket, Gap, Sampling, TrueGain};
 pub use work::{EnsembleSummary, Round, RunCounts, Search, Seconds};
 

@@ -9,6 +9,7 @@ use super::assessment::{
 };
 use super::checks::{LinearizationCheck, Resolution};
 use super::fields::{Fields, Site};
+use super::questions::{ParameterStd, TargetResult};
 use super::trust::{Gap, Sampling, TrueGain};
 use super::work::{EnsembleSummary, RunCounts, Search, Seconds};
 use crate::choices::{Criterion, Linearize};
@@ -29,12 +30,22 @@ pub struct Outcome {
     pub samples: usize,
     /// The number of candidate sensors.
     pub candidates: usize,
-    /// The names of all sensors that are on, in the order of the candidates. They are `installed` and `added` together.
+    /// The names of all sensors that are on, in the order of the candidates. They are `installed` and `added` together,
+    /// without any that are `dropped`.
     pub design: Vec<String>,
     /// The names of the sensors that were there already.
     pub installed: Vec<String>,
     /// The names of the new sensors.
     pub added: Vec<String>,
+    /// The names of the installed sensors to switch off. The list is empty unless the problem asks for those.
+    #[serde(default)]
+    pub dropped: Vec<String>,
+    /// The number of measured readings that the problem gives as data.
+    #[serde(default)]
+    pub measured: usize,
+    /// How the design meets each target, by the forecast's name.
+    #[serde(default)]
+    pub targets: BTreeMap<String, TargetResult>,
     /// The total cost of the new sensors, or `None` if the problem gives its sensors no costs.
     pub cost: Option<f64>,
     /// The design's least utility, and the noise and scenario at which it is reached.
@@ -86,6 +97,13 @@ pub struct Outcome {
     /// It is `None` only in a result that was stored without it.
     #[serde(default)]
     pub installed_utility: Option<f64>,
+    /// The design's worst-case utility if no sensor fails, or `None` unless the problem has failures.
+    #[serde(default)]
+    pub intact_utility: Option<f64>,
+    /// The uncertainty of each parameter, for Jacobians and for your own model with derivatives. The list is empty for
+    /// other models, if it was turned off, and if it was left out for its cost.
+    #[serde(default)]
+    pub parameters: Vec<ParameterStd>,
     /// The worth of each candidate that is neither installed nor excluded, in the order of the candidates. The list is
     /// empty if it was turned off, or left out for its cost.
     #[serde(default)]
@@ -126,7 +144,8 @@ pub struct WorstCase {
     /// The standard error of `utility` as a mean over samples, in the same unit. It is `None` with a single sample.
     pub standard_error: Option<f64>,
     /// The value at the worst case of each uncertain noise parameter that bears on the design. The keys are `std.NAME`,
-    /// `scale`, `rho`, `time_scale`, `length`, and `length.x` and its like for the other axes.
+    /// `scale`, `rho`, `time_scale`, `length`, and `length.x` and its like for the other axes. A range in the model or the
+    /// prior goes by its dotted key, such as `prior.correlation_length`.
     pub parameters: BTreeMap<String, f64>,
     /// The least and the greatest value that each of `parameters` may take.
     pub ranges: BTreeMap<String, [f64; 2]>,
@@ -140,6 +159,9 @@ pub struct WorstCase {
     /// remains, if this is less.
     #[serde(default)]
     pub certified: bool,
+    /// The names of the sensors whose failure is the worst. The list is empty unless the problem has failures.
+    #[serde(default)]
+    pub failed: Vec<String>,
 }
 
 /// How the attempt to prove that the design is the best one ended.

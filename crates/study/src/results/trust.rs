@@ -12,6 +12,10 @@ pub struct Gap {
     /// The amount by which `upper_bound` exceeds this design's worst-case utility, as a share of that utility without
     /// the offset. It is 0 once the design is proven best.
     pub relative: f64,
+    /// The share by which the standard deviation that the best design leaves could be below the one that this design
+    /// leaves. It is `None` unless the utility is a share of a variance.
+    #[serde(default)]
+    pub relative_std: Option<f64>,
 }
 
 /// How much of the result may be owed to its samples. Each share is of the worst-case utility without the offset.

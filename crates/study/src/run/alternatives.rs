@@ -32,9 +32,11 @@ pub fn compare(run: Run<'_>, decision: &Decision<'_>) -> Result<Alternatives> {
     let objective = decision.utilities.objective(run)?;
     let mut comparer = Comparer { run, decision, objective, choice, options: choice.brief_options(), better: None };
 
-    let nominal = if wanted.random_designs > 0 || run.options().true_gain { Some(comparer.nominal()?) } else { None };
+    // A design that is the cheapest to meet its targets has no rivals by the criterion.
+    let compares = wanted.random_designs > 0 && !run.seeks_cheapest();
+    let nominal = if compares || run.options().true_gain { Some(comparer.nominal()?) } else { None };
     let comparison = match &nominal {
-        Some(nominal) if wanted.random_designs > 0 => Some(comparer.comparison(wanted.random_designs, nominal)?),
+        Some(nominal) if compares => Some(comparer.comparison(wanted.random_designs, nominal)?),
         _ => None,
     };
     let sensors = if wanted.sensor_worth { comparer.sensor_worths()? } else { Vec::new() };
@@ -76,7 +78,7 @@ impl Comparer<'_, '_> {
         let worst = roed::worst_case(&self.objective, design, &self.choice.options.worst_case)?;
         let value = self.reported(design, &worst)?;
         let best = self.better.as_ref().map_or(&self.choice.worst, |rival| &rival.worst);
-        let could_be_chosen = self.choice.search.is_some() && self.run.space.check(design).is_ok();
+        let could_be_chosen = self.choice.is_chosen_by_value() && self.run.space.check(design).is_ok();
         if could_be_chosen && self.objective.prefers(&worst, best) {
             self.better = Some(Rival { design: design.to_vec(), worst });
         }
@@ -87,7 +89,8 @@ impl Comparer<'_, '_> {
         let Choice { design, worst, search, .. } = self.choice;
         let study = self.run.study;
         let nothing_is_uncertain = study.layout.uncertainty.is_empty() && study.forwards.len() == 1;
-        if nothing_is_uncertain && search.is_some() && self.options.method == Method::Exchange {
+        let is_own_nominal = nothing_is_uncertain && search.is_some() && self.options.method == Method::Exchange;
+        if is_own_nominal || self.run.seeks_cheapest() {
             return Ok(Rival { design: design.clone(), worst: worst.clone() });
         }
         let nominal = roed::nominal_baseline(&self.objective, self.run.space, &self.options)?;
@@ -106,7 +109,8 @@ impl Comparer<'_, '_> {
     fn sensor_worths(&mut self) -> Result<Vec<SensorWorth>> {
         let space = self.run.space;
         let design = &self.choice.design;
-        let weighed = if space.installed().len() > MOST_INSTALLED { self.choice.added(space) } else { design.clone() };
+        let added = self.choice.added(self.run);
+        let weighed = if design.len() - added.len() > MOST_INSTALLED { added } else { design.clone() };
         let worths = roed::sensor_worth_of(&self.objective, space, design, &weighed, &self.options.worst_case)?;
         worths.iter().map(|worth| self.sensor_worth(worth)).collect()
     }
@@ -129,7 +133,18 @@ impl Comparer<'_, '_> {
             loss: if only_ranks { self.loss_to(&without)? } else { worth.loss },
             substitute: worth.substitute.map(|substitute| candidates.name(substitute.sensor)),
             substitute_worst_case,
+            forecasts: self.run.study.layout.forecast_names().zip(self.forecasts_of(&without)?).collect(),
         })
+    }
+
+    /// Each forecast's standard deviation with a part of the design, in the scenario that is worst for the whole.
+    fn forecasts_of(&self, part: &[usize]) -> Result<Vec<f64>> {
+        let Decision { utilities, reported, forecasts, .. } = self.decision;
+        if forecasts.is_empty() {
+            return Ok(Vec::new());
+        }
+        let theta = utilities.worst_theta(self.run, reported.scenario, part, &self.options.worst_case)?;
+        Ok(utilities.forecast_std(reported.scenario, part, &theta)?.iter().map(|std| std.posterior).collect())
     }
 
     /// How much less a part of the design is worth. A sensor never takes information away, however the estimates scatter.
@@ -149,7 +164,7 @@ impl Comparer<'_, '_> {
     }
 
     fn budget_curve(&mut self) -> Result<Vec<BudgetPoint>> {
-        (1..=self.choice.added(self.run.space).len()).map(|budget| self.at_budget(budget)).collect()
+        (1..=self.choice.added(self.run).len()).map(|budget| self.at_budget(budget)).collect()
     }
 
     fn at_budget(&mut self, budget: usize) -> Result<BudgetPoint> {

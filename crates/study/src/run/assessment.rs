@@ -3,11 +3,13 @@
 use super::alternatives::{self, Alternatives};
 use super::choice::Decision;
 use super::context::Run;
+use super::failures::{self, Outage};
 use super::linearization::Verdict;
+use super::parameters::{self, ParameterErrors};
 use super::resolution::{self, ResolutionCheck};
 use super::validation::Validation;
 use super::worth::{self, Worths};
-use super::{gap, reported, sampling_error, true_gain};
+use super::{data, gap, reported, sampling_error, true_gain};
 use crate::error::Result;
 use crate::observer::Stage;
 use crate::results::{Gap, Sampling, ScenarioResult, TrueGain};
@@ -24,6 +26,10 @@ pub struct Assessment {
     pub true_gain: Option<TrueGain>,
     pub worths: Worths,
     pub resolution: ResolutionCheck,
+    pub outage: Option<Outage>,
+    pub parameters: ParameterErrors,
+    /// The warnings that the model cannot fit the data.
+    pub misfits: Vec<String>,
 }
 
 /// Works out each part that the problem or the options ask for.
@@ -57,6 +63,9 @@ pub fn assess(
         true_gain,
         worths,
         resolution,
+        outage: failures::assess(run, decision)?,
+        parameters: parameters::assess(run, decision)?,
+        misfits: data::cautions(run)?,
     })
 }
 
@@ -65,14 +74,21 @@ fn in_each_scenario(run: Run<'_>, Decision { utilities, choice, .. }: &Decision<
     if !spec.names_scenarios {
         return Ok(Vec::new());
     }
-    let mut results = Vec::new();
-    for (scenario, name) in spec.scenarios.iter().enumerate() {
+    let mut results: Vec<ScenarioResult> = Vec::new();
+    for scenario in 0..spec.scenarios.len() {
         let objective = utilities.objective_of(scenario, run)?;
         let worst = roed::worst_case(&objective, &choice.design, &choice.options.worst_case)?;
         let utility = reported::in_scenario(run, utilities, scenario, &choice.design, &worst)?.value;
         let best_utility = utilities.own_best.as_ref().map(|best| best.reported[scenario]);
         let efficiency = best_utility.map(|_| utilities.value(scenario, utility));
-        results.push(ScenarioResult { name: name.clone(), utility, best_utility, efficiency });
+        // A stated scenario gets the lowest of the points in its ranges.
+        let stated = spec.ranges.stated_scenario(scenario);
+        let result = ScenarioResult { name: spec.scenarios[stated].clone(), utility, best_utility, efficiency };
+        match results.get_mut(stated) {
+            Some(known) if efficiency.unwrap_or(utility) < known.efficiency.unwrap_or(known.utility) => *known = result,
+            Some(_) => {}
+            None => results.push(result),
+        }
     }
     Ok(results)
 }

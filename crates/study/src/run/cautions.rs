@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use super::assessment::Assessment;
 use super::choice::Decision;
 use super::context::Run;
+use super::targets;
 use super::utilities::Utilities;
 use super::validation::Validation;
 use crate::choices::Method;
 use crate::results::{BetterDesign, EnsembleSummary, Sampling, SensorWorth, TrueGain};
-use crate::spec::MAX_SAMPLES;
+use crate::spec::{MAX_SAMPLES, Question};
 use crate::study::Study;
 use crate::text::{count, list, number};
 
@@ -23,10 +24,12 @@ const LEAST_GAIN: f64 = 1e-12;
 pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensemble: &EnsembleSummary) -> Vec<String> {
     let study = run.study;
     let choice = &decision.choice;
-    let added = choice.added(run.space);
+    let added = choice.added(run);
     let gain = absolute_gain(decision);
     let mut warnings = study.notes.warnings.clone();
     warnings.extend(run.space.check(&choice.design).err().map(|broken| broken.to_string()));
+    warnings.extend(assessment.misfits.iter().cloned());
+    warnings.extend(missed_targets(run, decision));
     warnings.extend(assessment.rounding.clone());
     warnings.extend(assessment.linearization.warning.clone());
     warnings.extend(assessment.true_gain.as_ref().and_then(contradicted));
@@ -36,8 +39,8 @@ pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensem
     }
     warnings.extend(flattered(study, decision, &assessment.validation));
     warnings.extend(capped(study, decision.samples(), assessment.sampling.as_ref()));
-    warnings.extend(unconverged("sample", &ensemble.unconverged));
-    warnings.extend(unconverged("fresh sample", &assessment.validation.unconverged));
+    warnings.extend(unconverged(study, "sample", &ensemble.unconverged));
+    warnings.extend(unconverged(study, "fresh sample", &assessment.validation.unconverged));
     if choice.search.as_ref().is_some_and(|search| !search.converged) {
         warnings.push("the search ran out of rounds, so a better design may exist".into());
     }
@@ -51,8 +54,21 @@ pub fn all(run: Run<'_>, decision: &Decision<'_>, assessment: &Assessment, ensem
         let cure = "set `worth = true` under [assess] to have it";
         warnings.push(format!("each candidate's worth was left out for its cost; {cure}"));
     }
+    if study.spec.question.drops() && (run.options().budget_curve || study.spec.assessing.budget_curve) {
+        warnings.push("`budget_curve` has no effect, since no sensor is added".into());
+    }
+    warnings.extend(assessment.parameters.warning.clone());
     warnings.extend(run.workers.cache.failure.get().cloned());
     warnings
+}
+
+/// Only a design that was given can miss a target: a search would have been refused.
+fn missed_targets(run: Run<'_>, decision: &Decision<'_>) -> Option<String> {
+    let misses = targets::misses(run, &decision.targets);
+    if run.given.is_none() || misses.is_empty() {
+        return None;
+    }
+    Some(format!("the design misses a target: it leaves a standard deviation of {}", misses.join(", and ")))
 }
 
 /// What the design gains in the criterion's own unit, even where values are relative.
@@ -92,7 +108,7 @@ fn no_gain(study: &Study, added: &[usize], gain: f64) -> Option<String> {
 }
 
 fn unaffordable(study: &Study) -> Option<String> {
-    let limit = study.spec.limits.max_cost?;
+    let limit = study.spec.limits.max_cost.filter(|_| study.spec.question == Question::Best)?;
     let candidates = &study.layout.candidates;
     let costs = (0..candidates.count()).filter_map(|sensor| candidates.cost(sensor));
     let cheapest = costs.filter(|&cost| cost > 0.0).reduce(f64::min)?;
@@ -157,12 +173,13 @@ fn capped(study: &Study, samples: usize, sampling: Option<&Sampling>) -> Option<
     ))
 }
 
-fn unconverged(what: &str, samples: &[usize]) -> Option<String> {
+fn unconverged(study: &Study, what: &str, samples: &[usize]) -> Option<String> {
     if samples.is_empty() {
         return None;
     }
     let listed: Vec<String> = samples.iter().map(usize::to_string).collect();
-    let cure = "the last iterate was used; raise `max_newton_steps` under [utility], or use linearize = \"prior\"";
+    let other_cure = if study.spec.data.is_some() { "check the data" } else { "use linearize = \"prior\"" };
+    let cure = format!("the last iterate was used; raise `max_newton_steps` under [utility], or {other_cure}");
     Some(format!("the MAP point did not converge for {what} {}: {cure}", list(&listed)))
 }
 
@@ -174,6 +191,6 @@ fn beaten(study: &Study, better: &BetterDesign) -> String {
     let candidates = &study.layout.candidates;
     let installed: HashSet<String> = candidates.names_of(&candidates.installed).into_iter().collect();
     let added: Vec<&String> = better.design.iter().filter(|name| !installed.contains(*name)).collect();
-    let design = list(&added);
+    let design = if added.is_empty() { list(&better.design) } else { list(&added) };
     format!("a better design than the search's is known: {design}, with {}; {cure}", number(better.worst_case))
 }

@@ -3,14 +3,16 @@
 use std::ops::ControlFlow;
 
 use eig::ForecastStd;
-use roed::{DesignSpace, Objective, SearchOptions, Solution, WorstCase};
+use roed::{Cheapest, Objective, SearchOptions, Solution, WorstCase};
 
 use super::context::Run;
 use super::reported::{self, Reported};
+use super::targets::Demands;
 use super::utilities::Utilities;
 use crate::error::Result;
+use crate::estimators::Setting;
 use crate::observer::{Event, Stage};
-use crate::results::{Optimality, Round, Search};
+use crate::results::{Optimality, Round, Search, TargetResult};
 
 pub struct Choice {
     pub design: Vec<usize>,
@@ -22,6 +24,8 @@ pub struct Choice {
     /// The other local optima that the search reached, the best first.
     pub runners_up: Vec<Vec<usize>>,
     pub proof: Option<ProofResult>,
+    /// What the search for the cheapest design found, if the design comes from that.
+    pub cheapest: Option<Cheapest>,
 }
 
 /// What the proofs of a run have shown.
@@ -41,6 +45,8 @@ pub struct Decision<'a> {
     pub reported: Reported,
     /// Each forecast's standard deviations at the choice's worst case.
     pub forecasts: Vec<ForecastStd>,
+    /// How the choice meets each of the problem's targets.
+    pub targets: Vec<TargetResult>,
 }
 
 impl Choice {
@@ -50,7 +56,7 @@ impl Choice {
     }
 
     pub fn searched(run: Run<'_>, objective: &Objective<'_>) -> Result<Self> {
-        let found = search(run, objective, &run.study.spec.search)?;
+        let found = search(run, objective, &run.search_options())?;
         let rounds = found.rounds.iter().map(|round| Round { estimate: round.estimate, worst_case: round.worst_case });
         let history = Search {
             method: run.study.spec.method,
@@ -65,10 +71,18 @@ impl Choice {
         })
     }
 
+    /// The `cheapest` design that meets the targets, with its worst case by the criterion's `objective`.
+    pub fn of_cheapest(run: Run<'_>, objective: &Objective<'_>, cheapest: Cheapest) -> Result<Self> {
+        let method = run.study.spec.method;
+        let history = Search { method, converged: true, rounds: Vec::new(), policy_steps: Vec::new() };
+        let given = Self::given(run, objective, &cheapest.design)?;
+        Ok(Self { search: Some(history), cheapest: Some(cheapest), ..given })
+    }
+
     /// The design that is best for one scenario alone. It is sought by exchange, whatever the problem's method, since every
     /// relative value rests on it.
     pub fn best_for(run: Run<'_>, objective: &Objective<'_>) -> Result<Self> {
-        let found = search(run, objective, &run.study.spec.search.clone().with_method(roed::Method::Exchange))?;
+        let found = search(run, objective, &run.search_options().with_method(roed::Method::Exchange))?;
         Ok(Self::new(run, found.design, found.worst_case))
     }
 
@@ -77,16 +91,16 @@ impl Choice {
         if let Some(design) = run.given {
             return Self::given(run, objective, design);
         }
-        let mut options = run.study.spec.search.clone().with_method(roed::Method::Greedy);
+        let mut options = run.search_options().with_method(roed::Method::Greedy);
         options.polish = false;
         let found = search(run, objective, &options)?;
         Ok(Self::new(run, found.design, found.worst_case))
     }
 
     fn new(run: Run<'_>, design: Vec<usize>, worst: WorstCase) -> Self {
-        let mut options = run.study.spec.search.clone();
+        let mut options = run.search_options();
         options.worst_case.also_from.push(worst.theta.clone());
-        Self { design, worst, options, search: None, runners_up: Vec::new(), proof: None }
+        Self { design, worst, options, search: None, runners_up: Vec::new(), proof: None, cheapest: None }
     }
 
     /// The options for the designs that this one is compared with, which get less work on their bounds.
@@ -97,8 +111,13 @@ impl Choice {
     }
 
     /// The sensors of the design that were not installed.
-    pub fn added(&self, space: &DesignSpace) -> Vec<usize> {
-        self.design.iter().copied().filter(|sensor| space.installed().binary_search(sensor).is_err()).collect()
+    pub fn added(&self, run: Run<'_>) -> Vec<usize> {
+        self.design.iter().copied().filter(|&sensor| !run.study.layout.candidates.is_installed(sensor)).collect()
+    }
+
+    /// Whether a search chose the design for its value, so that a design with a higher one would be better.
+    pub fn is_chosen_by_value(&self) -> bool {
+        self.search.is_some() && self.cheapest.is_none()
     }
 
     pub fn is_in_doubt(&self) -> bool {
@@ -112,7 +131,14 @@ impl<'a> Decision<'a> {
         let choice = Choice { design: run.follow_leader(&choice.design)?, ..choice };
         let reported = reported::of_design(run, &utilities, &choice.design, &choice.worst)?;
         let forecasts = utilities.forecast_std(reported.scenario, &choice.design, &reported.theta)?;
-        Ok(Self { utilities, choice, reported, forecasts })
+        let demands = Demands::new(utilities.estimators, &Setting::of(run.study))?;
+        let targets = demands.results(run, &choice.design, &choice.options.worst_case)?;
+        Ok(Self { utilities, choice, reported, forecasts, targets })
+    }
+
+    /// The sensors of the design that are left after its worst failure.
+    pub fn working(&self) -> Result<Vec<usize>> {
+        self.utilities.scenarios[self.reported.scenario].working(&self.choice.design, &self.reported.theta)
     }
 
     /// Whether the design's worst case and its forecasts have six digits.

@@ -1,13 +1,14 @@
 //! What every step of a run works with, and the ways in which a run stops early.
 
 use bayes::NoiseFactor;
-use roed::{DesignSpace, Team};
+use roed::{DesignSpace, SearchOptions, Team};
 
 use crate::error::{Error, Result};
 use crate::estimators::Supply;
 use crate::observer::{Event, Stage};
 use crate::options::Options;
 use crate::samples::Workers;
+use crate::spec::Question;
 use crate::study::Study;
 
 #[derive(Clone, Copy)]
@@ -56,6 +57,16 @@ impl<'a> Run<'a> {
         self.workers.begin(stage);
     }
 
+    /// Whether the design is the cheapest that meets the targets, and not the best by the criterion.
+    pub fn seeks_cheapest(&self) -> bool {
+        self.given.is_none() && !self.study.layout.targets.is_empty()
+    }
+
+    pub fn search_options(&self) -> SearchOptions {
+        let drops_few = matches!(self.study.spec.question, Question::Drop(count) if count <= *self.space.sizes().end());
+        self.study.spec.search.clone().with_drops(drops_few)
+    }
+
     /// Where this scenario's samples come from.
     pub fn supply(&self, scenario: usize) -> Supply<'a> {
         let forward = &*self.study.forwards[scenario];
@@ -71,6 +82,10 @@ impl<'a> Run<'a> {
     /// The leader's `list`, so that all members go on alike.
     pub fn follow_leader(&self, list: &[usize]) -> Result<Vec<usize>> {
         Ok(self.workers.team.follow_leader(list)?)
+    }
+
+    pub fn follow_leader_in(&self, value: f64) -> Result<f64> {
+        Ok(f64::from_bits(self.follow_leader(&[value.to_bits() as usize])?[0] as u64))
     }
 
     /// Ends the run on every member but the leader.

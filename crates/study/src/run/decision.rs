@@ -4,8 +4,11 @@ use super::choice::{Choice, Decision};
 use super::context::Run;
 use super::proof::Prover;
 use super::reported;
+use super::targets::{self, Demands};
 use super::utilities::{OwnBest, Utilities};
 use crate::error::Result;
+use crate::estimators::Setting;
+use crate::observer::Stage;
 
 /// What an earlier search found on the same samples, with nothing proven.
 pub struct Draft {
@@ -35,13 +38,26 @@ pub fn search<'a>(
     let utilities = utilities.relative_to(own_best);
     let choice = match run.given {
         Some(design) => Choice::given(run, &utilities.objective(run)?, design)?,
+        None if run.seeks_cheapest() => {
+            run.begin(Stage::Searching);
+            let demands = Demands::new(utilities.estimators, &Setting::of(run.study))?;
+            Choice::of_cheapest(run, &utilities.objective(run)?, demands.cheapest(run, &run.search_options())?)?
+        }
         None => Choice::searched(run, &utilities.objective(run)?)?,
     };
     Decision::new(run, utilities, choice)
 }
 
+/// Refuses targets that no design was found to meet.
+pub fn check_reach(run: Run<'_>, decision: &Decision<'_>) -> Result<()> {
+    match &decision.choice.cheapest {
+        Some(closest) if !closest.is_met => Err(targets::out_of_reach(run, &closest.design, &decision.targets)),
+        Some(_) | None => Ok(()),
+    }
+}
+
 /// What each scenario's own best design achieves, or `None` unless values are relative to those.
-fn own_best(run: Run<'_>, utilities: &Utilities<'_>, prover: &mut Prover<'_>) -> Result<Option<OwnBest>> {
+pub fn own_best(run: Run<'_>, utilities: &Utilities<'_>, prover: &mut Prover<'_>) -> Result<Option<OwnBest>> {
     if !run.study.spec.is_relative {
         return Ok(None);
     }

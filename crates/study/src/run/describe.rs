@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::assessment::Assessment;
-use super::choice::{Choice, Decision};
+use super::choice::Decision;
 use super::context::Run;
 use super::reported::Reported;
 use super::{cautions, fields};
@@ -32,7 +32,7 @@ pub fn outcome(
 ) -> Result<Outcome> {
     let Study { spec, layout, .. } = run.study;
     let choice = &decision.choice;
-    let added = choice.added(run.space);
+    let added = choice.added(run);
     let runs = run.study.forwards[choice.worst.scenario()].runs();
     let optimality = choice.proof.as_ref().map(|proof| with_caveat(run, proof.optimality.clone(), &assessment));
     Ok(Outcome {
@@ -43,10 +43,18 @@ pub fn outcome(
         samples: decision.samples(),
         candidates: layout.candidates.count(),
         design: layout.candidates.names_of(&choice.design),
-        installed: layout.candidates.names_of(run.space.installed()),
+        installed: layout.candidates.names_of(&layout.candidates.installed),
         added: layout.candidates.names_of(&added),
+        dropped: dropped(&layout.candidates, &choice.design),
+        measured: layout.measured.len(),
+        targets: layout
+            .targets
+            .iter()
+            .map(|target| layout.forecasts[target.forecast].name.clone())
+            .zip(decision.targets.clone())
+            .collect(),
         cost: cost(&layout.candidates, &added),
-        worst_case: worst_case(run.study, decision)?,
+        worst_case: worst_case(run.study, decision, &assessment)?,
         utility_offset: if spec.is_relative { 0.0 } else { decision.utilities.at(&choice.worst).offset() },
         relative: spec.is_relative,
         forecasts: forecasts(run.study, decision, &assessment),
@@ -66,6 +74,8 @@ pub fn outcome(
         linearization: assessment.linearization.check,
         resolution: assessment.resolution.changes,
         installed_utility: Some(assessment.worths.installed.utility),
+        intact_utility: assessment.outage.map(|outage| outage.intact_utility),
+        parameters: assessment.parameters.parameters,
         worth: assessment.worths.candidates,
         runs: runs.map(|screened| RunCounts { used: screened.runs.count(), failed: screened.failed }),
         assumptions: run.study.notes.assumptions.clone(),
@@ -87,6 +97,11 @@ fn with_caveat(run: Run<'_>, mut optimality: Optimality, assessment: &Assessment
     optimality
 }
 
+fn dropped(candidates: &Candidates, design: &[usize]) -> Vec<String> {
+    let gone = candidates.installed.iter().filter(|sensor| design.binary_search(sensor).is_err());
+    gone.map(|&sensor| candidates.name(sensor)).collect()
+}
+
 /// The cost of the sensors that were `added`, if sensors have costs.
 fn cost(candidates: &Candidates, added: &[usize]) -> Option<f64> {
     candidates.cost(0)?;
@@ -94,24 +109,41 @@ fn cost(candidates: &Candidates, added: &[usize]) -> Option<f64> {
     Some(added.iter().filter_map(|&sensor| candidates.cost(sensor)).fold(0.0, |total, cost| total + cost))
 }
 
-fn worst_case(study: &Study, decision: &Decision<'_>) -> Result<WorstCase> {
-    let Choice { design, worst, .. } = &decision.choice;
+fn worst_case(study: &Study, decision: &Decision<'_>, assessment: &Assessment) -> Result<WorstCase> {
+    let Study { spec, layout, .. } = study;
+    let worst = &decision.choice.worst;
     let Reported { value, scenario, theta, by_runs } = &decision.reported;
-    let relevant = study.layout.uncertainty.bearing_on(&study.layout.candidates.readings_of(design)?, theta);
+    let mut parameters = BTreeMap::new();
+    let mut ranges = BTreeMap::new();
+    for (parameter, value) in
+        layout.uncertainty.bearing_on(&layout.candidates.readings_of(&decision.choice.design)?, theta)
+    {
+        parameters.insert(parameter.name.clone(), value);
+        ranges.insert(parameter.name.clone(), parameter.range);
+    }
+    for (range, value) in
+        spec.ranges.points.get(*scenario).map(|point| spec.ranges.values_at(point)).unwrap_or_default()
+    {
+        parameters.insert(range.name.clone(), value);
+        ranges.insert(range.name.clone(), [range.min, range.max]);
+    }
     let lower_bound = match by_runs {
+        _ if !spec.ranges.is_empty() => None,
         None => worst.lower_bound,
         // More noise is never better for the true gain either, but no other bound on the ranking carries over.
         Some(_) if worst.certified => Some(*value),
         Some(_) => None,
     };
+    let stated = &spec.scenarios[spec.ranges.stated_scenario(*scenario)];
     Ok(WorstCase {
         utility: *value,
         lower_bound,
-        certified: worst.certified,
+        certified: worst.certified && spec.ranges.is_empty(),
         standard_error: decision.standard_error()?,
-        parameters: relevant.iter().map(|(parameter, value)| (parameter.name.clone(), *value)).collect(),
-        ranges: relevant.iter().map(|(parameter, _)| (parameter.name.clone(), parameter.range)).collect(),
-        scenario: if study.spec.names_scenarios { Some(study.spec.scenarios[*scenario].clone()) } else { None },
+        parameters,
+        ranges,
+        scenario: if spec.names_scenarios { Some(stated.clone()) } else { None },
+        failed: assessment.outage.as_ref().map_or(Vec::new(), |outage| layout.candidates.names_of(&outage.failed)),
     })
 }
 
@@ -121,6 +153,8 @@ fn forecasts(study: &Study, decision: &Decision<'_>, assessment: &Assessment) ->
         installed_std: assessment.worths.installed.deviations.get(at).copied(),
         posterior_std: std.posterior,
         held_out_std: assessment.validation.forecast_errors.get(at).copied(),
+        intact_std: assessment.outage.as_ref().map(|outage| outage.intact_deviations[at]),
+        if_known: assessment.parameters.if_known.get(at).cloned().unwrap_or_default(),
     });
     study.layout.forecast_names().zip(figures).collect()
 }

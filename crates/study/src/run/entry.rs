@@ -4,7 +4,7 @@ use roed::{Alone, CheckedTeam, DesignSpace, Team};
 
 use super::context::{Run, Stop};
 use super::steps::steps;
-use super::true_gain;
+use super::{ranges, true_gain};
 use crate::error::{Error, Result};
 use crate::needs::{ESTIMATING_RUNS, RANKING_RUNS};
 use crate::observer::Event;
@@ -45,6 +45,10 @@ impl Study {
         options: &Options<'_>,
         team: &dyn Team,
     ) -> Result<Option<Outcome>> {
+        if self.spec.question.drops() {
+            let cause = "asks for a search, so it has no meaning for a design that is given; remove it";
+            return Err(self.spec.source.fail("sensors.drop", cause));
+        }
         let installed = &self.layout.candidates.installed;
         let mut design = self.named_sensors(sensors)?;
         design.retain(|sensor| installed.binary_search(sensor).is_err());
@@ -95,15 +99,9 @@ impl Study {
         let workers = Workers { options, cache: &cache, team: &team };
         let is_cancelled = || options.observer.is_cancelled();
         // Square roots cost up to three times as much as Gram matrices alone, and most problems do without.
-        until_done(Run {
-            study: self,
-            workers,
-            space,
-            given,
-            roots: false,
-            failed_check: None,
-            is_cancelled: &is_cancelled,
-        })
+        let run =
+            Run { study: self, workers, space, given, roots: false, failed_check: None, is_cancelled: &is_cancelled };
+        if self.spec.ranges.is_empty() { until_done(run) } else { ranges::explore(run, until_done) }
     }
 
     /// The same study from runs alone, with as many as its model can afford.

@@ -4,6 +4,7 @@ use super::choice::Decision;
 use super::context::Run;
 use crate::error::Result;
 use crate::models::Linearizer;
+use crate::needs::FIRST_SAMPLES;
 use crate::observer::Stage;
 use crate::results::Fields;
 use crate::states;
@@ -22,16 +23,21 @@ pub fn map(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Fields>> {
         return Ok(None);
     }
     run.begin(Stage::Mapping);
+    // Only the first draws from a posterior are at hand.
+    let at_hand = if simulator.draws.followed_posterior().is_some() { FIRST_SAMPLES } else { usize::MAX };
+    let samples = decision.samples().min(at_hand);
     let affordable = (PARAMETERS_FOR_A_MAP / simulator.model.parameter_count()).max(4);
-    let noise = run.noise_on(&choice.design, &choice.worst.theta)?;
+    let noise = decision.utilities.noise_left(run, choice.worst.scenario(), &choice.design, &choice.worst.theta)?;
     let linearizer = Linearizer::new(simulator, run.workers.cache)?;
-    let variances = linearizer.posterior_variances(run.options(), decision.samples().min(affordable), &noise)?;
+    let variances = linearizer.posterior_variances(run.options(), samples.min(affordable), &noise)?;
 
     let mut new_first = choice.design.clone();
     new_first.sort_by_key(|sensor| layout.candidates.installed.binary_search(sensor).is_ok());
     let mut fields = Fields::new(simulator.space.clone(), &*simulator.prior, variances)?;
     fields.velocity = states::velocity(simulator);
-    fields.frames = states::frames(simulator, simulator.prior.mean(), Some(&simulator.draw(0)?))?;
-    fields.records = states::records(simulator, &layout.candidates, &new_first, decision.samples())?;
+    let centre = simulator.centre(run.options())?;
+    fields.map = simulator.draws.posterior.as_ref().map(|_| centre.to_vec());
+    fields.frames = states::frames(simulator, centre, Some(&simulator.draw(0)?))?;
+    fields.records = states::records(simulator, &layout.candidates, &new_first, samples)?;
     Ok(Some(fields))
 }

@@ -1,6 +1,6 @@
 //! A bound on how much better any other design can be.
 
-use roed::GapOptions;
+use roed::{GapOptions, WorstCase};
 
 use super::choice::{Choice, Decision};
 use super::context::Run;
@@ -16,12 +16,12 @@ const SHARE_OF_RUN: f64 = 0.1;
 
 /// Gives `None` for a design that was given, and where no bound is known.
 pub fn bound(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Gap>> {
-    let Choice { design, worst, search, proof, .. } = &decision.choice;
-    if search.is_none() || run.study.spec.route.only_ranks() {
+    let Choice { design, worst, proof, .. } = &decision.choice;
+    if !decision.choice.is_chosen_by_value() || run.study.spec.route.only_ranks() {
         return Ok(None);
     }
     if proof.as_ref().is_some_and(|proof| proof.optimality.proven) {
-        return Ok(Some(Gap { upper_bound: worst.value, relative: 0.0 }));
+        return Ok(Some(described(run, worst, worst.value, 0.0)));
     }
     let seconds_of_run = 1e-9 * decision.samples() as f64 * run.study.plan.work_per_sample;
     let options = GapOptions::default().with_effort(LEAST_SECONDS.max(SHARE_OF_RUN * seconds_of_run));
@@ -31,7 +31,17 @@ pub fn bound(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Gap>> {
         proof.as_ref().and_then(|proof| proof.gap),
     ];
     let tightest = bounds.into_iter().flatten().min_by(|a, b| a.relative.total_cmp(&b.relative));
-    Ok(tightest.map(|gap| Gap { upper_bound: gap.upper_bound, relative: gap.relative }))
+    Ok(tightest.map(|gap| described(run, worst, gap.upper_bound, gap.relative)))
+}
+
+fn described(run: Run<'_>, worst: &WorstCase, upper_bound: f64, relative: f64) -> Gap {
+    let spec = &run.study.spec;
+    if !spec.criterion.needs().is_share_of_variance || spec.is_relative {
+        return Gap { upper_bound, relative, relative_std: None };
+    }
+    let remaining = 1.0 - worst.value;
+    let kept = if remaining > 0.0 { ((1.0 - upper_bound) / remaining).clamp(0.0, 1.0) } else { 1.0 };
+    Gap { upper_bound, relative, relative_std: Some(1.0 - kept.sqrt()) }
 }
 
 /// No design's worst case exceeds its value at one time scale, where the noise can be made independent and the

@@ -4,6 +4,7 @@ use eig::{Ensemble, HeldOutRun, Runs};
 
 use super::choice::Decision;
 use super::context::Run;
+use super::targets::Demands;
 use super::utilities::Utilities;
 use crate::error::Result;
 use crate::estimators::{Estimator, Grams, Setting};
@@ -49,7 +50,7 @@ fn score(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec<
     let choice = &decision.choice;
     let design = if choice.search.is_some() { choose(run, decision, splits)? } else { choice.design.clone() };
     let worst = roed::worst_case(&decision.utilities.objective(run)?, &design, &choice.brief_options().worst_case)?;
-    let noise = run.noise_on(&design, &worst.theta)?;
+    let noise = decision.utilities.noise_left(run, choice.worst.scenario(), &design, &worst.theta)?;
     let Split { kept, held_out } = &splits[choice.worst.scenario()];
     Ok(kept.score(held_out, &noise)?)
 }
@@ -69,6 +70,9 @@ fn choose(run: Run<'_>, decision: &Decision<'_>, splits: &[Split]) -> Result<Vec
     };
     let utilities = utilities.relative_to(decision.utilities.own_best.clone());
     let options = decision.choice.brief_options();
+    if run.seeks_cheapest() {
+        return Ok(Demands::new(&estimators, &Setting::of(run.study))?.cheapest(run, &options)?.design);
+    }
     Ok(roed::search(&utilities.objective(run)?, run.space, &options, &mut roed::unobserved)?.design)
 }
 

@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use roed::{Objective, Proof, ProofOptions, ProofStop};
+use roed::{Cheapest, CheapestProof, Objective, Proof, ProofOptions, ProofStop, WorstCase};
 
 use super::choice::{Choice, Decision, ProofResult};
 use super::context::Run;
 use super::coverage;
+use super::targets::Demands;
 use crate::error::Result;
+use crate::estimators::Setting;
 use crate::observer::{Event, Stage};
 use crate::results::Optimality;
 use crate::text::{count, duration};
@@ -25,7 +27,7 @@ pub struct Prover<'a> {
 impl<'a> Prover<'a> {
     /// A proof is wanted if the caller asks for one, or if it is cheap on this many `samples`.
     pub fn for_run(run: Run<'a>, samples: usize) -> Self {
-        let is_wanted = run.given.is_none() && (run.options().proof || coverage::is_cheap(run, samples));
+        let is_wanted = run.given.is_none() && (run.options().proof || coverage::is_cheap(run, run.space, samples));
         Self { is_wanted, ..Self::idle(run) }
     }
 
@@ -54,6 +56,9 @@ impl<'a> Prover<'a> {
 
     /// Proves the run's design, or replaces it, and says what was shown.
     pub fn prove<'d>(&mut self, decision: Decision<'d>) -> Result<Decision<'d>> {
+        if let Some(cheapest) = decision.choice.cheapest.clone() {
+            return self.prove_cheapest(decision, cheapest);
+        }
         if !self.is_wanted {
             return Ok(decision);
         }
@@ -70,7 +75,39 @@ impl<'a> Prover<'a> {
         Decision::new(self.run, utilities, choice)
     }
 
+    /// Proves that no cheaper design meets the targets, or finds the one that does.
+    fn prove_cheapest<'d>(&mut self, decision: Decision<'d>, found: Cheapest) -> Result<Decision<'d>> {
+        let run = self.run;
+        let demands = Demands::new(decision.utilities.estimators, &Setting::of(run.study))?;
+        let (objective, goal) = demands.objective(run)?;
+        let cheaper = goal.space_below(objective.candidate_count(), found.price)?;
+        if !run.options().proof && cheaper.is_some_and(|space| !coverage::is_cheap(run, &space, decision.samples())) {
+            return Ok(decision);
+        }
+        let proof = self.timed(&decision.choice, |options, observer| {
+            roed::prove_cheapest(&objective, &goal, found, options, run.workers.team, observer)
+        })?;
+        let result = self.result_on_price(&proof, &decision.choice.design);
+        if !run.options().proof && !result.optimality.proven {
+            return Ok(decision);
+        }
+        let choice = Choice::of_cheapest(run, &decision.utilities.objective(run)?, proof.cheapest)?;
+        Decision::new(run, decision.utilities, Choice { proof: Some(result), ..choice })
+    }
+
     fn cover(&mut self, objective: &Objective<'_>, choice: &Choice) -> Result<Proof> {
+        let run = self.run;
+        self.timed(choice, |options, observer| {
+            roed::prove_in_team(objective, run.space, &choice.design, options, run.workers.team, observer)
+        })
+    }
+
+    /// Makes a proof within the time that is left, and passes on its progress.
+    fn timed<T>(
+        &mut self,
+        choice: &Choice,
+        prove: impl FnOnce(&ProofOptions, roed::Observer<'_>) -> Result<T, roed::Error>,
+    ) -> Result<T> {
         let run = self.run;
         let start = Instant::now();
         run.begin(Stage::Proving);
@@ -79,8 +116,7 @@ impl<'a> Prover<'a> {
         let options =
             ProofOptions::default().with_time_limit(time_left).with_worst_case(choice.options.worst_case.clone());
         let is_underestimate = self.is_constrained();
-        let team = run.workers.team;
-        let proof = roed::prove_in_team(objective, run.space, &choice.design, &options, team, &mut |event| {
+        let proof = prove(&options, &mut |event| {
             if let roed::Event::Proof { covered, designs, estimated_seconds, .. } = event {
                 run.tell(Event::Proof { covered, designs, estimated_seconds, is_underestimate });
             }
@@ -88,6 +124,53 @@ impl<'a> Prover<'a> {
         })?;
         self.spent += start.elapsed();
         Ok(proof)
+    }
+
+    fn result_on_price(&self, proof: &CheapestProof, searched: &[usize]) -> ProofResult {
+        let own = &proof.cheapest;
+        let cheaper = proof.cheaper.as_ref();
+        let has_costs = self.run.study.layout.candidates.cost(0).is_some();
+        let lesser = if has_costs { "costs less" } else { "has fewer sensors" };
+        let statement = match cheaper {
+            None => format!("No design {lesser}."),
+            Some(cheaper) if !cheaper.proven => self.shortfall(cheaper),
+            Some(_) => format!(
+                "Every design that {lesser} was covered. None that keeps the constraints meets the targets for this sample \
+                 average, {}.",
+                self.condition(&own.worst_case)
+            ),
+        };
+        let optimality = Optimality {
+            proven: cheaper.is_none_or(|cheaper| cheaper.proven),
+            statement,
+            designs: cheaper.map_or(0.0, |cheaper| cheaper.designs),
+            covered: cheaper.map_or(0.0, |cheaper| cheaper.covered),
+            estimated_seconds: cheaper.map_or(0.0, |cheaper| cheaper.estimated_seconds),
+            improved: own.design != searched,
+            conditional: !own.worst_case.certified || self.has_ranges(),
+        };
+        ProofResult {
+            optimality,
+            gap: None,
+            is_in_doubt: cheaper.is_some_and(|cheaper| cheaper.stop == ProofStop::Rounding),
+        }
+    }
+
+    fn has_ranges(&self) -> bool {
+        !self.run.study.spec.ranges.is_empty()
+    }
+
+    /// What a proof rests on, given the design's own worst case.
+    fn condition(&self, own: &WorstCase) -> &'static str {
+        if self.has_ranges() {
+            "given that the scan of the ranges found this design's own worst case, which is not certified"
+        } else if !own.certified {
+            "given that local searches found this design's own worst case, which is not certified"
+        } else if self.premises.iter().any(|premise| !premise.worst_case.certified) {
+            "given that local searches found the worst case of each scenario's own best design"
+        } else {
+            "and this design's own is certified"
+        }
     }
 
     fn result(&self, proof: &Proof, searched: &[usize]) -> ProofResult {
@@ -99,7 +182,7 @@ impl<'a> Prover<'a> {
             covered: proof.covered,
             estimated_seconds: proof.estimated_seconds,
             improved: proof.design != searched,
-            conditional: all.iter().any(|proof| !proof.worst_case.certified),
+            conditional: all.iter().any(|proof| !proof.worst_case.certified) || self.has_ranges(),
         };
         let is_in_doubt = all.iter().any(|proof| proof.stop == ProofStop::Rounding);
         ProofResult { optimality, gap: proof.gap, is_in_doubt }
@@ -107,7 +190,7 @@ impl<'a> Prover<'a> {
 
     fn is_constrained(&self) -> bool {
         let limits = &self.run.study.spec.limits;
-        limits.max_cost.is_some() || limits.min_distance.is_some()
+        limits.max_cost.is_some() || limits.min_distance.is_some() || self.run.seeks_cheapest()
     }
 
     fn statement(&self, proof: &Proof) -> String {
@@ -122,13 +205,7 @@ impl<'a> Prover<'a> {
                 );
             }
         }
-        let condition = if !proof.worst_case.certified {
-            "given that local searches found this design's own worst case, which is not certified"
-        } else if self.premises.iter().any(|premise| !premise.worst_case.certified) {
-            "given that local searches found the worst case of each scenario's own best design"
-        } else {
-            "and this design's own is certified"
-        };
+        let condition = self.condition(&proof.worst_case);
         let measure = if self.run.study.spec.route.only_ranks() {
             "by the criterion that ranks designs on these runs"
         } else {

@@ -47,7 +47,7 @@ pub fn in_scenario(
     let mut by_runs = None;
     if run.study.spec.route.only_ranks() {
         run.options().stop_if_cancelled()?;
-        let noise = run.noise_on(design, &worst.theta)?;
+        let noise = utilities.noise_left(run, scenario, design, &worst.theta)?;
         by_runs = utilities.estimators[scenario].gain_by_runs(&noise, run.study.spec.seed)?;
     }
     let value = by_runs.as_ref().map_or(worst.value, |estimate| estimate.gain.value);

@@ -9,12 +9,14 @@ use crate::results::Sampling;
 
 const RIVALS: usize = 32;
 
-/// Both fields are shares of the design's gain.
+/// The first two fields are shares of the design's gain.
 pub struct SamplingError {
     /// The standard error of the value.
     error: f64,
     /// How much better another design may be on endless samples.
     possible_gain: Option<f64>,
+    /// The greatest standard error of a standard deviation that has a target, as a share of it.
+    in_targets: f64,
 }
 
 /// A design that gains nothing has no error to speak of.
@@ -30,17 +32,23 @@ impl SamplingError {
         };
         let error = decision.standard_error()?.unwrap_or(0.0);
         let possible_gain = possible_gain(run, decision)?.map(|amount| share(amount, gain));
-        Ok(Self { error: share(error, gain), possible_gain })
+        let of_targets =
+            decision.targets.iter().map(|target| share(target.standard_error.unwrap_or(0.0), target.worst_std));
+        Ok(Self { error: share(error, gain), possible_gain, in_targets: of_targets.fold(0.0, f64::max) })
     }
 
     /// The error of one value, with no look at other designs.
     pub fn of_value(estimate: &Estimate, offset: f64) -> Self {
-        Self { error: share(estimate.standard_error.unwrap_or(0.0), estimate.value - offset), possible_gain: None }
+        Self {
+            error: share(estimate.standard_error.unwrap_or(0.0), estimate.value - offset),
+            possible_gain: None,
+            in_targets: 0.0,
+        }
     }
 
     /// How many times as many samples it takes to reach `precision`.
     pub fn shortfall(&self, precision: f64) -> f64 {
-        let largest = self.error.max(self.possible_gain.unwrap_or(0.0));
+        let largest = self.error.max(self.possible_gain.unwrap_or(0.0)).max(self.in_targets);
         (largest / precision).powi(2)
     }
 }
@@ -48,10 +56,10 @@ impl SamplingError {
 /// Gives `None` for a design that was given, and where the samples are too few or cannot be paired.
 fn possible_gain(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<f64>> {
     let utilities = &decision.utilities;
-    let Choice { design, worst, runners_up, search, .. } = &decision.choice;
+    let Choice { design, worst, runners_up, .. } = &decision.choice;
     let samples = decision.samples();
     let are_paired = utilities.estimators.iter().all(|estimator| estimator.count() == samples);
-    if search.is_none() || samples < eig::FEWEST_TO_COMPARE || !are_paired {
+    if !decision.choice.is_chosen_by_value() || samples < eig::FEWEST_TO_COMPARE || !are_paired {
         return Ok(None);
     }
     let Some(own) = utilities.deviations(design, worst)? else { return Ok(None) };

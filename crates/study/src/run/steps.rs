@@ -6,16 +6,18 @@ use super::context::{Run, Stop};
 use super::describe::{self, Timings};
 use super::proof::Prover;
 use super::utilities::Utilities;
-use super::{assessment, decision, growth, linearization, rounding, validation};
+use super::{assessment, data, decision, growth, linearization, rounding, validation};
 use crate::results::Outcome;
 
 pub fn steps(run: Run<'_>) -> Result<Outcome, Stop> {
     let start = Instant::now();
 
+    data::fit(run)?;
     let (samples, draft) = growth::sample(run)?;
     let utilities = Utilities::for_search(run, &samples.estimators)?;
     let mut prover = Prover::for_run(run, samples.count());
     let found = decision::search(run, utilities, draft, &mut prover)?;
+    decision::check_reach(run, &found)?;
     let decision = prover.prove(found)?;
     let decided = start.elapsed();
 

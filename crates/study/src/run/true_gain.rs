@@ -28,6 +28,10 @@ const WIDE: f64 = 0.1;
 
 /// Refuses, before any long work, a problem whose true gain nothing tells.
 pub fn check(study: &Study, options: &Options<'_>) -> Result<()> {
+    if options.true_gain && study.spec.data.is_some() && !study.spec.offers.is_linear {
+        let cause = "the true gain is bracketed on draws from the prior, which know nothing of the data; do without it";
+        return Err(study.spec.source.fail_whole(cause));
+    }
     if options.true_gain && !study.forwards.iter().all(|forward| has_true_gain(&**forward)) {
         let cause = "the true gain takes runs of the model, and these sensitivities come from files; do without it";
         return Err(study.spec.source.fail("model", cause));
@@ -43,12 +47,14 @@ fn has_true_gain(forward: &dyn Forward) -> bool {
 
 pub fn assess(run: Run<'_>, decision: &Decision<'_>, nominal: &Rival, is_exact: bool) -> Result<TrueGain> {
     let Choice { design, worst, .. } = &decision.choice;
-    let own = bracket(run, decision, design, worst, is_exact)?;
-    let claim = linearized(run, decision, design, worst)?;
+    let working = &decision.utilities.at(worst).working(design, &worst.theta)?;
+    let own = bracket(run, decision, working, worst, is_exact)?;
+    let claim = linearized(run, decision, working, worst)?;
     let nominal = if nominal.design == *design {
         own.clone()
     } else {
-        bracket(run, decision, &nominal.design, &nominal.worst, is_exact)?
+        let working = decision.utilities.at(&nominal.worst).working(&nominal.design, &nominal.worst.theta)?;
+        bracket(run, decision, &working, &nominal.worst, is_exact)?
     };
     let Verdict { held, statement } = verdict(run, &own, &claim, is_exact);
     let GainBracket { lower, upper, standard_error } = own;

@@ -1,11 +1,12 @@
 //! The problem's criterion on each scenario's samples.
 
+use bayes::NoiseFactor;
 use eig::ForecastStd;
-use roed::{Objective, Utility, WorstCase};
+use roed::{Objective, Utility, WorstCase, WorstCaseOptions};
 
 use super::context::{Run, Stop};
 use crate::error::Result;
-use crate::estimators::{Estimator, SampledUtility, Setting};
+use crate::estimators::{self, Estimator, SampledUtility, Setting};
 
 pub struct Utilities<'a> {
     pub scenarios: Vec<Box<dyn SampledUtility + 'a>>,
@@ -28,7 +29,8 @@ pub struct OwnBest {
 
 impl<'a> Utilities<'a> {
     pub fn new(estimators: &'a [Box<dyn Estimator>], setting: &Setting<'a>) -> Result<Self> {
-        let scenarios = estimators.iter().map(|estimator| estimator.utility(setting)).collect::<Result<_>>()?;
+        let scenarios =
+            estimators.iter().map(|estimator| estimators::utility(&**estimator, setting)).collect::<Result<_>>()?;
         let mut forecasters = Vec::new();
         for estimator in estimators {
             forecasters.push(estimator.forecaster().map(|other| other.utility(setting)).transpose()?);
@@ -73,7 +75,33 @@ impl<'a> Utilities<'a> {
 
     /// Each forecast's standard deviations in one scenario.
     pub fn forecast_std(&self, scenario: usize, design: &[usize], theta: &[f64]) -> Result<Vec<ForecastStd>> {
-        self.forecasters[scenario].as_ref().unwrap_or(&self.scenarios[scenario]).forecast_std(design, theta)
+        let utility = &self.scenarios[scenario];
+        match &self.forecasters[scenario] {
+            Some(forecaster) => forecaster.forecast_std(&utility.working(design, theta)?, theta),
+            None => utility.forecast_std(design, theta),
+        }
+    }
+
+    /// The noise at `theta` on the readings that a design keeps after its worst failure in one scenario.
+    pub(super) fn noise_left(
+        &self,
+        run: Run<'_>,
+        scenario: usize,
+        design: &[usize],
+        theta: &[f64],
+    ) -> Result<NoiseFactor> {
+        run.noise_on(&self.scenarios[scenario].working(design, theta)?, theta)
+    }
+
+    /// The `θ` that is worst for a design in one scenario.
+    pub(super) fn worst_theta(
+        &self,
+        run: Run<'_>,
+        scenario: usize,
+        design: &[usize],
+        options: &WorstCaseOptions,
+    ) -> Result<Vec<f64>> {
+        Ok(roed::worst_case(&self.objective_of(scenario, run)?, design, options)?.theta)
     }
 
     /// How many samples the value at a worst case is a mean over.

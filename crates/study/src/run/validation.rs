@@ -1,16 +1,13 @@
 //! The design's worst case on samples that the search never saw.
 
-use eig::Sensors;
-
 use super::choice::Decision;
 use super::context::{Run, Stop};
 use super::held_out;
 use super::utilities::Utilities;
 use crate::error::Result;
-use crate::estimators::{self, Setting, Supply};
+use crate::estimators::{self, Focus, Supply};
 use crate::results::FreshSamples;
 use crate::samples::Tally;
-use crate::study::Study;
 
 /// Up to this many readings, fresh samples cover every candidate, so that their cache serves any later design.
 const CHEAP_READINGS: usize = 256;
@@ -40,29 +37,6 @@ pub fn validate(run: Run<'_>, decision: &Decision<'_>) -> Result<Validation, Sto
     })
 }
 
-/// What fresh samples cover.
-struct Coverage {
-    readings: Vec<usize>,
-    /// The sensors of those readings.
-    sensors: Sensors,
-    /// The design, as some of those sensors.
-    design: Vec<usize>,
-}
-
-impl Coverage {
-    fn of(study: &Study, design: &[usize]) -> Result<Self> {
-        let candidates = &study.layout.candidates;
-        if candidates.readings.len() <= CHEAP_READINGS || !study.spec.route.has_grams() {
-            let readings = study.layout.all_readings();
-            return Ok(Self { readings, sensors: candidates.sensors.clone(), design: design.to_vec() });
-        }
-        let readings = candidates.readings_of(design)?;
-        let owners = readings.iter().map(|&reading| candidates.owners[reading]);
-        let places: Vec<usize> = owners.map(|owner| design.partition_point(|&sensor| sensor < owner)).collect();
-        Ok(Self { readings, sensors: Sensors::from_owners(&places)?, design: (0..design.len()).collect() })
-    }
-}
-
 /// Fresh samples take the search's mean `C_i`, so that the two values differ only in what the design affects.
 fn on_fresh_samples(run: Run<'_>, decision: &Decision<'_>) -> Result<Validation> {
     let study = run.study;
@@ -71,18 +45,21 @@ fn on_fresh_samples(run: Run<'_>, decision: &Decision<'_>) -> Result<Validation>
     if count == 0 || decision.choice.design.is_empty() {
         return Ok(Validation::default());
     }
-    let Coverage { readings, sensors, design } = Coverage::of(study, &decision.choice.design)?;
+    let focus = if study.layout.reading_count() <= CHEAP_READINGS || !study.spec.route.has_grams() {
+        Focus::on_all(study, &decision.choice.design)
+    } else {
+        Focus::on_design(study, &decision.choice.design)?
+    };
     let mut tally = Tally::default();
     let mut fresh = Vec::new();
     for (scenario, searched) in decision.utilities.scenarios.iter().enumerate() {
         let supply = Supply { offset: Some(searched.offset()), ..run.supply(scenario) };
-        fresh.push(estimators::collect(supply, seen..seen + count, &readings, &mut tally)?);
+        fresh.push(estimators::collect(supply, seen..seen + count, &focus.readings, &mut tally)?);
     }
-    let noise = study.layout.sample_noise().subset(&readings)?;
-    let setting = Setting { noise: &noise, sensors: &sensors, installed: None, ..Setting::of(study) };
-    let utilities = Utilities::new(&fresh, &setting)?.relative_to(decision.utilities.own_best.clone());
-    let worst = roed::worst_case(&utilities.objective(run)?, &design, &decision.choice.brief_options().worst_case)?;
-    let standard_error = utilities.standard_error(&design, &worst)?;
+    let utilities = Utilities::new(&fresh, &focus.setting(study))?.relative_to(decision.utilities.own_best.clone());
+    let worst =
+        roed::worst_case(&utilities.objective(run)?, &focus.design, &decision.choice.brief_options().worst_case)?;
+    let standard_error = utilities.standard_error(&focus.design, &worst)?;
     Ok(Validation {
         result: Some(FreshSamples { samples: count, utility: worst.value, standard_error }),
         unconverged: tally.summary().unconverged,

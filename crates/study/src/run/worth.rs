@@ -85,7 +85,9 @@ fn is_affordable(study: &Study, decision: &Decision<'_>, open: usize) -> bool {
     let sensors = candidates.installed.len() + 1;
     let by_roots = decision.utilities.scenarios[0].extension_work(sensors).map(|work| sensors as f64 * work);
     let one_value = 2e3 + study.forwards.len() as f64 * by_roots.unwrap_or(by_grams);
-    let work = if has_one_worst_noise(study) { 0.0 } else { EVALUATIONS * open as f64 * one_value };
+    let failures = study.spec.sensors.failures;
+    let for_noise = if has_one_worst_noise(study) { f64::from(failures > 0) } else { EVALUATIONS };
+    let work = for_noise * (1 + failures * sensors) as f64 * open as f64 * one_value;
     work <= MOST_WORK && open * (1 + study.layout.forecasts.len()) <= MOST_WORTHS
 }
 

@@ -4,7 +4,8 @@ use formats::{Control, Entry, GroupCovariance};
 use roed::SearchOptions;
 
 use super::{
-    Assessing, Calendar, Clock, Correlation, Entities, ForecastSpec, Limits, NoiseSpec, Route, Sampling, SensorSpec,
+    Assessing, Calendar, Clock, Correlation, DataSource, Entities, ForecastSpec, Limits, NoiseSpec, Question, Ranges,
+    Route, Sampling, SensorSpec,
 };
 use crate::choices::{Criterion, Method};
 use crate::error::Result;
@@ -28,6 +29,9 @@ pub struct Spec {
     pub scenarios: Vec<String>,
     /// Whether the problem lists scenarios, so that its results name them.
     pub names_scenarios: bool,
+    pub ranges: Ranges,
+    pub question: Question,
+    pub data: Option<DataSource>,
     /// The time at which the model's run ends, or `None` if the model takes no steps.
     pub end: Option<f64>,
     pub calendar: Calendar,

@@ -61,6 +61,15 @@ impl Sampling {
     pub fn is_at_map_points(&self) -> bool {
         self.linearize == Linearize::Map
     }
+
+    /// About how many solves it takes to find one point of linearisation.
+    pub fn solves_for_a_point(&self) -> f64 {
+        match self.linearize {
+            Linearize::Map => 600.0,
+            Linearize::Posterior => 200.0,
+            Linearize::Prior | Linearize::Mean | Linearize::None => 0.0,
+        }
+    }
 }
 
 /// How a value is computed from the samples. Each route has an estimator.
@@ -99,4 +108,6 @@ pub struct Assessing {
     pub candidate_worth: Option<bool>,
     /// Whether to check the step and the mesh, or `None` to check them where that is cheap.
     pub resolution: Option<bool>,
+    /// Whether to give each parameter's error, or `None` to give it where that is cheap.
+    pub parameters: Option<bool>,
 }

@@ -6,6 +6,8 @@ mod forecasts;
 mod geometry;
 mod method;
 mod noise;
+mod question;
+mod ranges;
 mod sensors;
 
 pub use calendar::{Calendar, Clock};
@@ -14,4 +16,6 @@ pub use forecasts::{Forecast, ForecastSpec, Target};
 pub use geometry::{Entities, misplacement};
 pub use method::{Assessing, MAX_SAMPLES, Route, SampleCount, Sampling};
 pub use noise::{Correlation, NoiseSpec};
+pub use question::{DataSource, Question};
+pub use ranges::{Range, RangePoint, Ranges};
 pub use sensors::{Join, Limits, Placement, SensorSpec};

@@ -21,6 +21,10 @@ pub struct SensorSpec {
     /// Whether the model gives every reading, so that those not wanted must stay as excluded ones.
     pub keeps_every_reading: bool,
     pub costs: Option<Vec<f64>>,
+    /// How many sensors of a design may fail together.
+    pub failures: usize,
+    /// The names, groups or wildcards of those that never do.
+    pub reliable: Vec<String>,
 }
 
 /// What lists the readings.

@@ -30,6 +30,8 @@ pub struct Reading {
     pub restraint: Option<Restraint>,
     pub is_installed: bool,
     pub is_excluded: bool,
+    /// Whether its sensor never fails.
+    pub is_reliable: bool,
 }
 
 impl Reading {
@@ -43,7 +45,7 @@ impl Reading {
 }
 
 /// All the readings, and where they came from.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Listing {
     pub readings: Vec<Reading>,
     /// The table that lists them, if one does.

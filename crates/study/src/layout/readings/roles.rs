@@ -15,6 +15,7 @@ use crate::text::{counted, list};
 pub fn assign(spec: &Spec, listing: &mut Listing, notes: &mut Notes) -> Result<()> {
     let sensors = &spec.sensors;
     let measured = listing.readings.iter().filter(|reading| reading.is_installed).count();
+    mark_reliable(spec, &mut listing.readings, notes)?;
     if sensors.installed.is_some() || sensors.wanted.is_some() || !sensors.excluded.is_empty() {
         follow_lists(spec, listing)?;
     }
@@ -105,6 +106,21 @@ fn follow_lists(spec: &Spec, Listing { readings, outside, .. }: &mut Listing) ->
     }
     if !sensors.keeps_every_reading {
         readings.retain(|reading| reading.is_installed || wanted[reading.order] || reading.restraint.is_some());
+    }
+    Ok(())
+}
+
+fn mark_reliable(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<()> {
+    let words = &spec.sensors.reliable;
+    if words.is_empty() {
+        return Ok(());
+    }
+    if spec.sensors.failures == 0 {
+        notes.warn("`reliable` has no effect, since no sensor fails; set `failures` under [sensors]");
+    }
+    let chosen = Selector::new(readings, &spec.source).select("sensors.reliable", words)?;
+    for (reading, is_reliable) in readings.iter_mut().zip(chosen) {
+        reading.is_reliable = is_reliable;
     }
     Ok(())
 }

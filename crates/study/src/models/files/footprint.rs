@@ -42,7 +42,7 @@ impl Footprint {
     }
 
     pub fn cost(&self) -> Cost {
-        Cost::of(work::of_linearizing(None, self.shapes[0].width, self.readings, false))
+        Cost::of(work::of_linearizing(None, self.shapes[0].width, self.readings, 0.0))
     }
 
     /// A line on the first file, as a matrix.

@@ -2,16 +2,18 @@
 
 use bayes::GaussianPrior;
 use eig::{Request, Sample};
-use formats::Matrix;
+use formats::{Control, Matrix};
 
 use super::codes::{Changes, blank_codes};
 use super::columns::Columns;
 use super::footprint::{FileForward, Footprint, delivery};
 use super::matcher::{Matcher, Rows};
 use super::opened::OpenFile;
-use super::prior::{ParameterPrior, PriorSource};
+use super::prior::{ParameterPrior, PriorSource, groups_of};
 use crate::error::{Error, Result};
 use crate::models::forward::{Exported, Forward};
+use crate::models::parameters::{JacobianVisitor, Parameters, numbered};
+use crate::names::folded;
 use crate::needs::Offers;
 use crate::notes::Notes;
 use crate::observer::Stage;
@@ -27,6 +29,8 @@ pub struct Jacobians {
     prior: ParameterPrior,
     files: Vec<JacobianFile>,
     footprint: Footprint,
+    /// Those of the first file.
+    parameters: Parameters,
 }
 
 struct JacobianFile {
@@ -64,7 +68,8 @@ impl Jacobians {
             }
         }
         let footprint = matcher.footprint(opened, prior.dense_sizes());
-        Ok(Self { source: source.clone(), prior, files, footprint })
+        let parameters = files[0].parameters(&prior, matcher.control.or(matcher.hint));
+        Ok(Self { source: source.clone(), prior, files, footprint, parameters })
     }
 }
 
@@ -75,6 +80,20 @@ impl JacobianFile {
         self.columns.ties.fold(&mut matrix);
         matrix.keep_columns(&self.columns.kept);
         Ok(matrix)
+    }
+
+    fn parameters(&self, prior: &ParameterPrior, control: Option<&Control>) -> Parameters {
+        let matrix = &self.file.matrix;
+        let of_columns = matrix.column_names.clone().unwrap_or_else(|| numbered(matrix.columns));
+        let mut names = Vec::new();
+        for (&column, &parameter) in self.columns.kept.iter().zip(&self.columns.parameters) {
+            let of_prior = prior.name(parameter).filter(|_| matrix.column_names.is_none());
+            names.push(of_prior.unwrap_or(&of_columns[column]).clone());
+        }
+        let mut known = control.map(groups_of).unwrap_or_default();
+        known.extend(prior.groups.clone());
+        let groups = names.iter().map(|name| known.get(&folded(name)).cloned()).collect();
+        Parameters::new(names, groups)
     }
 
     fn changes<'a>(&'a self, matrix: &'a Matrix) -> Changes<'a> {
@@ -156,6 +175,39 @@ impl Forward for Jacobians {
 
     fn try_out(&self) -> Result<String> {
         Ok(self.footprint.description())
+    }
+
+    fn parameters(&self) -> Option<&Parameters> {
+        Some(&self.parameters)
+    }
+
+    fn visit_jacobians(
+        &self,
+        _: Workers<'_>,
+        readings: &[usize],
+        most: usize,
+        visit: JacobianVisitor<'_>,
+    ) -> Result<()> {
+        let first = &self.files[0].columns.parameters;
+        let prior = self.prior.on(first)?;
+        let mut left = most;
+        for file in self.files.iter().filter(|file| file.columns.parameters == *first) {
+            if left == 0 {
+                break;
+            }
+            let mut matrix = file.values(&self.source)?;
+            blank_codes(&mut matrix, &file.rows.excluded);
+            let rows: Vec<usize> = readings.iter().map(|&reading| file.rows.readings[reading]).collect();
+            let width = matrix.columns;
+            for layer in layers(matrix).take(left) {
+                let wanted = rows.iter().chain(&file.rows.forecasts).flat_map(|row| &layer[row * width..][..width]);
+                let wanted = wanted.copied().collect();
+                drop(layer);
+                visit(wanted, &prior)?;
+                left -= 1;
+            }
+        }
+        Ok(())
     }
 
     fn exported(&self) -> Option<Exported> {

@@ -1,6 +1,6 @@
 //! The prior on a Jacobian's parameters, as its files give it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use formats::{Control, CovarianceBlock, Spread};
 
 use super::opened::adjustable_names;
 use crate::error::{Error, Result};
-use crate::names::Names;
+use crate::names::{Names, folded};
 use crate::notes::Notes;
 use crate::problem::Source;
 use crate::text::{counted, number};
@@ -47,6 +47,13 @@ pub struct ParameterPrior {
     pub is_uniform: bool,
     /// Whether the control file states the prior, by its bounds or by a file that it names.
     is_controls: bool,
+    /// The group of each parameter that has one, by its [folded] name.
+    pub groups: HashMap<String, String>,
+}
+
+pub fn groups_of(control: &Control) -> HashMap<String, String> {
+    let grouped = control.parameters.iter().filter(|parameter| !parameter.group.is_empty());
+    grouped.map(|parameter| (folded(&parameter.name), parameter.group.clone())).collect()
 }
 
 fn of_control(control: &Control) -> CovarianceBlock {
@@ -54,8 +61,10 @@ fn of_control(control: &Control) -> CovarianceBlock {
     CovarianceBlock::independent(&control.path, names, Vec::new(), std)
 }
 
-fn of_table(path: &Path) -> Result<CovarianceBlock> {
+/// Adds the groups that the table gives to `groups`.
+fn of_table(path: &Path, groups: &mut HashMap<String, String>) -> Result<CovarianceBlock> {
     let rows = formats::read_named_values(path, "std", formats::Range::NotNegative)?;
+    groups.extend(rows.iter().filter_map(|row| Some((folded(&row.name), row.group.clone()?))));
     let (lines, std) = rows.iter().map(|row| (row.line, row.value)).unzip();
     Ok(CovarianceBlock::independent(path, rows.into_iter().map(|row| row.name).collect(), lines, std))
 }
@@ -99,8 +108,9 @@ impl ParameterPrior {
             };
         }
         let may_be_table = matches!(stated, PriorSource::Table(_)) && source.held(path).is_none();
+        let mut groups = HashMap::new();
         let mut blocks = if may_be_table && !formats::is_covariance_file(path) {
-            vec![of_table(path)?]
+            vec![of_table(path, &mut groups)?]
         } else if let Some(control) = control {
             let all: Vec<String> = control.parameters.iter().map(|parameter| parameter.name.clone()).collect();
             source.covariance(path, &adjustable_names(control), &all)?
@@ -113,13 +123,20 @@ impl ParameterPrior {
             blocks.push(of_control(control));
         }
         let is_controls = matches!(stated, PriorSource::ControlFile);
-        Ok(Self { path: path.clone(), blocks, stating_blocks, is_uniform: false, is_controls })
+        Ok(Self { path: path.clone(), blocks, stating_blocks, is_uniform: false, is_controls, groups })
     }
 
     fn uniform(std: f64, source: &Source) -> Result<Self> {
         GaussianPrior::from_std(vec![0.0], vec![std]).map_err(|error| source.fail("prior.std", error))?;
         let block = CovarianceBlock::independent(Path::new(""), Vec::new(), Vec::new(), vec![std]);
-        Ok(Self { path: PathBuf::new(), blocks: vec![block], stating_blocks: 1, is_uniform: true, is_controls: false })
+        Ok(Self {
+            path: PathBuf::new(),
+            blocks: vec![block],
+            stating_blocks: 1,
+            is_uniform: true,
+            is_controls: false,
+            groups: HashMap::new(),
+        })
     }
 
     fn from_bounds(control: &Control, is_controls: bool, notes: &mut Notes) -> Self {
@@ -130,6 +147,7 @@ impl ParameterPrior {
             stating_blocks: 1,
             is_uniform: false,
             is_controls,
+            groups: groups_of(control),
         }
     }
 

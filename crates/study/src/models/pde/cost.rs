@@ -5,7 +5,7 @@ use fem::Mesh;
 
 use crate::layout::Layout;
 use crate::plan::memory::{self, NUMBER};
-use crate::plan::work::{self, SOLVES_FOR_A_MAP_POINT};
+use crate::plan::work;
 use crate::spec::{Route, Spec};
 
 /// The bytes that the models of all scenarios and their first samples take, with this many `steps` if they take any.
@@ -59,7 +59,7 @@ fn bytes_for_steps(spec: &Spec, mesh: &Mesh, steps: usize) -> f64 {
 
 /// The nanoseconds that one sample takes, apart from any steps.
 pub fn work_of_sample(spec: &Spec, layout: &Layout, mesh: &Mesh) -> f64 {
-    work::of_linearizing(Some(mesh), mesh.vertex_count(), layout.reading_count(), spec.sampling.is_at_map_points())
+    work::of_linearizing(Some(mesh), mesh.vertex_count(), layout.reading_count(), spec.sampling.solves_for_a_point())
 }
 
 /// The nanoseconds that one run takes: a factorisation, and a few single solves for each of its `steps`.
@@ -74,6 +74,6 @@ pub fn work_of_steps(spec: &Spec, layout: &Layout, mesh: &Mesh, steps: usize, gr
     let solve = memory::factor_entries(mesh.dimension(), vertices);
     // With equal steps, one sweep serves all the times of a sensor.
     let sweeps = if growth > 1.0 { readings / 2.0 + 20.0 } else { layout.candidates.count() as f64 + 2.0 };
-    let for_map_point = if spec.sampling.is_at_map_points() { SOLVES_FOR_A_MAP_POINT } else { 0.0 };
-    steps as f64 * (solve * (sweeps + for_map_point) + 4.0 * vertices * readings)
+
+    steps as f64 * (solve * (sweeps + spec.sampling.solves_for_a_point()) + 4.0 * vertices * readings)
 }

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Outputs};
 use crate::models::building::{ModelBuilder, ModelSpec, Opened};
 use crate::models::forward::Forward;
+use crate::models::parameters::KeptJacobians;
 use crate::models::simulator::{Draws, Simulator};
 use crate::notes::Notes;
 use crate::plan::memory::Demand;
@@ -124,10 +125,12 @@ impl Shared<'_> {
         }
         let at_rest = vec![0.0; mesh.dimension()];
         let wind = velocity.as_deref().unwrap_or(&at_rest);
+        let draws = Draws::new(self.spec, self.layout)?;
+        let fingerprint = self.fingerprinter.of(identity, &probes, self.stepping, wind, &solver.corrections);
         Ok(Simulator {
             space: Some(self.space.clone()),
-            draws: Draws::new(self.spec, self.layout),
-            fingerprint: Some(self.fingerprinter.of(identity, &probes, self.stepping, wind, &solver.corrections)),
+            fingerprint: Some(draws.with_data(fingerprint)),
+            draws,
             cost: self.cost(&solver),
             prior_description: format!("prior gamma {}, delta {}", number(prior.gamma()), number(prior.delta())),
             model: solver.model,
@@ -136,6 +139,8 @@ impl Shared<'_> {
             in_time: solver.in_time,
             needs_check: false,
             redraws: false,
+            parameters: None,
+            jacobians: KeptJacobians::new(0),
         })
     }
 

@@ -18,15 +18,25 @@ const NEAR: f64 = 0.1;
 
 pub enum Velocity {
     Uniform(Vec<f64>),
+    /// The components along x and y of a wind that neither rises nor falls.
+    Level([f64; 2]),
     /// The path of a table with a row for each vertex of the mesh as the problem gives it, or with rows between them.
     Table(PathBuf),
 }
 
 impl Velocity {
+    /// `direction` is in degrees, anticlockwise from x.
+    pub fn level(speed: f64, direction: f64) -> Self {
+        let (sine, cosine) = direction.to_radians().sin_cos();
+        // A wind along a wall must not cross it by rounding.
+        Self::Level([cosine, sine].map(|share| if share.abs() < 1e-14 { 0.0 } else { speed * share }))
+    }
+
     /// One vector, or one for each vertex of `mesh`.
     pub fn on(&self, mesh: &Mesh, origin: &Origin, source: &Source, notes: &mut Notes) -> Result<Vec<f64>> {
         match self {
             Self::Table(path) => Ok(origin.prolong(at_vertices(origin.given.as_ref().unwrap_or(mesh), path, notes)?)),
+            Self::Level([x, y]) => Ok([*x, *y, 0.0][..mesh.dimension()].to_vec()),
             Self::Uniform(vector) if vector.len() == mesh.dimension() => Ok(vector.clone()),
             Self::Uniform(vector) => {
                 let cause =

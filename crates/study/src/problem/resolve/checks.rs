@@ -96,9 +96,9 @@ fn check_utility(problem: &Problem, keys: &ProblemFile, kind: &Kind) -> Result<(
     let has_idle_mesh = kind.outputs == Outputs::InFiles && keys.mesh.is_some();
     let lacks_fresh_samples = keys.assess.fresh_samples > Some(0) && !kind.offers.serves(Purpose::FreshSamples);
     let has_bad_precision = utility.precision.is_some_and(|precision| !is_share(precision));
-    let has_forecasts = !utility.forecasts.is_empty() || problem.chosen_forecasts.is_some();
+    let has_forecasts = !utility.forecasts.is_empty() || problem.chosen_forecasts.is_some() || keys.has_targets();
     let lacks_forecasts = keys.criterion().needs().forecasts && !has_forecasts;
-    let lacks_scenarios = utility.relative && !scenarios::are_stated(problem, keys);
+    let lacks_scenarios = utility.relative && !scenarios::are_stated(problem) && problem.ranges.is_empty();
     problem.source.forbid(&[
         (has_idle_mesh, "mesh", "sensitivities from files need no mesh; remove it"),
         (lacks_fresh_samples, "assess.fresh_samples", "fresh samples need a PDE model; remove it"),

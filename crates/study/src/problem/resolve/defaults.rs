@@ -19,11 +19,12 @@ pub fn fill(mut keys: ProblemFile, kind: &Kind, notes: &mut Notes) -> ProblemFil
         }
     }
     let is_from_runs = keys.utility.linearize == Some(Linearize::None);
-    if kind.aims_at_forecasts && !keys.utility.forecasts.is_empty() && !is_from_runs {
+    let aims_at_forecasts = keys.has_targets() || (kind.aims_at_forecasts && !keys.utility.forecasts.is_empty());
+    if aims_at_forecasts && !is_from_runs {
         keys.utility.criterion.get_or_insert(Criterion::Forecast);
     }
     keys.utility.criterion = Some(keys.criterion());
-    if !keys.utility.forecasts.is_empty() && keys.criterion() != Criterion::Forecast {
+    if !keys.utility.forecasts.is_empty() && keys.criterion() != Criterion::Forecast && !keys.has_targets() {
         let linearizing = if is_from_runs { ", and remove `linearize`" } else { "" };
         notes.assume(format!(
             "the forecasts are only reported, and play no part in the choice of sensors; to aim at them, set criterion = \

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::problem::either::Either;
-use crate::problem::forms::{Entities, VelocityKeys};
+use crate::problem::forms::{Entities, PolarKeys, VelocityKeys};
 use crate::problem::schema::{
     Boundary, ModelKeys, NoiseKeys, PriorKeys, Range, Region, RegionMean, SchemeKey, TimeKeys, Uncertain, Well,
     without_nulls,
@@ -106,6 +106,7 @@ fn of_velocity(velocity: &VelocityKeys) -> Value {
     match velocity {
         VelocityKeys::Uniform(vector) => json!(vector),
         VelocityKeys::Table(path) => json!(path.to_string_lossy()),
+        VelocityKeys::Polar(PolarKeys { speed, direction }) => json!({ "speed": speed, "direction": direction }),
     }
 }
 

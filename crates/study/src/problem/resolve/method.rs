@@ -7,9 +7,9 @@ use roed::SearchOptions;
 use crate::choices::{Criterion, Linearize};
 use crate::needs::{FIRST_SAMPLES, Offers};
 use crate::problem::schema::{AssessKeys, ProblemFile, RouteKey};
-use crate::spec::{Assessing, Route, SampleCount, Sampling};
+use crate::spec::{Assessing, Ranges, Route, SampleCount, Sampling};
 
-pub fn sampling(keys: &ProblemFile, offers: Offers) -> Sampling {
+pub fn sampling(keys: &ProblemFile, offers: Offers, ranges: &Ranges) -> Sampling {
     let utility = &keys.utility;
     let count = match (utility.samples, utility.precision) {
         (None, Some(precision)) => {
@@ -23,7 +23,8 @@ pub fn sampling(keys: &ProblemFile, offers: Offers) -> Sampling {
     };
     let map_options =
         MapOptions::default().with_tolerance(utility.map_tolerance).with_max_newton_steps(utility.max_newton_steps);
-    let leaves_method_open = utility.linearize.is_none() && utility.route == RouteKey::Gram;
+    let leaves_method_open =
+        utility.linearize.is_none() && utility.route == RouteKey::Gram && ranges.is_empty() && !keys.has_targets();
     let may_stop_linearizing = offers.can_run() && leaves_method_open && keys.criterion() == Criterion::InformationGain;
     Sampling {
         count,
@@ -65,5 +66,6 @@ pub fn assessing(keys: &AssessKeys) -> Assessing {
         budget_curve: keys.budget_curve,
         candidate_worth: keys.worth,
         resolution: keys.resolution,
+        parameters: keys.parameters,
     }
 }

@@ -15,6 +15,8 @@ mod method;
 mod noise;
 mod pde;
 mod pest_options;
+mod question;
+mod ranges;
 mod scenarios;
 mod sensors;
 mod steps;

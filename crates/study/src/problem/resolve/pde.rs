@@ -15,7 +15,7 @@ use crate::models::pde::{
     RefinedMesh, Stepping, Storage, Transport, Velocity, Well,
 };
 use crate::problem::Source;
-use crate::problem::forms::VelocityKeys;
+use crate::problem::forms::{PolarKeys, VelocityKeys};
 use crate::problem::schema::{self, ModelKeys, ModelKind, PriorKeys, ProblemFile, SchemeKey, TimeKeys};
 
 const NEEDS_TIME: &str = "needs a [time] with `end` and `step`; add one";
@@ -96,20 +96,17 @@ pub fn reaction(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: bo
     let (Some(velocity), Some(rate)) = (velocity, rate) else {
         return Err(source.fail("model.kind", "needs both `velocity` and `reaction`"));
     };
-    let VelocityKeys::Uniform(vector) = velocity else {
+    if matches!(velocity, VelocityKeys::Table(_)) {
         return Err(source.fail("model.velocity", "a table needs kind = \"transport\"; give one vector"));
-    };
+    }
     source
         .forbid(&[(initial.is_some(), "model.initial", INITIAL_NEEDS_TIME), (is_transient, "time.end", IS_STEADY)])?;
-    Ok(Box::new(Reaction { velocity: Velocity::Uniform(vector), rate }))
+    Ok(Box::new(Reaction { velocity: wind(velocity, source)?, rate }))
 }
 
 pub fn transport(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: bool) -> Result<Box<dyn Equation>> {
     let source = leftovers.source;
-    let velocity = keys.velocity.take().map(|velocity| match velocity {
-        VelocityKeys::Uniform(vector) => Velocity::Uniform(vector),
-        VelocityKeys::Table(file) => Velocity::Table(source.beside(&file)),
-    });
+    let velocity = keys.velocity.take().map(|velocity| wind(velocity, source)).transpose()?;
     let diffusivity = keys.diffusivity.take();
     let decay = keys.decay.take().unwrap_or(0.0);
     let initial = keys.initial.take();
@@ -121,6 +118,17 @@ pub fn transport(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: b
         (!is_transient, "model.kind", NEEDS_TIME),
     ])?;
     Ok(Box::new(Transport { velocity, diffusivity, decay }))
+}
+
+fn wind(keys: VelocityKeys, source: &Source) -> Result<Velocity> {
+    match keys {
+        VelocityKeys::Uniform(vector) => Ok(Velocity::Uniform(vector)),
+        VelocityKeys::Table(file) => Ok(Velocity::Table(source.beside(&file))),
+        VelocityKeys::Polar(PolarKeys { speed, .. }) if speed < 0.0 => {
+            Err(source.fail("model.velocity.speed", format!("is {speed}; give zero or more, and turn the `direction`")))
+        }
+        VelocityKeys::Polar(PolarKeys { speed, direction }) => Ok(Velocity::level(speed, direction)),
+    }
 }
 
 /// The model's steps in time, or `None` for a steady model.

@@ -62,8 +62,8 @@ pub fn names(problem: &Problem, scenarios: &[Scenario]) -> Result<Vec<String>> {
     Ok(names)
 }
 
-pub fn are_stated(problem: &Problem, keys: &ProblemFile) -> bool {
-    !keys.scenarios.is_empty() || problem.own_scenarios().next().is_some()
+pub fn are_stated(problem: &Problem) -> bool {
+    !problem.keys.scenarios.is_empty() || problem.own_scenarios().next().is_some()
 }
 
 pub fn changes_nothing(keys: &ScenarioKeys) -> bool {

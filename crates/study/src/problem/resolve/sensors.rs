@@ -29,6 +29,8 @@ pub fn resolve(problem: &Problem, keys: &ProblemFile, kind: &Kind, is_transient:
         wanted: sensors.candidates.clone(),
         keeps_every_reading: kind.outputs == Outputs::InOrder,
         costs: sensors.costs.clone(),
+        failures: sensors.failures.unwrap_or(0),
+        reliable: sensors.reliable.clone().unwrap_or_default(),
     })
 }
 

@@ -1,12 +1,14 @@
 use super::kinds::Kind;
 use super::scenarios::ModelInput;
-use super::{checks, control, defaults, forecasts, inputs, mesh, method, noise, pde, scenarios, sensors};
+use super::{
+    checks, control, defaults, forecasts, inputs, mesh, method, noise, pde, question, ranges, scenarios, sensors,
+};
 use crate::error::Result;
 use crate::models::ModelSpec;
 use crate::models::pde::PdeProblem;
 use crate::notes::Notes;
+use crate::problem::Problem;
 use crate::problem::schema::ProblemFile;
-use crate::problem::{Problem, Record};
 use crate::spec::{Calendar, Spec};
 
 /// A problem with nothing left to interpret.
@@ -22,8 +24,12 @@ pub struct Resolved {
 /// It reads the two files on which their meaning depends: a PEST control file, and the mesh.
 pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
     let source = &problem.source;
-    let (keys, control) = control::adopt(problem.keys.clone(), source, notes)?;
+    let ranges::Expanded { keys, ranges } = ranges::expand(problem, notes)?;
+    let (keys, control) = control::adopt(keys, source, notes)?;
     let kind = Kind::of(problem, &keys)?;
+    let question = question::resolve(problem, &keys, notes)?;
+    question::check_method(problem, &keys, &ranges)?;
+    let keys = question::follow_data(problem, keys, &kind, notes);
     let keys = defaults::fill(keys, &kind, notes);
     let inputs = inputs::paths(&keys, source);
     checks::check(problem, &keys, &kind, &inputs)?;
@@ -50,7 +56,8 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
         control,
         entities,
         scenarios: names,
-        names_scenarios: scenarios::are_stated(problem, &keys),
+        names_scenarios: scenarios::are_stated(problem),
+        data: problem.data.clone(),
         end,
         calendar: calendar(&keys),
         sensors,
@@ -59,12 +66,14 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
         forecasts,
         criterion: keys.criterion(),
         is_relative: keys.utility.relative,
-        sampling: method::sampling(&keys, kind.offers),
+        sampling: method::sampling(&keys, kind.offers, &ranges),
         route: method::route(&keys),
         method: keys.search.method,
         search: method::search(&keys),
         assessing: method::assessing(&keys.assess),
-        record: Record(keys),
+        ranges,
+        question,
+        record: ranges::record(problem, keys),
     };
     Ok(Resolved { spec, models, built_in })
 }

@@ -56,14 +56,21 @@ fn judge(run: Run<'_>, decision: &Decision<'_>) -> Result<Verdict> {
         None if spec.criterion != Criterion::InformationGain => return Ok(Verdict::quiet(None, wording::BEST_LINEAR)),
         Some(_) | None => {}
     }
+    let has_data = spec.data.is_some() && !is_table;
+    if has_data && by_runs::unmeasured(run, &decision.choice.design)?.is_empty() {
+        return Ok(Verdict::quiet(None, wording::ALL_MEASURED));
+    }
     let Some(comparison) = by_runs::compare(run, decision)? else {
         return Ok(Verdict::quiet(None, wording::too_few_runs(is_table)));
     };
-    let statement = wording::compared(spec.criterion, &comparison, is_table);
+    let mut statement = wording::compared(spec.criterion, &comparison, is_table);
+    if has_data {
+        statement += wording::AFTER_DATA;
+    }
     if comparison.check.held {
         return Ok(Verdict::quiet(Some(true), statement));
     }
-    Ok(Verdict::failed(statement, wording::failure(spec.criterion, &comparison, is_table)))
+    Ok(Verdict::failed(statement, wording::failure(spec, &comparison, is_table)))
 }
 
 fn of_linear_model(run: Run<'_>, simulator: &Simulator) -> Result<Verdict> {

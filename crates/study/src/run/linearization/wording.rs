@@ -5,6 +5,7 @@ use crate::choices::Criterion;
 use crate::estimators::GainByRuns;
 use crate::run::choice::Decision;
 use crate::run::context::Run;
+use crate::spec::Spec;
 use crate::text::{counted, number};
 
 pub const NO_RUNS: &str = "The sensitivities come from files, so there are no runs of the model to check them on.";
@@ -13,6 +14,8 @@ pub const BEST_LINEAR: &str =
 pub const LINEAR_EQUATION: &str = "The model is linear, so one linearisation is exact.";
 pub const LINEAR_RUNS: &str = "The model is declared linear, and runs away from the prior mean agree with that.";
 
+pub const ALL_MEASURED: &str = "Every reading of the design has been measured, so no further one is left to check on.";
+pub const AFTER_DATA: &str = " Those gains are what the further readings add to the data.";
 const UPPER_BOUND: &str = "An ensemble's information gain is an upper bound on the true gain.";
 
 pub fn too_few_runs(is_table: bool) -> String {
@@ -51,9 +54,13 @@ pub fn compared(criterion: Criterion, comparison: &Comparison, is_table: bool) -
     finding
 }
 
-pub fn failure(criterion: Criterion, comparison: &Comparison, is_table: bool) -> String {
+pub fn failure(spec: &Spec, comparison: &Comparison, is_table: bool) -> String {
     let figures = figures(comparison);
-    let cure = if criterion == Criterion::InformationGain {
+    let cure = if spec.data.is_some() {
+        "add few sensors at a time, and design again once those have been read"
+    } else if !spec.ranges.is_empty() {
+        "give [[scenarios]] in place of the ranges, and set linearize = \"none\" to design from runs alone"
+    } else if spec.criterion == Criterion::InformationGain {
         "set linearize = \"none\" under [utility] to design from runs alone"
     } else {
         "compare with criterion = \"information-gain\" and linearize = \"none\", which designs from runs alone"

@@ -1,16 +1,18 @@
 //! One design's worst case on the first few fields, under a variation of the models.
 
 use blake3::Hash;
-use eig::{Ensemble, GramUtility, Request, Sample, Sensors};
+use eig::{Ensemble, Request, Sample};
 use rayon::prelude::*;
-use roed::{Objective, Utility};
+
 use serde_json::json;
 
 use crate::error::{Error, Result};
+use crate::estimators::{Estimator, Focus, Grams, SampledUtility};
 use crate::models::pde::{Reads, Variation, Varied, Varier};
 use crate::options::Options;
 use crate::run::choice::Decision;
 use crate::run::context::Run;
+use crate::run::utilities::Utilities;
 use crate::samples::cache::{self, Format};
 
 /// What a design is worth.
@@ -27,23 +29,16 @@ pub struct Valuer<'a> {
     pub run: Run<'a>,
     pub varier: Varier<'a>,
     decision: &'a Decision<'a>,
-    readings: Vec<usize>,
-    /// For each of those readings, the place of its sensor in the design.
-    owners: Vec<usize>,
+    focus: Focus,
 }
 
 impl<'a> Valuer<'a> {
     pub fn new(run: Run<'a>, decision: &'a Decision<'a>, varier: Varier<'a>) -> Result<Self> {
-        let candidates = &varier.layout.candidates;
-        let design = &decision.choice.design;
-        let readings = candidates.readings_of(design)?;
-        let owners = readings.iter().map(|&reading| candidates.owners[reading]);
-        let owners = owners.map(|owner| design.partition_point(|&sensor| sensor < owner)).collect();
-        Ok(Self { run, varier, decision, readings, owners })
+        Ok(Self { run, varier, decision, focus: Focus::on_design(run.study, &decision.choice.design)? })
     }
 
     pub fn reads(&self) -> Reads {
-        Reads { readings: self.readings.len(), sensors: self.decision.choice.design.len() }
+        Reads { readings: self.focus.readings.len(), sensors: self.decision.choice.design.len() }
     }
 
     /// The design's worth on this many `fields`. It goes through the cache if it `is_kept`.
@@ -69,22 +64,23 @@ impl<'a> Valuer<'a> {
         let best: Vec<f64> = utilities.own_best.iter().flat_map(|best| &best.worst).map(|best| best.value).collect();
         let search = choice.brief_options().worst_case;
         Some(cache::key(json!({
-            "resolution": match variation {
-                Variation::AsStated => "as stated",
-                Variation::HalvedSteps => "halved steps",
-                Variation::RefinedMesh => "refined mesh",
-            },
-            "models": models?,
-            "fields": fields,
-            "readings": [&self.readings, &self.owners],
-            "roots": self.run.roots,
-            "criterion": spec.criterion,
-            "noise": layout.uncertainty.noise().fingerprint(),
-            "offsets": (0..simulators.len()).map(|scenario| self.offset(scenario)).collect::<Vec<_>>(),
-            "best": best,
-            "worst": [json!(choice.worst.scenario()), json!(choice.worst.theta)],
-            "search": [json!(search.starts), json!(search.boxes), json!(search.seed), json!(search.also_from)],
-        })))
+                   "resolution": match variation {
+                       Variation::AsStated => "as stated",
+                       Variation::HalvedSteps => "halved steps",
+                       Variation::RefinedMesh => "refined mesh",
+                   },
+                   "models": models?,
+                   "fields": fields,
+                   "readings": [&self.focus.readings, &self.focus.owners],
+        "failures": [json!(spec.sensors.failures), json!(layout.candidates.reliable)],
+                   "roots": self.run.roots,
+                   "criterion": spec.criterion,
+                   "noise": layout.uncertainty.noise().fingerprint(),
+                   "offsets": (0..simulators.len()).map(|scenario| self.offset(scenario)).collect::<Vec<_>>(),
+                   "best": best,
+                   "worst": [json!(choice.worst.scenario()), json!(choice.worst.theta)],
+                   "search": [json!(search.starts), json!(search.boxes), json!(search.seed), json!(search.also_from)],
+               })))
     }
 
     /// The search's mean `C_i`, which stands in for that of the fields since no MAP point is sought here.
@@ -94,26 +90,23 @@ impl<'a> Valuer<'a> {
 
     fn compute(&self, variation: Variation, fields: usize) -> Result<Valuation> {
         self.run.options().stop_if_cancelled()?;
-        let mut ensembles = Vec::new();
+        let mut estimators: Vec<Box<dyn Estimator>> = Vec::new();
         for (scenario, varied) in self.varier.vary(variation)?.iter().enumerate() {
-            ensembles.push(self.ensemble(scenario, varied, fields)?);
+            estimators.push(Box::new(Grams::of(self.ensemble(scenario, varied, fields)?)));
         }
-        let noise = self.varier.layout.sample_noise().subset(&self.readings)?;
-        let sensors = Sensors::from_owners(&self.owners)?;
-        let mut utilities = Vec::new();
-        for ensemble in &ensembles {
-            utilities.push(GramUtility::new(ensemble, &noise, sensors.clone(), self.varier.spec.criterion.into())?);
-        }
-        let design: Vec<usize> = (0..self.decision.choice.design.len()).collect();
-        let remaining = self.remaining(&utilities[self.decision.choice.worst.scenario()], &design)?;
-        Ok(Valuation { value: self.worst_case(&utilities, &design)?, remaining })
+        let Decision { utilities: own, choice, .. } = self.decision;
+        let utilities =
+            Utilities::new(&estimators, &self.focus.setting(self.run.study))?.relative_to(own.own_best.clone());
+        let design = &self.focus.design;
+        let worst = roed::worst_case(&utilities.objective(self.run)?, design, &choice.brief_options().worst_case)?;
+        Ok(Valuation { value: worst.value, remaining: self.remaining(utilities.at(&choice.worst), design)? })
     }
 
     fn ensemble(&self, scenario: usize, varied: &Varied, fields: usize) -> Result<Ensemble> {
         let Varier { spec, layout, simulators, .. } = &self.varier;
         let needs = spec.criterion.needs();
         let forecasts = if needs.forecasts { layout.reading_count()..layout.output_count() } else { 0..0 };
-        let request = Request::new(self.readings.iter().copied())
+        let request = Request::new(self.focus.readings.iter().copied())
             .with_forecasts(forecasts)
             .with_variance(needs.variance_matrix)
             .with_roots(self.run.roots);
@@ -121,7 +114,7 @@ impl<'a> Valuer<'a> {
         let own = simulators[scenario];
         let computed: Vec<Result<Sample>> =
             (0..fields).into_par_iter().map(|field| sample(varied, own.draw(field)?, &request, options)).collect();
-        let recombination = layout.recombination(&self.readings)?;
+        let recombination = layout.recombination(&self.focus.readings)?;
         let mut samples = Vec::new();
         for sample in computed {
             samples.push(recombination.apply(sample?.with_offset(self.offset(scenario))?)?);
@@ -129,23 +122,14 @@ impl<'a> Valuer<'a> {
         Ok(Ensemble::new(samples)?)
     }
 
-    fn worst_case(&self, utilities: &[GramUtility<'_>], design: &[usize]) -> Result<f64> {
-        let utilities: Vec<&dyn Utility> = utilities.iter().map(|utility| utility as &dyn Utility).collect();
-        let mut objective = Objective::over(&utilities)?.with_interrupt(self.run.is_cancelled);
-        if let Some(best) = &self.decision.utilities.own_best {
-            objective = objective.relative_to_worst_cases(&best.worst)?;
-        }
-        Ok(roed::worst_case(&objective, design, &self.decision.choice.brief_options().worst_case)?.value)
-    }
-
     /// What remains at the run's own worst case, where the result states it.
-    fn remaining(&self, utility: &GramUtility<'_>, design: &[usize]) -> Result<Vec<f64>> {
+    fn remaining(&self, utility: &dyn SampledUtility, design: &[usize]) -> Result<Vec<f64>> {
         let needs = self.varier.spec.criterion.needs();
         let theta = &self.decision.choice.worst.theta;
         if needs.forecasts {
             Ok(utility.forecast_std(design, theta)?.iter().map(|std| std.posterior).collect())
         } else if needs.is_share_of_variance {
-            Ok(vec![(1.0 - utility.value(design, theta)?).max(0.0).sqrt()])
+            Ok(vec![(1.0 - utility.value(design, theta).map_err(Error::computation)?).max(0.0).sqrt()])
         } else {
             Ok(Vec::new())
         }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::table::SAME_TIME;
-use crate::layout::{Candidates, Reading};
+use crate::layout::candidates::Candidates;
+use crate::layout::readings::Reading;
 
 /// What a row says of its reading, apart from the time.
 #[derive(PartialEq, Eq, Hash)]

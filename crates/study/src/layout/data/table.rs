@@ -6,8 +6,8 @@ use std::path::Path;
 use formats::{Entry, Faults, NamedValue, Range, read_named_values};
 
 use crate::error::{Error, Result};
-use crate::spec::Clock;
-use crate::study::Study;
+use crate::layout::candidates::Candidates;
+use crate::spec::{Clock, Spec};
 
 /// Times that agree to this share are one, since tables round them.
 pub const SAME_TIME: f64 = 1e-9;
@@ -36,16 +36,16 @@ impl Row {
     }
 }
 
-pub fn read(study: &Study, path: &Path) -> Result<Table> {
+pub fn read(spec: &Spec, candidates: &Candidates, path: &Path) -> Result<Table> {
     let mut entries = read_named_values(path, "value", Range::Any)?;
-    let uses_times = study.layout.candidates.readings.iter().any(|reading| reading.time.is_some());
+    let uses_times = candidates.readings.iter().any(|reading| reading.time.is_some());
     // A date is a mere note unless the problem has a calendar, or it alone tells two rows apart.
-    if (uses_times && study.spec.calendar.start.is_some()) || has_repeats(&entries) {
+    if (uses_times && spec.calendar.start.is_some()) || has_repeats(&entries) {
         for row in &mut entries {
             row.time = row.time.take().or(row.date.take());
         }
     }
-    let clock = study.spec.clock(entries.iter().filter_map(|row| row.time.as_ref()))?;
+    let clock = spec.clock(entries.iter().filter_map(|row| row.time.as_ref()))?;
     let mut warning = clock.caution.clone();
     if !uses_times && entries.iter().any(|row| row.time.is_some()) {
         warning = Some("the `time` column is not used, since the sensors have no times".into());
@@ -56,7 +56,7 @@ pub fn read(study: &Study, path: &Path) -> Result<Table> {
     let mut faults = Faults::new(path);
     for row in entries {
         let entry = if uses_times { row.time.as_ref() } else { None };
-        match entry.map(|entry| time_within(study.spec.end, &clock, entry)).transpose() {
+        match entry.map(|entry| time_within(spec.end, &clock, entry)).transpose() {
             Ok(time) => rows.push(Row {
                 line: row.line,
                 name: row.name,

@@ -8,7 +8,8 @@ use formats::{Fault, Faults, composed};
 use super::series::{self, Key, Series};
 use super::table::{Row, SAME_TIME};
 use crate::error::{Error, Result};
-use crate::layout::{Candidates, ExtraTime, Reading};
+use crate::layout::candidates::Candidates;
+use crate::layout::readings::Reading;
 use crate::names::Names;
 
 /// Simulators and loggers write a number of at least this size where they have none.
@@ -16,6 +17,12 @@ const CODE_FOR_NO_VALUE: f64 = 1e29;
 
 /// The value of each measured reading.
 pub type Measured = BTreeMap<usize, f64>;
+
+/// One more reading, which is like another but for its time.
+pub struct ExtraTime {
+    pub like: usize,
+    pub time: f64,
+}
 
 struct Matcher<'a> {
     candidates: &'a Candidates,
