@@ -55,6 +55,15 @@ pub enum Error {
     RepeatedName { name: String },
     #[error("a part of this prior has no square root; use its covariance instead")]
     NoRoot,
+    #[error("{what} cannot be unknown: {reason}")]
+    Scalar { what: String, reason: &'static str },
+    #[error("the observation was made for other unknown scalars than the model has; make both from one forcing")]
+    OtherScalars,
+    #[error(
+        "no point of the table lies by the part of `{boundary}` around {point:?}, which is not joined to the rest; add \
+         a point there"
+    )]
+    BareStretch { boundary: String, point: Vec<f64> },
 }
 
 impl Error {
@@ -82,6 +91,14 @@ pub(crate) fn vectors_in(block: &[f64], length: usize) -> Result<usize, Error> {
 pub(crate) fn check_finite(what: &'static str, values: &[f64]) -> Result<(), Error> {
     match values.iter().find(|value| !value.is_finite()) {
         Some(&value) => Err(Error::Value { what, value, requirement: "a finite number" }),
+        None => Ok(()),
+    }
+}
+
+/// Refuses numbers that are not finite, or whose squares would not be.
+pub(crate) fn check_moderate(what: &'static str, values: &[f64]) -> Result<(), Error> {
+    match values.iter().find(|value| !(-1e100..=1e100).contains(*value)) {
+        Some(&value) => Err(Error::Value { what, value, requirement: "a number within ±1e100" }),
         None => Ok(()),
     }
 }

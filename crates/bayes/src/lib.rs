@@ -68,11 +68,14 @@ pub use noise::{Combination, Decoupled};
 pub use noise::{Correlation, Interval, Noise, NoiseFactor, NoiseFamily, NoiseParameter, Timing};
 pub use own_units::InOwnUnits;
 pub use pde::{
-    AdvectionReaction, Conductivity, Curvature, Diffusion, Forcing, Observation, Observed, Probe, StateEquation,
+    AdvectionReaction, Conductivity, Curvature, Diffusion, Drive, Forcing, Loading, Observation, Observed, Probe,
+    Scalar, StateEquation,
 };
 #[doc(hidden)]
 pub use prior::Coordinates;
-pub use prior::{BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, Law, NamedPrior, Prior, ScatteredField};
+pub use prior::{
+    BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, Law, NamedPrior, Prior, ScatteredField,
+};
 pub use random::{standard_normals, stream};
 pub use transient::{Scheme, TimeSteps, TransientFlow, Transport};
 pub use {fem, rand};

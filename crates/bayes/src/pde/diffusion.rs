@@ -1,24 +1,25 @@
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use fem::{Cholesky, Dirichlet, Matrix, Space};
+use fem::{Cholesky, Matrix, Space};
 
 use super::products::product;
 use crate::{
-    Conductivity, Curvature, Error, Forcing, Linearization, Model, Observation, Observed, StateEquation, dense,
+    Conductivity, Curvature, Drive, Error, Forcing, Linearization, Loading, Model, Observation, Observed,
+    StateEquation, dense,
 };
 
-/// `−div(exp(m) grad u) = f`, read at points. The parameter `m` has one value for each vertex.
+/// `−div(exp(m) grad u) = f`, read at points. The parameter `m` has one value for each vertex, and then the
+/// forcing's [scalars](crate::Scalar).
 #[derive(Debug, Clone)]
 pub struct Diffusion {
     space: Arc<Space>,
-    fixed: Dirichlet,
-    load: Vec<f64>,
-    leakage: Option<Matrix>,
+    drive: Drive,
     observation: Observation,
 }
 
 struct Solved<'a> {
-    model: &'a Diffusion,
+    loading: Cow<'a, Loading>,
     conductivity: Conductivity<'a>,
     factor: Cholesky,
     state: Vec<f64>,
@@ -32,8 +33,7 @@ impl Diffusion {
 
     /// A model with readings of any kind.
     pub fn observed(forcing: &Forcing, observation: Observation) -> Result<Self, Error> {
-        let (space, load, leakage) = (forcing.space().clone(), forcing.load().to_vec(), forcing.leakage().cloned());
-        Ok(Self { fixed: forcing.dirichlet()?, space, load, leakage, observation })
+        Ok(Self { space: forcing.space().clone(), drive: Drive::new(forcing, &observation)?, observation })
     }
 
     /// `u` at every vertex.
@@ -42,18 +42,20 @@ impl Diffusion {
     }
 
     fn solve(&self, m: &[f64]) -> Result<Solved<'_>, Error> {
-        let conductivity = Conductivity::new(&self.space, m)?;
-        let (mut matrix, mut state) = (conductivity.stiffness_with(self.leakage.as_ref())?, self.load.clone());
-        self.fixed.apply(&mut matrix, &mut state)?;
+        let (field, loading) = self.drive.at(m)?;
+        let conductivity = Conductivity::new(&self.space, field)?;
+        let mut matrix = conductivity.stiffness_with(loading.leakage.as_ref())?;
+        let mut state = loading.load.clone();
+        loading.fixed.apply(&mut matrix, &mut state)?;
         let factor = Conductivity::factor(&self.space, &matrix)?;
         factor.solve(&mut state).map_err(Error::unsolvable)?;
-        Ok(Solved { model: self, conductivity, factor, state })
+        Ok(Solved { loading, conductivity, factor, state })
     }
 }
 
 impl Model for Diffusion {
     fn parameter_count(&self) -> usize {
-        self.space.unknowns()
+        self.drive.parameter_count()
     }
 
     fn reading_count(&self) -> usize {
@@ -71,7 +73,7 @@ impl StateEquation for Solved<'_> {
     }
 
     fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.model.fixed.clear(block)?;
+        self.loading.fixed.clear(block)?;
         Ok(self.factor.solve(block)?)
     }
 
@@ -84,9 +86,9 @@ impl StateEquation for Solved<'_> {
     }
 
     fn residual_and_tangent(&self) -> Result<Option<(Vec<f64>, Matrix)>, Error> {
-        let matrix = self.conductivity.stiffness_with(self.model.leakage.as_ref())?;
+        let matrix = self.conductivity.stiffness_with(self.loading.leakage.as_ref())?;
         let mut residual = product(&matrix, &self.state)?;
-        dense::add_scaled(&mut residual, -1.0, &self.model.load);
+        dense::add_scaled(&mut residual, -1.0, &self.loading.load);
         Ok(Some((residual, matrix)))
     }
 

@@ -1,12 +1,14 @@
 //! The adjoint calculus that is the same for every steady PDE.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
 use fem::Matrix;
 
-use super::Observation;
+use super::lifted::Lifted;
 use super::products::{product, transpose_product};
+use super::{Curvature, Observation};
 use crate::{Error, Hessian, Linearization, Weighting, dense};
 
 /// A discrete PDE `r(u, m) = 0`, solved at one `m`. [`Observed`] makes it a [`Linearization`].
@@ -35,27 +37,13 @@ pub trait StateEquation: Send + Sync {
     }
 }
 
-/// The second derivatives of `pᵀ r(u, m)`.
-#[derive(Debug, Clone)]
-pub struct Curvature {
-    mm: Matrix,
-    um: Matrix,
-    uu: Option<Matrix>,
-}
-
-impl Curvature {
-    /// Twice in `m`; in `u` (rows) and `m` (columns); and twice in `u`, which is `None` for a PDE linear in its state.
-    pub fn new(mm: Matrix, um: Matrix, uu: Option<Matrix>) -> Self {
-        Self { mm, um, uu }
-    }
-}
-
 /// The readings `Q u` of a solved equation, whose Jacobian is `−Q (∂r/∂u)⁻¹ ∂r/∂m`.
 pub struct Observed<'a, E> {
     equation: E,
-    observation: &'a Matrix,
-    /// `P`, if any reading is of the field.
-    field: Option<&'a Matrix>,
+    observation: Cow<'a, Matrix>,
+    /// `P`, if any reading is of the field. It has a column more for each scalar.
+    field: Option<Cow<'a, Matrix>>,
+    scalars: Option<Lifted<'a>>,
     /// `E` and `∂r/∂u`, if any reading is of the residual.
     flows: Option<(&'a Matrix, Matrix)>,
     values: Vec<f64>,
@@ -72,26 +60,48 @@ impl<E> fmt::Debug for Observed<'_, E> {
 impl<'a, E: StateEquation> Observed<'a, E> {
     /// `observation` is `Q`, such as a [point interpolation](fem::Locator::interpolation).
     pub fn new(equation: E, observation: &'a Matrix) -> Result<Self, Error> {
+        Self::of_state(equation, Cow::Borrowed(observation))
+    }
+
+    fn of_state(equation: E, observation: Cow<'a, Matrix>) -> Result<Self, Error> {
         if !equation.state().iter().all(|u| u.is_finite()) {
             return Err(Error::unsolvable("the state is not finite"));
         }
-        let values = product(observation, equation.state())?;
-        Ok(Self { equation, observation, field: None, flows: None, values, load_derivative: OnceLock::new() })
+        let values = product(&observation, equation.state())?;
+        Ok(Self {
+            equation,
+            observation,
+            field: None,
+            scalars: None,
+            flows: None,
+            values,
+            load_derivative: OnceLock::new(),
+        })
     }
 
     /// With readings of any kind, for an equation that was solved at `m`.
+    ///
+    /// If the observation's forcing has [scalars](crate::Scalar), they follow the field in `m`, and the equation must have
+    /// been solved with its [`Drive`](crate::Drive) at `m`. The equation's own derivatives stay those in the field.
     pub fn through(equation: E, observation: &'a Observation, m: &[f64]) -> Result<Self, Error> {
-        let mut observed = Self::new(equation, &observation.state)?;
-        dense::add_scaled(&mut observed.values, 1.0, &observation.constant);
+        let (field, scalars) =
+            if observation.terms.count() == 0 { (m, &[][..]) } else { observation.terms.split(m)? };
+        let mut observed = Self::of_state(equation, observation.state_at(scalars))?;
+        dense::add_scaled(&mut observed.values, 1.0, &observation.constant_at(scalars));
         if observation.field.nnz() > 0 {
-            dense::add_scaled(&mut observed.values, 1.0, &product(&observation.field, m)?);
-            observed.field = Some(&observation.field);
+            dense::add_scaled(&mut observed.values, 1.0, &product(&observation.field, field)?);
+            observed.field = Some(Cow::Borrowed(&observation.field));
         }
         if observation.residual.nnz() > 0 {
             let missing = || Error::model("the flow through a fixed boundary needs `residual_and_tangent`");
             let (residual, tangent) = observed.equation.residual_and_tangent()?.ok_or_else(missing)?;
             dense::add_scaled(&mut observed.values, 1.0, &product(&observation.residual, &residual)?);
             observed.flows = Some((&observation.residual, tangent));
+        }
+        if !scalars.is_empty() {
+            let lifted = Lifted { observation, scalars: scalars.to_vec() };
+            observed.field = Some(Cow::Owned(lifted.direct(&observed.observation, observed.equation.state())?));
+            observed.scalars = Some(lifted);
         }
         Ok(observed)
     }
@@ -101,8 +111,22 @@ impl<'a, E: StateEquation> Observed<'a, E> {
             return Ok(matrix);
         }
         let mut matrix = self.equation.parameter_derivative()?;
+        if let Some(lifted) = &self.scalars {
+            let tangent = if lifted.moves_fixed_values() { Some(self.tangent()?) } else { None };
+            matrix = lifted.residual_derivative(&matrix, tangent.as_deref(), self.equation.state())?;
+        }
         matrix.scale(-1.0);
         Ok(self.load_derivative.get_or_init(|| matrix))
+    }
+
+    /// The matrix `∂r/∂u`, with no row changed where `u` is fixed.
+    fn tangent(&self) -> Result<Cow<'_, Matrix>, Error> {
+        if let Some((_, tangent)) = &self.flows {
+            return Ok(Cow::Borrowed(tangent));
+        }
+        let missing = || Error::model("an unknown fixed value needs `residual_and_tangent`");
+        let (_, tangent) = self.equation.residual_and_tangent()?.ok_or_else(missing)?;
+        Ok(Cow::Owned(tangent))
     }
 
     /// The incremental state `û` of each direction.
@@ -114,8 +138,8 @@ impl<'a, E: StateEquation> Observed<'a, E> {
 
     /// How the readings change, given the directions and their incremental states.
     fn read(&self, directions: &[f64], increments: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        fem::multiply(self.observation, increments, out)?;
-        if let Some(field) = self.field {
+        fem::multiply(&self.observation, increments, out)?;
+        if let Some(field) = &self.field {
             dense::add_scaled(out, 1.0, &product(field, directions)?);
         }
         if let Some((shares, tangent)) = &self.flows {
@@ -128,7 +152,7 @@ impl<'a, E: StateEquation> Observed<'a, E> {
 
     /// The adjoint states of `weights` on the readings, with `sources` more on the state.
     fn adjoints(&self, weights: &[f64], sources: Option<&[f64]>) -> Result<Vec<f64>, Error> {
-        let mut adjoints = transpose_product(self.observation, weights)?;
+        let mut adjoints = transpose_product(&self.observation, weights)?;
         dense::add_scaled(&mut adjoints, 1.0, sources.unwrap_or_default());
         let mut on_residual = Vec::new();
         if let Some((shares, tangent)) = &self.flows {
@@ -143,7 +167,7 @@ impl<'a, E: StateEquation> Observed<'a, E> {
     /// Carries the same back to the parameter.
     fn pull_back(&self, weights: &[f64], sources: Option<&[f64]>, out: &mut [f64]) -> Result<(), Error> {
         fem::multiply_transpose(self.load_derivative()?, &self.adjoints(weights, sources)?, out)?;
-        if let Some(field) = self.field {
+        if let Some(field) = &self.field {
             dense::add_scaled(out, 1.0, &transpose_product(field, weights)?);
         }
         Ok(())
@@ -165,8 +189,11 @@ impl<E: StateEquation> Linearization for Observed<'_, E> {
 
     fn hessian(&self, weights: &[f64]) -> Result<Option<Box<dyn Hessian + '_>>, Error> {
         let multiplier: Vec<f64> = self.adjoints(weights, None)?.iter().map(|p| -p).collect();
-        let curvature = self.equation.curvature(&multiplier)?;
-        Ok(curvature.map(|curvature| Box::new(SecondOrder { at: self, curvature }) as Box<dyn Hessian>))
+        let Some(mut curvature) = self.equation.curvature(&multiplier)? else { return Ok(None) };
+        if let Some(lifted) = &self.scalars {
+            curvature = lifted.curvature(curvature, self.equation.state(), &multiplier, weights)?;
+        }
+        Ok(Some(Box::new(SecondOrder { at: self, curvature })))
     }
 }
 

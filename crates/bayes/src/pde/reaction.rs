@@ -1,25 +1,27 @@
 //! A model that is nonlinear in its state and not symmetric. It uses only the public interface, so a copy of this
 //! file is the starting point for your own PDE.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use bayes::{Conductivity, Curvature, Error, Forcing, Linearization, Model, Observation, Observed, StateEquation};
-use fem::{Dirichlet, Lu, Matrix, Space, SymbolicLu};
+use bayes::{
+    Conductivity, Curvature, Drive, Error, Forcing, Linearization, Loading, Model, Observation, Observed, StateEquation,
+};
+use fem::{Lu, Matrix, Space, SymbolicLu};
 
 const MAX_NEWTON_STEPS: usize = 60;
 
 /// Newton's method stops at a step this small beside the state, which leaves an error of about its square.
 const STEP_TOLERANCE: f64 = 1e-9;
 
-/// `−div(exp(m) grad u) + v·grad u + c u³ = f`, read at points and solved by damped Newton steps.
+/// `−div(exp(m) grad u) + v·grad u + c u³ = f`, read at points and solved by damped Newton steps. The parameter `m` has
+/// one value for each vertex, and then the forcing's scalars.
 ///
 /// The reaction is integrated at the vertices. Advection is not stabilised: keep `|v| h / (2 exp(m))` near 1 or below.
 #[derive(Debug, Clone)]
 pub struct AdvectionReaction {
     space: Arc<Space>,
-    fixed: Dirichlet,
-    load: Vec<f64>,
-    /// With the leakage.
+    drive: Drive,
     advection: Matrix,
     /// `c` times each vertex's share of the domain.
     reaction: Vec<f64>,
@@ -29,6 +31,7 @@ pub struct AdvectionReaction {
 
 struct Solved<'a> {
     model: &'a AdvectionReaction,
+    loading: Cow<'a, Loading>,
     conductivity: Conductivity<'a>,
     factors: Lu,
     state: Vec<f64>,
@@ -71,10 +74,8 @@ impl AdvectionReaction {
                 *value = slope * element.volume() / corners as f64;
             }
         });
-        let advection = space.sum(&[(1.0, &advection), (1.0, forcing.leakage().unwrap_or(space.pattern()))])?;
         Ok(Self {
-            fixed: forcing.dirichlet()?,
-            load: forcing.load().to_vec(),
+            drive: Drive::new(forcing, &observation)?,
             reaction: space.load(|_| reaction),
             analysis: SymbolicLu::new(&advection)?,
             observation,
@@ -89,28 +90,25 @@ impl AdvectionReaction {
     }
 
     fn solve(&self, m: &[f64]) -> Result<Solved<'_>, Error> {
-        let conductivity = Conductivity::new(&self.space, m)?;
-        let transport = self.transport(&conductivity)?;
-        let mut state = vec![0.0; m.len()];
-        self.fixed.values().for_each(|(vertex, value)| state[vertex] = value);
+        let (field, loading) = self.drive.at(m)?;
+        let conductivity = Conductivity::new(&self.space, field)?;
+        let transport = self.transport(&conductivity, &loading)?;
+        let mut state = vec![0.0; field.len()];
+        loading.fixed.values().for_each(|(vertex, value)| state[vertex] = value);
 
         for _ in 0..MAX_NEWTON_STEPS {
-            let factors = self.factor_tangent(&transport, &state)?;
+            let factors = self.factor_tangent(&transport, &loading, &state)?;
             let newton_step = |state: &[f64]| {
-                let mut step = self.residual(&transport, state)?;
-                self.fixed.clear(&mut step)?;
+                let mut step = self.residual(&transport, &loading, state)?;
+                loading.fixed.clear(&mut step)?;
                 factors.solve(&mut step).map_err(Error::unsolvable).map(|()| step)
             };
             let step = newton_step(&state)?;
             let moved = |damping: f64| state.iter().zip(&step).map(|(u, step)| u - damping * step).collect::<Vec<_>>();
             if norm(&step) <= STEP_TOLERANCE * norm(&state) {
                 let state = moved(1.0);
-                return Ok(Solved {
-                    model: self,
-                    conductivity,
-                    factors: self.factor_tangent(&transport, &state)?,
-                    state,
-                });
+                let factors = self.factor_tangent(&transport, &loading, &state)?;
+                return Ok(Solved { model: self, loading, conductivity, factors, state });
             }
             // The next step's size judges a trial: unlike the residual's, it does not depend on how rows are scaled.
             let mut damping = 1.0;
@@ -125,16 +123,17 @@ impl AdvectionReaction {
     }
 
     /// The part of the equation that is linear in the state.
-    fn transport(&self, conductivity: &Conductivity<'_>) -> Result<Matrix, Error> {
-        Ok(self.space.sum(&[(1.0, &conductivity.stiffness()), (1.0, &self.advection)])?)
+    fn transport(&self, conductivity: &Conductivity<'_>, loading: &Loading) -> Result<Matrix, Error> {
+        let leakage = loading.leakage.as_ref().unwrap_or(self.space.pattern());
+        Ok(self.space.sum(&[(1.0, &self.advection), (1.0, leakage), (1.0, &conductivity.stiffness())])?)
     }
 
     /// `r(u, m)`.
-    fn residual(&self, transport: &Matrix, state: &[f64]) -> Result<Vec<f64>, Error> {
+    fn residual(&self, transport: &Matrix, loading: &Loading, state: &[f64]) -> Result<Vec<f64>, Error> {
         let mut residual = vec![0.0; state.len()];
         fem::multiply(transport, state, &mut residual)?;
         for (vertex, u) in state.iter().enumerate() {
-            residual[vertex] += self.reaction[vertex] * u.powi(3) - self.load[vertex];
+            residual[vertex] += self.reaction[vertex] * u.powi(3) - loading.load[vertex];
         }
         Ok(residual)
     }
@@ -148,9 +147,9 @@ impl AdvectionReaction {
         tangent
     }
 
-    fn factor_tangent(&self, transport: &Matrix, state: &[f64]) -> Result<Lu, Error> {
+    fn factor_tangent(&self, transport: &Matrix, loading: &Loading, state: &[f64]) -> Result<Lu, Error> {
         let mut tangent = self.tangent(transport, state);
-        self.fixed.apply_to_matrix(&mut tangent)?;
+        loading.fixed.apply_to_matrix(&mut tangent)?;
         self.analysis.factor(&tangent).map_err(Error::unsolvable)
     }
 }
@@ -161,7 +160,7 @@ fn norm(vector: &[f64]) -> f64 {
 
 impl Model for AdvectionReaction {
     fn parameter_count(&self) -> usize {
-        self.space.unknowns()
+        self.drive.parameter_count()
     }
 
     fn reading_count(&self) -> usize {
@@ -179,12 +178,12 @@ impl StateEquation for Solved<'_> {
     }
 
     fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.model.fixed.clear(block)?;
+        self.loading.fixed.clear(block)?;
         Ok(self.factors.solve(block)?)
     }
 
     fn solve_transpose(&self, block: &mut [f64]) -> Result<(), Error> {
-        self.model.fixed.clear(block)?;
+        self.loading.fixed.clear(block)?;
         Ok(self.factors.solve_transpose(block)?)
     }
 
@@ -193,8 +192,9 @@ impl StateEquation for Solved<'_> {
     }
 
     fn residual_and_tangent(&self) -> Result<Option<(Vec<f64>, Matrix)>, Error> {
-        let transport = self.model.transport(&self.conductivity)?;
-        Ok(Some((self.model.residual(&transport, &self.state)?, self.model.tangent(&transport, &self.state))))
+        let transport = self.model.transport(&self.conductivity, &self.loading)?;
+        let residual = self.model.residual(&transport, &self.loading, &self.state)?;
+        Ok(Some((residual, self.model.tangent(&transport, &self.state))))
     }
 
     fn curvature(&self, p: &[f64]) -> Result<Option<Curvature>, Error> {

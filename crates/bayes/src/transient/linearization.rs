@@ -27,7 +27,7 @@ pub(super) enum Unknown<'a> {
 }
 
 pub(super) struct Solved<'a> {
-    pub course: &'a Course,
+    pub course: Cow<'a, Course>,
     pub stepper: Cow<'a, Stepper>,
     pub unknown: Unknown<'a>,
     pub values: Vec<f64>,
@@ -67,7 +67,7 @@ impl Solved<'_> {
 
     /// The increments of the state after one stage, from those of its origin.
     fn stage_forward(&self, moment: usize, factor: &Factor, origin: &[f64], pushes: &[f64]) -> Result<Vec<f64>, Error> {
-        let course = self.course;
+        let course = &*self.course;
         let mut now = product(&course.mass.map(|entry| entry * course.rate(moment)), origin)?;
         add_scaled(&mut now, -1.0, pushes);
         factor.solve(course, &mut now)?;
@@ -79,7 +79,7 @@ impl Solved<'_> {
         if !self.is_solved(moment) {
             return Ok(Stages { inner: None, end: before.to_vec() });
         }
-        let factor = self.stepper.factor(self.course, moment)?;
+        let factor = self.stepper.factor(&self.course, moment)?;
         if !self.course.has_inner_stage(moment) {
             return Ok(Stages { inner: None, end: self.stage_forward(moment, &factor, before, pushes)? });
         }
@@ -132,7 +132,7 @@ impl Solved<'_> {
         pulses: &[(usize, usize, f64)],
         adjoints: &mut Vec<f64>,
     ) -> Result<Vec<f64>, Error> {
-        let (course, size) = (self.course, self.size());
+        let (course, size) = (&*self.course, self.size());
         let observation = &course.record.observation;
         let mut on_residual = Vec::new();
         for &(vector, probe, weight) in pulses {
@@ -171,7 +171,7 @@ impl Solved<'_> {
 
     /// Takes the multipliers of a stage's equation to derivatives in its origin, and gives what they add to the gradients.
     fn stage_back(&self, moment: usize, stage: Stage, adjoints: &mut Vec<f64>) -> Result<Vec<f64>, Error> {
-        let course = self.course;
+        let course = &*self.course;
         let gradients = match self.derivative(moment, stage)? {
             Some(derivative) => transpose_product(&derivative.map(|entry| -entry), adjoints)?,
             None => Vec::new(),
@@ -210,7 +210,7 @@ impl Linearization for Solved<'_> {
     }
 
     fn apply(&self, directions: &[f64], out: &mut [f64]) -> Result<(), Error> {
-        let (course, record) = (self.course, &self.course.record);
+        let (course, record) = (&*self.course, &self.course.record);
         check_length("the output", vectors_in(directions, self.size())? * record.count(), out.len())?;
         out.copy_from_slice(&record.of_fields(directions)?);
         let mut before =

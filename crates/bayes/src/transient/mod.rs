@@ -13,7 +13,10 @@ mod record;
 mod scheme;
 mod stepper;
 mod steps;
+mod storage;
+mod tangent;
 mod transport;
+mod widened;
 
 pub use flow::TransientFlow;
 pub use scheme::Scheme;

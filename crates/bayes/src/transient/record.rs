@@ -38,6 +38,16 @@ impl Record {
         Ok(Self { observation: Observation::new(forcing, &distinct)?, probes, moments, readings_at })
     }
 
+    /// The same record once the forcing's scalars are known.
+    pub fn given(&self, scalars: &[f64]) -> Self {
+        Self {
+            observation: self.observation.given(scalars),
+            probes: self.probes.clone(),
+            moments: self.moments.clone(),
+            readings_at: self.readings_at.clone(),
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.probes.len()
     }
@@ -64,6 +74,16 @@ impl Record {
 
     pub fn add_constants(&self, values: &mut [f64]) {
         add_scaled(values, 1.0, &self.probes.iter().map(|&probe| self.observation.constant[probe]).collect::<Vec<_>>());
+    }
+
+    /// Adds what a block of the distinct probes' values at one moment gives to a block of readings.
+    pub fn add_of_probes(&self, moment: usize, by_probe: &[f64], values: &mut [f64]) {
+        let by_probe = by_probe.chunks_exact(self.observation.count().max(1));
+        for (vector, values) in by_probe.zip(values.chunks_exact_mut(self.count().max(1))) {
+            for &(reading, weight) in &self.readings_at[moment] {
+                values[reading] += weight * vector[self.probes[reading]];
+            }
+        }
     }
 
     /// Adds what a block of states at one moment, and their residuals if those are needed, give to a block of readings.

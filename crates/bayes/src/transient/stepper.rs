@@ -3,28 +3,28 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use fem::{Cholesky, Dirichlet, Lu, Matrix, Space, SymbolicLu};
+use fem::{Cholesky, Lu, Matrix, Space, SymbolicLu};
 
 use super::record::Record;
 use super::scheme::second_origin;
 use super::{Scheme, TimeSteps};
 use crate::dense::add_scaled;
+use crate::error::check_length;
 use crate::pde::Well;
 use crate::pde::products::{product, row};
-use crate::{Conductivity, Error, Forcing, Probe};
+use crate::{Conductivity, Drive, Error, Forcing, Loading, Probe};
 
 /// Factors are kept for as many lengths of step as have this many entries in their matrices, and for at least one.
 const KEPT_ENTRIES: usize = 1 << 21;
 
-/// All of a model in time but `A` and its start.
+/// All of a model in time but `A` and its start. It can be run once its scalars are [given](Self::given).
 #[derive(Debug, Clone)]
 pub(super) struct Course {
     pub space: Arc<Space>,
-    pub fixed: Dirichlet,
+    pub drive: Drive,
     pub mass: Matrix,
     pub steps: TimeSteps,
     pub record: Record,
-    load: Vec<f64>,
     wells: Vec<Well>,
     lengths: Vec<f64>,
     /// For each step, which of `lengths` it has.
@@ -38,15 +38,37 @@ impl Course {
         let (lengths, kinds) = steps.lengths();
         Ok(Self {
             space: forcing.space().clone(),
-            fixed: forcing.fixed_values()?,
+            drive: Drive::with_fixed(forcing, forcing.fixed_values()?)?,
             record: Record::new(forcing, &steps, readings)?,
-            load: forcing.load().to_vec(),
             mass,
             steps,
             wells,
             lengths,
             kinds,
         })
+    }
+
+    /// The course at a parameter, which has the field and then the forcing's scalars.
+    pub fn given(&self, parameter: &[f64]) -> Result<Cow<'_, Self>, Error> {
+        check_length("the parameter", self.drive.parameter_count(), parameter.len())?;
+        let scalars = &parameter[self.space.unknowns()..];
+        if scalars.is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        Ok(Cow::Owned(Self {
+            space: self.space.clone(),
+            drive: self.drive.given(parameter)?,
+            mass: self.mass.clone(),
+            steps: self.steps.clone(),
+            record: self.record.given(scalars),
+            wells: self.wells.clone(),
+            lengths: self.lengths.clone(),
+            kinds: self.kinds.clone(),
+        }))
+    }
+
+    pub fn loading(&self) -> &Loading {
+        self.drive.known()
     }
 
     /// `1/(γ Δt)` for the step that ends at `moment`. At the start nothing is stored.
@@ -70,7 +92,7 @@ impl Course {
 
     /// The load of the step that ends at `moment`.
     fn load(&self, moment: usize) -> Vec<f64> {
-        let mut load = self.load.clone();
+        let mut load = self.loading().load.clone();
         let Some(step) = moment.checked_sub(1) else { return load };
         let middle = (self.steps.times()[step] + self.steps.times()[moment]) / 2.0;
         for well in &self.wells {
@@ -92,7 +114,7 @@ pub(super) enum Factor {
 impl Factor {
     /// Solves for a block. Fixed entries become zero.
     pub fn solve(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
-        course.fixed.clear(block)?;
+        course.loading().fixed.clear(block)?;
         match self {
             Self::Symmetric(factor) => factor.solve(block),
             Self::General(factor) => factor.solve(block),
@@ -101,7 +123,7 @@ impl Factor {
     }
 
     pub fn solve_transpose(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
-        course.fixed.clear(block)?;
+        course.loading().fixed.clear(block)?;
         match self {
             Self::Symmetric(factor) => factor.solve(block),
             Self::General(factor) => factor.solve_transpose(block),
@@ -129,6 +151,9 @@ impl Stages {
     }
 }
 
+/// What a run shows the time and the states at each moment to.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(f64, &Stages) -> Result<(), Error>;
+
 /// `A`, with the factors of `M/(γ Δt) + A`.
 #[derive(Debug, Clone)]
 pub(super) struct Stepper {
@@ -152,7 +177,7 @@ impl Stepper {
             return Ok(factor.clone());
         }
         let mut matrix = course.space.sum(&[(course.rate(moment), &course.mass), (1.0, &self.operator)])?;
-        course.fixed.apply_to_matrix(&mut matrix)?;
+        course.loading().fixed.apply_to_matrix(&mut matrix)?;
         let factor = Arc::new(match &self.analysis {
             Some(analysis) => Factor::General(Box::new(analysis.factor(&matrix)?)),
             None => Factor::Symmetric(Conductivity::factor(&course.space, &matrix)?),
@@ -177,7 +202,7 @@ impl Stepper {
     /// The state after one stage. Solving for its change keeps a large datum from costing digits.
     fn stage(&self, course: &Course, moment: usize, factor: &Factor, origin: &[f64]) -> Result<Vec<f64>, Error> {
         let mut now = origin.to_vec();
-        course.fixed.values().for_each(|(vertex, value)| now[vertex] = value);
+        course.loading().fixed.values().for_each(|(vertex, value)| now[vertex] = value);
         let mut change = self.residual(course, moment, origin, &now)?;
         factor.solve(course, &mut change)?;
         add_scaled(&mut now, -1.0, &change);
@@ -196,13 +221,7 @@ impl Stepper {
     }
 
     /// Goes from `start` to the end, shows `visit` the time and the states at each moment, and gives the readings.
-    pub fn run(
-        &self,
-        course: &Course,
-        m: &[f64],
-        start: Vec<f64>,
-        visit: &mut dyn FnMut(f64, &Stages),
-    ) -> Result<Vec<f64>, Error> {
+    pub fn run(&self, course: &Course, m: &[f64], start: Vec<f64>, visit: Visit<'_>) -> Result<Vec<f64>, Error> {
         let record = &course.record;
         let mut values = record.of_fields(m)?;
         record.add_constants(&mut values);
@@ -218,7 +237,7 @@ impl Stepper {
                 residual = self.residual(course, moment, &now.last_origin(&before), &now.end)?;
             }
             record.add(moment, &now.end, &residual, &mut values);
-            visit(time, &now);
+            visit(time, &now)?;
             before = now.end;
         }
         Ok(values)

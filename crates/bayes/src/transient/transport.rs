@@ -5,12 +5,15 @@ use fem::{Element, Space, SymbolicLu};
 use super::TimeSteps;
 use super::linearization::{Solved, Unknown};
 use super::open_inflow::OpenInflow;
-use super::stepper::{Course, Stages, Stepper};
-use crate::error::{check_finite, check_length, check_not_negative};
+use super::stepper::{Course, Stages, Stepper, Visit};
+use super::tangent::{Dependence, Tangent};
+use super::widened::Widened;
+use crate::error::{check_finite, check_not_negative};
 use crate::pde::outline::{check_velocity, squared_longest_edge, velocity_at};
-use crate::{Error, Forcing, Linearization, Model, Probe};
+use crate::{Error, Forcing, Linearization, Model, Probe, Scalar};
 
-/// `∂u/∂t + v·grad u − κ Δu + c u = f`. The parameter is `u` at each vertex at time 0, so the model is linear.
+/// `∂u/∂t + v·grad u − κ Δu + c u = f`. The parameter is `u` at each vertex at time 0, and then the forcing's
+/// [scalars](Scalar), none of which may be a conductance. So the model is linear.
 ///
 /// It is stabilised along the streamlines (SUPG): the time derivative, the advection and the decay are tested with
 /// `w + τ v·∇w`, where `τ = min(h/(2|v|), h²/(12κ))` for a cell's longest edge `h` and the `v` at its centroid.
@@ -94,6 +97,9 @@ impl Transport {
         check_velocity(space, velocity)?;
         check_not_negative("the diffusivity", diffusivity)?;
         check_not_negative("the decay", decay)?;
+        if let Some(scalar) = forcing.scalars().iter().find(|scalar| matches!(scalar, Scalar::LogConductance(_))) {
+            return Err(scalar.refused("a transport model has to stay linear; give it a known value"));
+        }
 
         let wind = Wind { space, velocity, diffusivity };
         let open = OpenInflow::find(forcing, velocity, diffusivity, steps.times()[steps.count()])?;
@@ -123,19 +129,24 @@ impl Transport {
 
     /// Shows `visit` the time and `u` at every vertex, at the start and after each step.
     pub fn visit_states(&self, m: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), Error> {
-        self.run(m, &mut |time, stages| visit(time, &stages.end)).map(drop)
+        let mut show = |time, stages: &Stages| {
+            visit(time, &stages.end);
+            Ok(())
+        };
+        self.run(&*self.course.given(m)?, m, &mut show).map(drop)
     }
 
-    fn run(&self, m: &[f64], visit: &mut dyn FnMut(f64, &Stages)) -> Result<Vec<f64>, Error> {
-        check_length("the parameter", self.parameter_count(), m.len())?;
-        check_finite("the initial state", m)?;
-        self.stepper.run(&self.course, m, m.to_vec(), visit)
+    /// Runs the `course` that was given the scalars of `m`.
+    fn run(&self, course: &Course, m: &[f64], visit: Visit<'_>) -> Result<Vec<f64>, Error> {
+        let start = &m[..course.space.unknowns()];
+        check_finite("the initial state", start)?;
+        self.stepper.run(course, start, start.to_vec(), visit)
     }
 }
 
 impl Model for Transport {
     fn parameter_count(&self) -> usize {
-        self.course.space.unknowns()
+        self.course.drive.parameter_count()
     }
 
     fn reading_count(&self) -> usize {
@@ -147,12 +158,18 @@ impl Model for Transport {
     }
 
     fn linearize(&self, m: &[f64]) -> Result<Box<dyn Linearization + '_>, Error> {
-        let values = self.run(m, &mut |_, _| {})?;
-        Ok(Box::new(Solved {
-            course: &self.course,
-            stepper: Cow::Borrowed(&self.stepper),
-            unknown: Unknown::Start,
-            values,
-        }))
+        let course = self.course.given(m)?;
+        let (field, scalars) = m.split_at(course.space.unknowns());
+        let observation = &self.course.record.observation;
+        let dependence = Dependence { observation, scalars, masses: Vec::new(), starts_steady: false };
+        let mut tangent = Tangent::new(&course, &self.stepper, dependence);
+        let values = self.run(&course, m, &mut |_, stages| tangent.follow(stages))?;
+        let columns = tangent.into_columns();
+        let in_field = Solved { course, stepper: Cow::Borrowed(&self.stepper), unknown: Unknown::Start, values };
+        Ok(Widened::boxed(in_field, field.len(), scalars.len(), columns))
+    }
+
+    fn evaluate(&self, m: &[f64]) -> Result<Vec<f64>, Error> {
+        self.run(&*self.course.given(m)?, m, &mut |_, _| Ok(()))
     }
 }
