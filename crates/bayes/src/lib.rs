@@ -74,7 +74,7 @@ pub use pde::{
 #[doc(hidden)]
 pub use prior::Coordinates;
 pub use prior::{
-    BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, Law, NamedPrior, Prior, ScatteredField,
+    BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, JointPrior, Law, NamedPrior, Prior, ScatteredField,
 };
 pub use random::{standard_normals, stream};
 pub use transient::{Scheme, TimeSteps, TransientFlow, Transport};

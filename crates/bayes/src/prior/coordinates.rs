@@ -6,6 +6,7 @@ use faer::{Mat, Par};
 use super::{CovarianceRoot, Prior};
 use crate::Error;
 use crate::dense::{self, GramRoot, Reflectors, columns, product};
+use crate::error::vectors_in;
 
 /// Up to this many parameters, or twice the number of functions, a root's own unknowns are few enough.
 const FEW_UNKNOWNS: usize = 256;
@@ -33,11 +34,38 @@ pub struct Coordinates {
 impl Coordinates {
     /// From the rows of `J`.
     pub fn new(mut rows: Vec<f64>, prior: &dyn Prior, with_field: bool) -> Result<Self, Error> {
+        if let Some((field, stds)) = prior.field_and_nuisances() {
+            return Self::with_nuisances(rows, field, stds, with_field);
+        }
         let Some(root) = prior.root() else {
             return Self::by_covariance(rows, prior, with_field);
         };
         root.apply_root_transpose(&mut rows)?;
         Self::by_root(rows, prior.mean().len(), root, with_field)
+    }
+
+    /// Each scalar gets an unknown of its own. A rotation that mixed them with the field would cost as many digits as
+    /// their units differ by.
+    fn with_nuisances(mut rows: Vec<f64>, prior: &dyn Prior, stds: &[f64], with_field: bool) -> Result<Self, Error> {
+        let vertices = prior.mean().len();
+        let parameters = vertices + stds.len();
+        let count = vectors_in(&rows, parameters)?;
+        let mut scaled = Vec::with_capacity(count * stds.len());
+        for row in 0..count {
+            let start = row * parameters;
+            scaled.extend(rows[start + vertices..].iter().zip(stds).map(|(slope, std)| slope * std));
+            rows.copy_within(start..start + vertices, row * vertices);
+        }
+        rows.truncate(count * vertices);
+
+        let own = Self::new(rows, prior, with_field)?;
+        let width = own.width + stds.len();
+        let mut rows = padded(&own.rows, own.width, width);
+        for (row, scalars) in rows.chunks_exact_mut(width.max(1)).zip(scaled.chunks_exact(stds.len().max(1))) {
+            row[own.width..].copy_from_slice(scalars);
+        }
+        let field = own.field.map(|rows| padded(&rows, own.width, width));
+        Ok(Self { rows, width, field, is_complete: own.is_complete, is_exact: own.is_exact })
     }
 
     /// Whether [`by_root`](Self::by_root) leaves this many rows as they are.
@@ -120,6 +148,12 @@ fn field_rows(basis: &[f64], lower: &GramRoot, prior: &dyn Prior) -> Result<Vec<
     })?;
     let root = GramRoot::new(rank, |i, j| products[i * rank + j], rank as f64 * f64::EPSILON);
     Ok(to_rows(columns(&root.rows, root.width).to_owned()))
+}
+
+/// Rows of one `width`, with zeros after each up to a `wider` one.
+fn padded(rows: &[f64], width: usize, wider: usize) -> Vec<f64> {
+    let zeros = std::iter::repeat_n(0.0, wider - width);
+    rows.chunks_exact(width.max(1)).flat_map(|row| row.iter().copied().chain(zeros.clone())).collect()
 }
 
 fn to_rows(matrix: Mat<f64>) -> Vec<f64> {

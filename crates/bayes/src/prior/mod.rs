@@ -2,6 +2,7 @@ mod bilaplacian;
 mod coordinates;
 mod cover;
 mod gaussian;
+mod joint;
 mod law;
 mod named;
 mod pieces;
@@ -11,6 +12,7 @@ mod scattered;
 pub use bilaplacian::BiLaplacian;
 pub use coordinates::Coordinates;
 pub use gaussian::GaussianPrior;
+pub use joint::JointPrior;
 pub use law::Law;
 pub use named::NamedPrior;
 use rand::Rng;
@@ -64,6 +66,12 @@ pub trait Prior: Sync {
 
     /// A square root of `C`, if one is at hand. Precise readings then keep their digits whatever the parameters' units.
     fn root(&self) -> Option<&dyn CovarianceRoot> {
+        None
+    }
+
+    /// For a [`JointPrior`], the field's prior and the scalars' standard deviations. It is no part of the stable interface.
+    #[doc(hidden)]
+    fn field_and_nuisances(&self) -> Option<(&dyn Prior, &[f64])> {
         None
     }
 }
