@@ -32,6 +32,9 @@
 //!
 //! [`TransientFlow`] and [`Transport`] are read in time.
 //!
+//! A [`Scalar`], such as the recharge, can be [unknown](Forcing::unknown) beside the field, under a [`JointPrior`]. A
+//! [`Profile`] gives a boundary values that vary along it.
+//!
 //! A *block* is any number of vectors laid end to end in one slice.
 
 // Lets the example model name this crate as an outside one would.
@@ -69,7 +72,7 @@ pub use noise::{Correlation, Interval, Noise, NoiseFactor, NoiseFamily, NoisePar
 pub use own_units::InOwnUnits;
 pub use pde::{
     AdvectionReaction, Conductivity, Curvature, Diffusion, Drive, Forcing, Loading, Observation, Observed, Probe,
-    Scalar, StateEquation,
+    Profile, Scalar, StateEquation,
 };
 #[doc(hidden)]
 pub use prior::Coordinates;
