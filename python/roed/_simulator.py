@@ -36,6 +36,8 @@ class Simulator:
         self.folders = self.cache / "folders" if self.cache else temporary
         # Of the runs that were found in the cache, and of the failed ones among those.
         self.found = self.found_failed = 0
+        # The calls that this study has made itself, which are not counted as found when it asks again.
+        self._asked: set[tuple[Kind, str]] = set()
         self._lease = None if model.timeout is None else _new_lease()
         self._functions: dict[Kind, Function] = {}
         self._firsts: dict[Kind, tuple[str, Reply]] = {}
@@ -50,6 +52,7 @@ class Simulator:
             return self._firsts[kind][1]
         self._functions[kind] = self._function(kind)
         arguments = list(first)
+        self._asked.add((kind, _key(arguments)))
         outcome = self._begin_with_shelf(kind, arguments) if self.cache else self._make(kind, arguments)()
         if isinstance(outcome, Reply):
             self._firsts[kind] = (_key(arguments), outcome)
@@ -62,9 +65,11 @@ class Simulator:
             return self._make(kind, arguments)
         kept = shelf.find(arguments)
         if kept is not None and self._stands(kept, shelf):
-            self.found += kind == "forward"
-            self.found_failed += has_failed(kept)
+            if (kind, _key(arguments)) not in self._asked:
+                self.found += kind == "forward"
+                self.found_failed += has_failed(kept)
             return lambda: kept
+        self._asked.add((kind, _key(arguments)))
         return self._make(kind, arguments, partial(self._keep, shelf, arguments, is_draw))
 
     def stop(self, *, was_interrupted: bool) -> None:

@@ -13,6 +13,7 @@
 //! caller's job.
 
 mod aliases;
+mod codes;
 mod covariance;
 mod error;
 mod faults;
@@ -32,6 +33,7 @@ mod tests;
 mod text;
 mod velocities;
 
+pub use codes::may_be_code;
 pub use covariance::{CovarianceBlock, Spread, is_covariance_file, read_covariance, read_covariance_of};
 pub use error::{Error, Fault};
 pub use faults::Faults;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::aliases::{Alias, OF_X, OF_Y};
+use crate::codes::{HUGE_CODE, may_be_code};
 use crate::error::Result;
 use crate::faults::Faults;
 use crate::table::{Columns, Range, Table};
@@ -23,10 +24,6 @@ const ALIASES: [Alias; 8] = [
     ("vz", &["vz", "velocityz", "zvelocity", "velz", "velocity2", "v2", "uz", "w", "u2", "qz", "q2", ":2"]),
 ];
 
-/// No wind or current is this fast in any unit, and simulators mark a cell without a value so.
-const HUGE_CODE: f64 = 1e19;
-/// The sizes of the smaller codes. Each could also be a true speed.
-const SMALL_CODES: [f64; 10] = [888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0];
 /// A small code counts as one where it is this many times the fastest of the other components.
 const STANDS_OUT: f64 = 10.0;
 
@@ -61,11 +58,6 @@ pub fn read_velocities(path: &Path, dimension: usize) -> Result<Vec<Velocity>> {
     table.faults.finish().map(|()| velocities)
 }
 
-fn may_be_code(value: f64) -> bool {
-    // A code may have passed through single precision.
-    value.abs() >= HUGE_CODE || SMALL_CODES.iter().any(|code| (value.abs() / code - 1.0).abs() < 1e-6)
-}
-
 fn refuse_codes(velocities: &[Velocity], faults: &mut Faults) {
     let all = velocities.iter().flat_map(|velocity| &velocity.components);
     let fastest = all.filter(|&&value| !may_be_code(value)).fold(0.0, |most, value| value.abs().max(most));
@@ -73,7 +65,7 @@ fn refuse_codes(velocities: &[Velocity], faults: &mut Faults) {
     for velocity in velocities {
         let mut components = COMPONENTS.iter().zip(&velocity.components);
         if let Some((column, &code)) = components.find(|&(_, &value)| may_be_code(value) && value.abs() >= least_code) {
-            let code = if code.abs() >= HUGE_CODE { format!("{code:e}") } else { code.to_string() };
+            let code = if code.abs() >= 1e10 { format!("{code:e}") } else { code.to_string() };
             let cure = "give the velocity there, which is 0 in a dry or inactive cell";
             faults.add(velocity.line, format!("{column} is {code}, which is a code for no value; {cure}"));
         }

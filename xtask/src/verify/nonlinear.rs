@@ -1,9 +1,7 @@
 //! What roed's defaults give on models that are far from linear, and how often its check fires on one that is not.
 
-use std::ops::ControlFlow;
-
 use bayes::Interval;
-use eig::{MonteCarlo, MonteCarloOptions};
+use eig::Runs;
 use fixtures::{Paper, Result, grid, nonlinear};
 use study::{Linearize, Options, Outcome, Problem, Study};
 
@@ -12,6 +10,10 @@ use super::{Findings, SEED, SEEDS, Sizes};
 
 /// The judge's draws are none of those that a study makes.
 const JUDGES_SEED: u64 = 1000;
+
+const JUDGES_RUNS: usize = 32_768;
+/// The judge takes the mean of this many sets of simulated experiments.
+const JUDGES_SETS: u64 = 8;
 const FALSE_ALARM_SEEDS: u64 = 50;
 
 /// The sensors of the paper's grid that are best by the information gain on hIPPYlib's Gram matrices.
@@ -49,10 +51,10 @@ fn study_of(make: Maker, seed: u64) -> Result<Study> {
 fn judge_defaults(make: Maker, findings: &mut Findings) -> Result<()> {
     let known = make()?;
     let name = known.name;
-    let options = MonteCarloOptions::default().with_outer(8192).with_inner(32_768).with_seed(JUDGES_SEED);
-    let judge = MonteCarlo::new(&known.model, &known.prior, &options, |_| ControlFlow::Continue(()))?;
-    let best = judge.estimate(&known.noise_of(&known.best.design)?)?.gain.value;
-
+    let table = known.runs(JUDGES_RUNS, JUDGES_SEED)?;
+    let best = true_gain(&known, &table, &known.best.design)?;
+    let what = format!("{name}: the judge's error on the best known design");
+    below(findings, what, (best / known.best.gain - 1.0).abs(), 0.02);
     let mut loss = 0.0;
     let mut errors = Vec::new();
     let mut from_runs = 0;
@@ -60,7 +62,7 @@ fn judge_defaults(make: Maker, findings: &mut Findings) -> Result<()> {
         let outcome = study_of(make, seed)?.run(&Options::default().with_fields(false))?;
         let design: Vec<usize> =
             (0..known.names.len()).filter(|&at| outcome.design.contains(&known.names[at])).collect();
-        let truth = judge.estimate(&known.noise_of(&design)?)?.gain.value;
+        let truth = true_gain(&known, &table, &design)?;
         loss += (1.0 - truth / best) / SEEDS.len() as f64;
         errors.push((outcome.worst_case.utility / truth - 1.0).abs());
         from_runs += usize::from(outcome.linearize == Some(Linearize::None));
@@ -73,6 +75,16 @@ fn judge_defaults(make: Maker, findings: &mut Findings) -> Result<()> {
     below(findings, format!("{name}: the width of the true gain's bracket"), width(&bracketed)?, 0.07);
     findings.notes.push(format!("On {name}, {from_runs} of {} seeds went on without linearising.", SEEDS.len()));
     Ok(())
+}
+
+/// The middle of the bracket on a design's gain. The nested estimate alone is far too high wherever a truth has no run near it.
+fn true_gain(known: &nonlinear::Problem, table: &Runs, design: &[usize]) -> Result<f64> {
+    let noise = known.noise_of(design)?;
+    let mut sum = 0.0;
+    for set in 0..JUDGES_SETS {
+        sum += table.gain(&noise, JUDGES_SEED + set)?.value;
+    }
+    Ok(sum / JUDGES_SETS as f64)
 }
 
 fn on_papers_problem(sizes: Sizes, findings: &mut Findings) -> Result<()> {

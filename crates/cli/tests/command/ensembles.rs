@@ -60,7 +60,14 @@ fn only_what_the_study_uses_can_fail_a_run() {
     folder.edit("runs.csv", "28.77899", "-1e30");
     assert_eq!(folder.json("run .")["forecasts"], whole["forecasts"]);
     folder.edit("runs.csv", "29.43562", "-999.99");
-    assert_mentions(&folder.json("run .")["warnings"], "`w2` is -999.99 in a run");
+    let with_code = folder.json("run .");
+    assert_mentions(&with_code["warnings"], "`w2` is -999.99 in a run");
+    for (old, code) in [("-999.99", "-888"), ("-888", "1e20"), ("1e20", "NaN")] {
+        folder.edit("runs.csv", old, code);
+        let result = folder.json("run .");
+        assert_eq!((&result["forecasts"], &result["runs"]), (&with_code["forecasts"], &with_code["runs"]));
+        assert_ne!(result["runs"], whole["runs"]);
+    }
     folder.write(
         "runs.csv",
         "a,failed_flag,b,flow\n1,0,2,1.5\n2,0,1,2.5\n3,0,5,3.5\n4,0,1,4.5\n9,1,9,0.5\n1,0,*****,2\n",

@@ -108,3 +108,19 @@ fn the_papers_gram_matrices_give_the_known_optimum() {
     assert_relative_eq!(utility(&result), 1.777926, epsilon = 1e-6);
     assert!(number(&result, "/comparison/nominal_worst_case") < utility(&result));
 }
+
+#[test]
+fn a_code_in_several_entries_of_a_jacobian_is_suspected() {
+    let folder =
+        Folder::with("model = { kind = 'sensitivities', jacobians = ['j.txt'] }\nprior.std = 0.5\nnoise.std = 1.0");
+    let rows = ["0.3 -1.2 0.8", "1.1 0.4 -0.7", "-0.6 0.9 1.3", "0.7 -0.5 0.2", "-1.4 0.6 0.5"].map(String::from);
+    let warnings = |rows: &[String]| {
+        folder.write("j.txt", rows.join("\n"));
+        folder.json("run . --budget 2")["warnings"].clone()
+    };
+    assert_eq!(warnings(&rows), serde_json::json!([]));
+    let dry_twice = [&["0.3 -101900 -101900".into()], &rows[1..]].concat();
+    assert_mentions(warnings(&dry_twice), "far beyond the rest of its row");
+    let one_run_failed = rows.map(|row| format!("{row} -101900"));
+    assert_mentions(warnings(&one_run_failed), "far beyond the rest of its row");
+}

@@ -23,8 +23,10 @@ use crate::text::number;
 /// A linearised gain this close to the bracket, as a share of it, has held, however small the standard errors.
 const CLOSE: f64 = 0.02;
 
-/// A bracket wider than this share confirms nothing.
+/// A bracket or an error wider than this share confirms nothing.
 const WIDE: f64 = 0.1;
+/// The linearised gain is a mean over at most this many samples that are taken for it alone.
+const MOST_SAMPLES_ANEW: usize = 512;
 
 /// Refuses, before any long work, a problem whose true gain nothing tells.
 pub fn check(study: &Study, options: &Options<'_>) -> Result<()> {
@@ -72,7 +74,7 @@ fn linearized(run: Run<'_>, decision: &Decision<'_>, design: &[usize], worst: &W
     decision.utilities.estimators[worst.scenario()].utility(&setting)?.estimate(design, &worst.theta)
 }
 
-/// The same for a run that has no linearisations, from a few on the design's readings alone.
+/// The same for a run that has no linearisations, from some on the design's readings alone.
 fn linearized_anew(run: Run<'_>, simulator: &Simulator, design: &[usize], worst: &WorstCase) -> Result<Estimate> {
     let layout = &run.study.layout;
     let readings = layout.candidates.readings_of(design)?;
@@ -80,7 +82,9 @@ fn linearized_anew(run: Run<'_>, simulator: &Simulator, design: &[usize], worst:
     let covered = if readings.is_empty() { &[0][..] } else { &readings };
     let sampler = Sampler::at_prior_draws(&*simulator.model, &*simulator.prior, run.study.spec.seed);
     let request = Request::new(covered.iter().copied());
-    let samples = (0..FIRST_SAMPLES).into_par_iter().map(|index| {
+    // By differences, they would take no more runs than the bracket's table does.
+    let count = (TRUE_GAIN_RUNS / (2 * simulator.model.parameter_count() + 1)).clamp(FIRST_SAMPLES, MOST_SAMPLES_ANEW);
+    let samples = (0..count).into_par_iter().map(|index| {
         simulator.with_redraws(index, |draw| {
             let sample = sampler.point(draw).and_then(|point| sampler.sample(&point, &request));
             sample.map_err(|source| Error::Sample { index, source })
@@ -143,7 +147,7 @@ fn verdict(run: Run<'_>, truth: &GainBracket, claim: &Estimate, is_exact: bool) 
     let held = holds(truth, claim);
     let finding = match held {
         Some(false) => "The linearisation did not hold",
-        None => "The bracket is too wide to tell whether the linearisation held",
+        None => "The bracket or the samples' error is too wide to tell whether the linearisation held",
         Some(true) => "The linearisation held",
     };
     let (lower, upper) = truth.with_error();
@@ -160,7 +164,7 @@ fn holds(truth: &GainBracket, claim: &Estimate) -> Option<bool> {
     let distance = (truth.lower - claim.value).max(claim.value - truth.upper);
     if distance > (2.0 * error).max(CLOSE * truth.upper) {
         Some(false)
-    } else if truth.upper - truth.lower > WIDE * truth.upper {
+    } else if (truth.upper - truth.lower).max(2.0 * error) > WIDE * truth.upper {
         None
     } else {
         Some(true)

@@ -65,50 +65,57 @@ impl Changes<'_> {
     pub fn doubt(&self) -> Option<String> {
         let mut usual = vec![None; self.matrix.columns];
         for line in self.lines() {
-            let Some(Peak { column, change, rest }) = peak(self.of_line(line)) else { continue };
+            let changes: Vec<f64> = self.of_line(line).collect();
+            let Some(Peak { column, change, rest }) = peak(&changes) else { continue };
             if change < LARGE_CHANGE || change < LARGE_GAP * rest {
                 continue;
             }
-            let usual = *usual[column].get_or_insert_with(|| self.median(column));
+            let usual = *usual[column].get_or_insert_with(|| self.usual(column));
             // An output in other units, which follows one parameter alone, is unlike the others all along its row.
-            if change >= LARGE_GAP * usual && (usual / ALIKE..=usual * ALIKE).contains(&rest) {
+            let stands_out =
+                change >= LARGE_GAP * usual.median && (usual.median / ALIKE..=usual.median * ALIKE).contains(&rest);
+            if stands_out || (usual.is_one_code && rest > 0.0) {
                 let entry = self.describe(line, column);
-                let cure = "if a cell went dry in that run, fill the Jacobian again, or list the reading in `excluded`";
-                return Some(format!("{entry}, far beyond the rest of its row and its column; {cure}"));
+                let cure =
+                    "if a cell went dry or that run failed, fill the Jacobian again, or list the reading in `excluded`";
+                return Some(format!("{entry}, far beyond the rest of its row; {cure}"));
             }
         }
         None
     }
 
-    /// The median change in a column, of those above 0.
-    fn median(&self, column: usize) -> f64 {
+    fn usual(&self, column: usize) -> Usual {
         let mut changes: Vec<f64> =
             self.lines().filter_map(|line| self.of_line(line).nth(column)).filter(|&change| change > 0.0).collect();
         changes.sort_by(f64::total_cmp);
-        changes[(changes.len() - 1) / 2]
+        let median = changes[(changes.len() - 1) / 2];
+        let is_level = changes.len() > 2 && changes[0] > median / 2.0 && changes[changes.len() - 1] < 2.0 * median;
+        // A datum moves every output by itself.
+        let is_datum = (median / self.deviations[column] - 1.0).abs() < 0.01;
+        Usual { median, is_one_code: is_level && !is_datum }
     }
+}
+
+/// What the changes above 0 are like in one column.
+#[derive(Clone, Copy)]
+struct Usual {
+    median: f64,
+    /// Whether they are all about the same, as they are if the run for that parameter gave nothing but a code.
+    is_one_code: bool,
 }
 
 /// The largest change in a row.
 struct Peak {
     column: usize,
     change: f64,
-    /// The largest of the other changes.
+    /// The largest of the changes that are not like it. A cell may go dry in several runs.
     rest: f64,
 }
 
-fn peak(changes: impl Iterator<Item = f64>) -> Option<Peak> {
-    let mut changes = changes.enumerate();
-    let (column, change) = changes.next()?;
-    let mut peak = Peak { column, change, rest: 0.0 };
-    for (column, change) in changes {
-        if change > peak.change {
-            peak = Peak { column, change, rest: peak.change };
-        } else {
-            peak.rest = peak.rest.max(change);
-        }
-    }
-    Some(peak)
+fn peak(changes: &[f64]) -> Option<Peak> {
+    let (column, &change) = changes.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+    let rest = changes.iter().copied().filter(|&other| other < change / ALIKE).fold(0.0, f64::max);
+    Some(Peak { column, change, rest })
 }
 
 fn label(names: &Option<Vec<String>>, axis: &str, place: usize) -> String {

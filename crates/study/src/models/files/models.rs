@@ -12,7 +12,7 @@ use super::matcher::Matcher;
 use super::opened::OpenFile;
 use super::prior::PriorSource;
 use super::rows::FileOutputs;
-use super::runs::{RunTable, leave_out_blank};
+use super::runs::{RunTable, blank_codes, leave_out_blank};
 use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Listing, Outputs};
 use crate::models::building::{ModelBuilder, ModelSpec, Opened};
@@ -96,6 +96,10 @@ impl ModelSpec for FileModels {
                     file.name_by(control, notes);
                 }
             }
+            for file in own.iter_mut().filter(|file| file.is_runs) {
+                blank_codes(file, notes);
+            }
+
             files.push(borrowed::attach(spec, own, notes)?);
         }
         let first = &files[0][0];

@@ -1,8 +1,10 @@
 //! A table of runs, as a source of one sample: the covariances of the runs that did not fail.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use eig::Runs;
+use formats::may_be_code;
 
 use super::footprint::{FileForward, Footprint, delivery};
 use super::matcher::{Matcher, Rows};
@@ -17,7 +19,7 @@ use crate::observer::Stage;
 use crate::plan::work::Cost;
 use crate::problem::Source;
 use crate::samples::{Order, Receiver, Workers};
-use crate::text::{counted, list};
+use crate::text::{counted, list, number};
 
 /// A fit takes at least two runs, and something must be left to hold out.
 const FEWEST_RUNS: usize = 4;
@@ -78,6 +80,36 @@ impl FileForward for RunTable {
     fn footprint(&self) -> &Footprint {
         &self.footprint
     }
+}
+
+/// Blanks each of a simulator's codes for no value, such as -999, that lies far from the other runs' values.
+pub fn blank_codes(file: &mut OpenFile, notes: &mut Notes) {
+    let mut first = None;
+    for column in 0..file.matrix.columns {
+        let mut values: Vec<&mut f64> =
+            file.matrix.values.iter_mut().skip(column).step_by(file.matrix.columns).collect();
+        if !values.iter().any(|value| may_be_code(**value)) {
+            continue;
+        }
+        let plausible = plausible_range(values.iter().map(|value| **value));
+        values.retain(|value| value.is_finite() && may_be_code(**value) && !plausible.contains(value));
+        for value in values {
+            first.get_or_insert((column, *value));
+            *value = f64::NAN;
+        }
+    }
+    if let Some((column, code)) = first {
+        let found = format!("{} is {} in a run", name(file, column), number(code));
+        notes.add_clue(format!("{found}, far from the others, so that and any such code count as no value"));
+    }
+}
+
+/// The range of the values that are no codes, widened by ten times their spread. Without any, it is empty.
+fn plausible_range(values: impl Iterator<Item = f64>) -> RangeInclusive<f64> {
+    let ordinary = values.filter(|&value| value.is_finite() && !may_be_code(value));
+    let [low, high] = ordinary.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
+    let margin = (10.0 * (high - low)).max(0.01 * high.abs());
+    if low <= high { low - margin..=high + margin } else { low..=high }
 }
 
 /// Leaves out the candidates that have no number in any run: inactive cells, and columns of text.
