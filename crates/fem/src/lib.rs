@@ -28,7 +28,7 @@
 //!
 //! `examples/heat.rs` takes time steps with one factorisation. [`Mesh::refined`] splits every edge of a mesh in two.
 //!
-//! The features `gmsh` and `vtu` add a mesh reader and a ParaView writer.
+//! The features `gmsh`, `outline` and `vtu` add a mesh reader, a mesher for polygons, and a ParaView writer.
 
 mod block;
 mod dirichlet;
@@ -41,6 +41,8 @@ pub mod gmsh;
 mod locate;
 mod mesh;
 mod norms;
+#[cfg(feature = "outline")]
+pub mod outline;
 mod refine;
 mod simplex;
 mod space;
