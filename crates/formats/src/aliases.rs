@@ -13,6 +13,23 @@ pub const OF_DATE: Alias =
 pub const OF_X: Alias = ("x", &["easting", "eastings", "east", "xcoord", "xcoordinate", "utme", "utmx", "utmeasting"]);
 pub const OF_Y: Alias =
     ("y", &["northing", "northings", "north", "ycoord", "ycoordinate", "utmn", "utmy", "utmnorthing"]);
+pub const OF_LONGITUDE: Alias = (
+    "longitude",
+    &[
+        "longitude",
+        "lon",
+        "long",
+        "lng",
+        "longitudedd",
+        "londd",
+        "longdd",
+        "longitudedeg",
+        "londeg",
+        "decimallongitude",
+    ],
+);
+pub const OF_LATITUDE: Alias =
+    ("latitude", &["latitude", "lat", "latitudedd", "latdd", "latitudedeg", "latdeg", "decimallatitude"]);
 
 /// The aliases of every table with a `name` column. Those of the first three columns are PEST++'s.
 pub const OF_NAMED_ROWS: [Alias; 6] = [

@@ -16,12 +16,23 @@ pub struct Faults {
     /// The earliest faults, in the order of their lines.
     listed: Vec<(Option<usize>, String)>,
     count: usize,
+    /// Whether a line is in truth the number of a GeoJSON feature, or 0 for all of them.
+    counts_features: bool,
 }
 
 impl Faults {
     /// None yet.
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), listed: Vec::new(), count: 0 }
+        Self { path: path.to_owned(), listed: Vec::new(), count: 0, counts_features: false }
+    }
+
+    pub(crate) fn of_features(path: &Path) -> Self {
+        Self { counts_features: true, ..Self::new(path) }
+    }
+
+    /// Says where a row is, for a message: `line 3` in a table, or `feature 3` in GeoJSON.
+    pub fn locate(&self, line: usize) -> String {
+        if self.counts_features { format!("feature {line}") } else { format!("line {line}") }
     }
 
     /// Lines count from 1, and may come in any order.
@@ -51,8 +62,17 @@ impl Faults {
     pub fn finish(self) -> Result<()> {
         let unlisted = self.count - self.listed.len();
         let rest = (unlisted > 0).then(|| (None, format!("and {unlisted} more")));
-        let fault = |(line, cause)| Fault { file: Some(self.path.clone()), line, key: None, cause };
-        if self.count == 0 { Ok(()) } else { Err(Error(self.listed.into_iter().chain(rest).map(fault).collect())) }
+        let faults = self.listed.iter().cloned().chain(rest).map(|(line, cause)| self.fault(line, cause));
+        if self.count == 0 { Ok(()) } else { Err(Error(faults.collect())) }
+    }
+
+    fn fault(&self, line: Option<usize>, cause: String) -> Fault {
+        let (line, cause) = match line {
+            Some(0) if self.counts_features => (None, cause),
+            Some(number) if self.counts_features => (None, format!("{}: {cause}", self.locate(number))),
+            _ => (line, cause),
+        };
+        Fault { file: Some(self.path.clone()), line, key: None, cause }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Finds a table's header among titles and comments, and with it the separator.
 
+use std::borrow::Borrow;
 use std::cmp::Reverse;
 
 use super::aliases::{Alias, DATE, letters, speaks_of_names};
@@ -65,18 +66,36 @@ impl<'a> Header<'a> {
     fn with_other_names(text: &'a str, known: &[&str], aliases: &[Alias]) -> Option<(Self, Rows<'a>)> {
         let others = known.strip_prefix(&["name"])?;
         let (mut header, rows) = others.iter().find_map(|column| Self::with_column(text, column, known, aliases))?;
-        let taken: Vec<usize> = known.iter().chain(&NOT_NAMES).filter_map(|name| header.column(name)).collect();
-        let mut columns: Vec<usize> = (0..header.keys.len()).filter(|column| !taken.contains(column)).collect();
-        let is_spoken_of = columns.iter().any(|&column| speaks_of_names(&header.keys[column]));
+        header.stand_ins.push(("name", header.column_of_names(known, rows.clone())?));
+        Some((header, rows))
+    }
+
+    /// The header that is known to be `row`, above these `rows`.
+    pub fn given(row: Row<'a>, rows: &[Row<'a>], known: &[&str], aliases: &[Alias]) -> Self {
+        let mut header = Self::new(row, aliases);
+        if header.column("name").is_none()
+            && let Some(column) = header.column_of_names(known, rows.iter())
+        {
+            header.stand_ins.push(("name", column));
+        }
+        header
+    }
+
+    /// The only column that can hold the names.
+    fn column_of_names(&self, known: &[&str], rows: impl Iterator<Item: Borrow<Row<'a>>> + Clone) -> Option<usize> {
+        let taken: Vec<usize> = known.iter().chain(&NOT_NAMES).filter_map(|name| self.column(name)).collect();
+        let mut columns: Vec<usize> = (0..self.keys.len()).filter(|column| !taken.contains(column)).collect();
+        let is_spoken_of = columns.iter().any(|&column| speaks_of_names(&self.keys[column]));
         if is_spoken_of {
-            columns.retain(|&column| speaks_of_names(&header.keys[column]));
+            columns.retain(|&column| speaks_of_names(&self.keys[column]));
         }
         if !is_spoken_of || columns.len() > 1 {
-            columns.retain(|&column| rows.clone().any(|row| !row.hashed && is_text(row.cell(column))));
+            columns.retain(|&column| rows.clone().any(|row| has_text(row.borrow(), column)));
         }
-        let [only] = columns[..] else { return None };
-        header.stand_ins.push(("name", only));
-        Some((header, rows))
+        if columns.len() > 1 {
+            columns.retain(|&column| self.keys[column] != "boundary");
+        }
+        if let [only] = columns[..] { Some(only) } else { None }
     }
 
     fn new(row: Row<'a>, aliases: &[Alias]) -> Self {
@@ -127,8 +146,9 @@ pub fn key(heading: &str) -> String {
     composed(without_unit.trim()).to_lowercase()
 }
 
-fn is_text(cell: &str) -> bool {
-    !cell.is_empty() && !is_number(cell)
+fn has_text(row: &Row, column: usize) -> bool {
+    let cell = row.cell(column);
+    !row.hashed && !cell.is_empty() && !is_number(cell)
 }
 
 fn resembles(key: &str, name: &str) -> bool {

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Each reader checks one file on its own, and reports all its faults at once. Matching names between files is the
-//! caller's job.
+//! caller's job. The module [`gis`] reads and writes GeoJSON.
 
 mod aliases;
 mod codes;
@@ -18,6 +18,7 @@ mod covariance;
 mod error;
 mod faults;
 mod formula;
+pub mod gis;
 mod header;
 mod matrix;
 mod named_values;
@@ -27,6 +28,7 @@ mod pest;
 mod places;
 mod rows;
 mod sensors;
+mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -42,8 +44,8 @@ pub use matrix::{Matrix, read_matrix, read_outline, read_runs};
 pub use named_values::{NamedValue, read_named_values};
 pub use names::composed;
 pub use pest::{Control, GroupCovariance, Observation, Parameter, Restraint, Tie, is_control_file, read_control};
-pub use places::{Place, read_places};
-pub use sensors::{SensorColumns, SensorRow, read_sensors};
+pub use places::{Place, PlaceTable, read_place_table, read_places};
+pub use sensors::{SensorColumns, SensorRow, SensorTable, read_sensor_table, read_sensors};
 pub use table::{Entry, Range};
 pub use text::read_text;
 pub use velocities::{Velocity, read_velocities};

@@ -6,17 +6,19 @@ use std::path::Path;
 use crate::aliases::OF_NAMED_ROWS;
 use crate::error::{Error, Result};
 use crate::faults::{Faults, Quoted};
+use crate::gis::CoordinateSystem;
 use crate::header::Header;
 use crate::number::{NumberStyle, is_number};
 use crate::rows::{Row, Rows, name};
-use crate::table::{Columns, Range, Table};
+use crate::sheet::Sheet;
+use crate::table::Columns;
 use crate::text::read_text;
 
 /// One bore.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Place {
-    /// From 1.
+    /// From 1. In GeoJSON, it is the number of the feature.
     pub line: usize,
     /// As the file spells it.
     pub name: String,
@@ -24,22 +26,42 @@ pub struct Place {
     pub position: Vec<f64>,
 }
 
+/// The bores of a file, with the system that their positions are in.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct PlaceTable {
+    /// The positions are as the file gives them, with a longitude before its latitude.
+    pub places: Vec<Place>,
+    /// The system is the default, plain map units, for `x` and `y`.
+    pub system: CoordinateSystem,
+}
+
 /// Without a header, a row is a name, an easting, a northing and perhaps a layer, which is not read.
 pub fn read_places(path: &Path) -> Result<Vec<Place>> {
-    let text = read_text(path)?;
-    let (places, mut faults) = if has_our_header(&text) {
-        with_header(path, &text, &["z"])?
-    } else {
-        // A bore coordinates file may have any line above it, so other headings count only if they fit every row.
-        let headed = with_header(path, &text, &[]).ok().filter(|(_, faults)| faults.is_empty());
-        headed.unwrap_or_else(|| without_header(path, &text))
+    places_of(path, &Sheet::Plane(read_text(path)?))
+}
+
+/// Reads what [`read_places`] does, and also a table with latitude and longitude, or GeoJSON points.
+pub fn read_place_table(path: &Path) -> Result<PlaceTable> {
+    let sheet = Sheet::read(path)?;
+    Ok(PlaceTable { places: places_of(path, &sheet)?, system: sheet.system() })
+}
+
+fn places_of(path: &Path, sheet: &Sheet) -> Result<Vec<Place>> {
+    let (places, mut faults) = match sheet {
+        Sheet::Plane(text) if !has_our_header(text) => {
+            // A bore coordinates file may have any line above it, so other headings count only if they fit every row.
+            let headed = with_header(path, sheet, &[]).ok().filter(|(_, faults)| faults.is_empty());
+            headed.unwrap_or_else(|| without_header(path, text))
+        }
+        Sheet::Plane(_) | Sheet::Degrees(_) | Sheet::Points(_) => with_header(path, sheet, &["z"])?,
     };
     let mut firsts = HashMap::new();
     for place in &places {
         let first: &Place = firsts.entry(place.name.to_lowercase()).or_insert(place);
         if first.position[..2] != place.position[..2] {
-            faults
-                .add(place.line, format!("{} is somewhere else on line {}; keep one", Quoted(&place.name), first.line));
+            let earlier = faults.locate(first.line);
+            faults.add(place.line, format!("{} is somewhere else on {earlier}; keep one", Quoted(&place.name)));
         }
     }
     faults.finish()?;
@@ -56,17 +78,18 @@ fn has_our_header(text: &str) -> bool {
 }
 
 /// A row whose coordinates are all blank has no place, as a forecast in a table of observations has none.
-fn with_header(path: &Path, text: &str, optional: &[&str]) -> Result<(Vec<Place>, Faults)> {
-    let columns = Columns { required: &["name", "x", "y"], optional, others: &[], aliases: &OF_NAMED_ROWS };
-    let (mut table, rows) = Table::parse(path, text, &columns)?;
-    let axes: Vec<&str> = ["x", "y"].iter().chain(optional).copied().filter(|axis| table.has(axis)).collect();
+fn with_header(path: &Path, sheet: &Sheet, optional: &[&str]) -> Result<(Vec<Place>, Faults)> {
+    let [x, y, _] = sheet.axes();
+    let (mut table, rows) =
+        sheet.table(path, &Columns { required: &["name", x, y], optional, ..Columns::default() })?;
+    let axes: Vec<&str> = [x, y].iter().chain(optional).copied().filter(|axis| table.has(axis)).collect();
     let mut places = Vec::new();
     for row in &rows {
         if axes.iter().all(|axis| table.cell(row, axis).is_empty()) {
             continue;
         }
         let name = table.name(row, "name");
-        let position: Vec<f64> = axes.iter().filter_map(|axis| table.number(row, axis, Range::Any)).collect();
+        let position: Vec<f64> = axes.iter().filter_map(|axis| sheet.coordinate(&mut table, row, axis)).collect();
         if let Some(name) = name
             && position.len() == axes.len()
         {

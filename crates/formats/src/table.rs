@@ -64,7 +64,7 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// The table, and those of its rows whose cells line up with the header.
     pub fn parse(path: &Path, text: &'a str, columns: &Columns<'_>) -> Result<(Self, Vec<Row<'a>>)> {
-        let Columns { required, optional, others, aliases } = *columns;
+        let Columns { required, optional, aliases, .. } = *columns;
         let known = [required, optional].concat();
         let (header, rows) = Header::find(text, &known, aliases).map_err(|cause| Error::in_file(path, cause))?;
         check_columns(path, &header, required, &known)?;
@@ -84,11 +84,35 @@ impl<'a> Table<'a> {
             let fault = table.fault(row, separator, ends_with_extra && !even);
             fault.map(|fault| table.faults.add(row.line, fault)).is_none()
         });
-        let numeric = known.iter().chain(others).filter(|name| !TEXT_COLUMNS.contains(name));
-        for column in numeric.filter_map(|name| table.header.column(name)) {
-            rows.iter().for_each(|row| table.style.observe(row.cell(column)));
-        }
+        table.observe_numbers(&rows, columns);
         Ok((table, rows))
+    }
+
+    /// The table of a GeoJSON file, whose `headings` are the keys of its features' properties.
+    pub fn of_features(
+        path: &Path,
+        headings: Row<'a>,
+        rows: Vec<Row<'a>>,
+        columns: &Columns<'_>,
+    ) -> Result<(Self, Vec<Row<'a>>)> {
+        let header = Header::given(headings, &rows, &[columns.required, columns.optional].concat(), columns.aliases);
+        if let Some(missing) = columns.required.iter().find(|name| header.column(name).is_none()) {
+            return Err(Error::in_file(path, format!("its features have no property `{missing}`; add it to each")));
+        }
+        let mut table = Self { header, style: NumberStyle::new(','), faults: Faults::of_features(path) };
+        table.report_near_misses(columns.optional);
+        table.observe_numbers(&rows, columns);
+        Ok((table, rows))
+    }
+
+    fn observe_numbers(&mut self, rows: &[Row], columns: &Columns<'_>) {
+        let names = [columns.required, columns.optional, columns.others].concat();
+        let numeric = names.iter().filter(|name| !TEXT_COLUMNS.contains(name));
+        for column in numeric.filter_map(|name| self.header.column(name)) {
+            for row in rows {
+                self.style.observe(row.cell(column));
+            }
+        }
     }
 
     pub fn has(&self, column: &str) -> bool {
@@ -148,6 +172,11 @@ impl<'a> Table<'a> {
     /// The cell as a finite number, or the end of a sentence that says why it is none. It adds no fault.
     pub fn parse_number(&self, row: &Row, column: &str) -> Result<f64, String> {
         self.style.parse(self.cell(row, column))
+    }
+
+    /// The same for a part of a cell.
+    pub fn parse_text(&self, text: &str) -> Result<f64, String> {
+        self.style.parse(text)
     }
 
     pub fn name(&mut self, row: &Row, column: &str) -> Option<String> {

@@ -52,7 +52,7 @@ impl Matrix {
     pub fn new(label: &Path, shape: [usize; 3], values: Vec<f64>, names: [Option<Vec<String>>; 2]) -> Result<Self> {
         let [_, rows, columns] = checked_shape(label, shape.map(|length| length as u64))?;
         let fits = |names: &Option<Vec<String>>, count| names.as_ref().is_none_or(|names| names.len() == count);
-        if values.len() != shape.iter().product() || !fits(&names[0], rows) || !fits(&names[1], columns) {
+        if values.len() != shape.iter().product::<usize>() || !fits(&names[0], rows) || !fits(&names[1], columns) {
             return Err(Error::in_file(label, format!("has values or names that do not fit its shape, {shape:?}")));
         }
         let [row_names, column_names] =

@@ -1,8 +1,11 @@
 //! The readers, tested through files as their callers use them.
 
 mod binary_matrices;
+mod geojson;
+mod located_tables;
 mod mutations;
 mod numbers;
+mod projections;
 mod tables;
 mod text;
 mod text_matrices;
@@ -28,6 +31,21 @@ fn assert_refused<T: Debug>(result: Result<T, String>, lines: &[&str]) {
     for (line, expected) in message.lines().zip(lines) {
         assert!(line.contains(expected), "expected {expected:?} in {line:?}");
     }
+}
+
+/// A GeoJSON file of features, each given by its properties, its type and its coordinates.
+fn collection(crs: Option<&str>, features: &[(&str, &str, &str)]) -> String {
+    let crs = crs.map(|name| format!(r#""crs": {{"type": "name", "properties": {{"name": "{name}"}}}},"#));
+    let mut texts = Vec::new();
+    for (properties, kind, coordinates) in features {
+        let geometry = if kind.is_empty() {
+            "null".into()
+        } else {
+            format!(r#"{{"type": "{kind}", "coordinates": {coordinates}}}"#)
+        };
+        texts.push(format!(r#"{{"type": "Feature", "properties": {{{properties}}}, "geometry": {geometry}}}"#));
+    }
+    format!(r#"{{"type": "FeatureCollection", {} "features": [{}]}}"#, crs.unwrap_or_default(), texts.join(",\n"))
 }
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -7,11 +7,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::binary_matrices::{npy, pest};
-use super::utf16;
+use super::{collection, utf16};
 use crate::error::Result;
+use crate::gis::read_site;
 use crate::{
     SensorColumns, read_control, read_covariance, read_matrix, read_named_values, read_outline, read_places, read_runs,
-    read_sensors, read_velocities,
+    read_sensor_table, read_sensors, read_velocities,
 };
 
 const ROUNDS: usize = 1500;
@@ -177,5 +178,29 @@ fn damaged_places_and_velocities() {
         read_velocities(path, 2).map(|rows| {
             assert!(rows.iter().all(|row| row.components.len() == 2 && row.components.iter().all(|v| v.is_finite())))
         })
+    });
+}
+
+#[test]
+fn sites() {
+    let features = [
+        ("", "MultiPolygon", "[[[[9, 48], [9.1, 48], [9, 48.1, 7], [9, 48]]]]"),
+        (r#""name": "river""#, "LineString", "[[9, 48], [9.05, 48.05]]"),
+    ];
+    let samples = [None, Some("EPSG:4258")].map(|crs| collection(crs, &features).into_bytes());
+    fuzz("site.geojson", &samples, |path| {
+        assert!(read_site(path)?.domain.iter().flatten().flatten().all(|x| x.is_finite()));
+        Ok(())
+    });
+}
+
+#[test]
+fn located_sensors() {
+    let points = [(r#""name": "a", "std": 0.5"#, "Point", "[9, 48]"), (r#""Name": 2, "std": 1"#, "Point", "[9.1, 48]")];
+    let table = "name,lat,lon,type,boundary\na,48.5,9.25,head,\ng,,,flow,river\n";
+    fuzz("sensors.txt", &[collection(None, &points).into_bytes(), table.into()], |path| {
+        let table = read_sensor_table(path, &SensorColumns::default().with_coordinates(Some(2)))?;
+        assert!(table.rows.iter().all(|row| row.boundary.is_some() || row.position.as_ref().unwrap().len() == 2));
+        table.faults.finish()
     });
 }

@@ -140,6 +140,7 @@ fn a_sensor_has_one_cost() {
         kind: None,
         group: None,
         site: None,
+        boundary: None,
     };
     assert_eq!(rows[0], first);
     assert_eq!(rows.iter().map(|row| row.cost.unwrap()).collect::<Vec<_>>(), [7.0, 7.0, 0.0, 0.0]);
