@@ -130,6 +130,20 @@ fn a_jagged_outline_is_never_taken_to_cross_itself() {
 }
 
 #[test]
+fn a_point_may_be_given_twice() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let wells: Vec<Point> = (0..1000).map(|_| near(CENTRE, 500.0, &mut rng)).collect();
+    let [once, twice] = [1, 2].map(|times| {
+        let mut outline = Outline::new(vec![star(CENTRE, 8, || 1000.0)]).with_cell_size(400.0);
+        for well in wells.repeat(times) {
+            outline.add_point(well);
+        }
+        outline.mesh().unwrap().into_mesh()
+    });
+    assert_eq!(once.vertex_count(), twice.vertex_count());
+}
+
+#[test]
 fn one_drawing_gives_one_mesh() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut outline = Outline::new(vec![star(CENTRE, 30, || 1200.0)]);

@@ -45,8 +45,9 @@ pub fn add_point(mesh: &mut Subdivision, point: Point, sizing: &Sizing) -> Resul
         None if is_inside => (point, insertion(mesh, face, point)),
         None => return Ok(false),
     };
-    let is_new = rim.iter().all(|&side| distance(segment(side)[0], place) >= sizing.point_tolerance());
-    if is_new {
+    // Rounding may hide a vertex at the very point from the rim, but it is then a corner of the face.
+    let mut neighbours = rim.iter().map(|&side| segment(side)[0]).chain(corners(face));
+    if neighbours.all(|vertex| distance(vertex, place) >= sizing.point_tolerance()) {
         step.take(mesh)?;
     }
     Ok(true)
