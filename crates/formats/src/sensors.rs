@@ -144,7 +144,11 @@ impl<'a> Reader<'a> {
     }
 
     fn is_gauge(&self, table: &Table, row: &Row) -> bool {
-        self.takes_gauges && table.has("boundary") && table.cell(row, "type").eq_ignore_ascii_case("flow")
+        self.reads_flow(table, row) && table.has("boundary")
+    }
+
+    fn reads_flow(&self, table: &Table, row: &Row) -> bool {
+        self.takes_gauges && table.cell(row, "type").eq_ignore_ascii_case("flow")
     }
 
     /// The columns that give the places.
@@ -173,8 +177,12 @@ impl<'a> Reader<'a> {
 
     /// The coordinates of a row, of which a gauge may have none.
     fn position(&self, table: &mut Table, row: &Row, axes: &[&str]) -> Option<Vec<f64>> {
-        if self.is_gauge(table, row) && axes.iter().all(|axis| table.cell(row, axis).is_empty()) {
-            return Some(Vec::new());
+        if self.reads_flow(table, row) && axes.iter().all(|axis| table.cell(row, axis).is_empty()) {
+            if axes.is_empty() || self.is_gauge(table, row) {
+                return Some(Vec::new());
+            }
+            table.faults.add(row.line, "a `flow` is read through a boundary; name one in a column `boundary`");
+            return None;
         }
         let coordinates: Vec<_> = axes.iter().map(|axis| self.sheet.coordinate(table, row, axis)).collect();
         coordinates.into_iter().collect()

@@ -129,6 +129,7 @@ fn a_gauge_names_a_boundary_and_needs_no_place() {
         sensors("name,x,y,type,boundary\na,,,flow,\nb,1,,flow,r\nc,,,flow,r\nc,,,flow,r\n", Some(2)),
         &["line 2: boundary is empty", "line 3: y is empty", "line 5: `c` is already on line 4"],
     );
+    assert_refused(sensors("name,x,y,type\ng,,,flow\n", Some(2)), &["line 2: a `flow` is read through a boundary"]);
     assert_refused(sensors("name,type,boundary\ng,flow,r\nw,head,\n", Some(2)), &["no `x` column", "no `y` column"]);
 }
 

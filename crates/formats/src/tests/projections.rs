@@ -66,6 +66,14 @@ fn mercator_maps_and_other_zones_go_through_degrees() {
 }
 
 #[test]
+fn threads_may_share_a_projection() {
+    let (_, degrees, metres) = FROM_PYPROJ[0];
+    let projection = std::sync::Arc::new(centred(&CoordinateSystem::degrees(), &[degrees]).unwrap());
+    let projected = std::thread::spawn(move || projection.forward(degrees)).join().unwrap();
+    assert_abs_diff_eq!(projected.unwrap()[..], metres[..], epsilon = 1e-3);
+}
+
+#[test]
 fn a_site_gets_the_zone_of_its_centre() {
     let sites = [
         ([[5.9, 48.0], [6.3, 48.1]], "32N (EPSG:32632)"),
