@@ -124,7 +124,8 @@ fn degrees(table: &Table, row: &Row, axis: &str) -> Result<f64, String> {
     match table.parse_text(without_degree_mark(cell)) {
         Ok(degrees) if degrees.abs() <= limit => Ok(degrees),
         Ok(_) => Err(format!(
-            "{} is not between -{limit} and {limit}; check that the columns are not swapped, or head map units `x` and `y`",
+            "{} is not between -{limit} and {limit}; check that the columns are not swapped, \
+             or head map units `x` and `y`",
             Quoted(cell)
         )),
         Err(_) if cell.contains(['°', '\'', ':', 'N', 'S', 'E', 'W']) => Err(format!(

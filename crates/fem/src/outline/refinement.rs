@@ -53,7 +53,7 @@ pub fn add_point(mesh: &mut Subdivision, point: Point, sizing: &Sizing) -> Resul
     Ok(true)
 }
 
-/// Of the sides within `reach` that are pieces of a border in the domain, the nearest to `point`, and its nearest place.
+/// The piece of a border in the domain that is nearest to `point`, if within `reach`, and the nearest place on it.
 fn nearest_piece<'a>(mesh: &Subdivision, sides: &[Side<'a>], point: Point, reach: f64) -> Option<(Side<'a>, Point)> {
     let is_piece = |side: &&Side| mesh.border_of(**side).is_some_and(|border| mesh.patches.sides_inside(border) > 0);
     let feet = sides.iter().filter(is_piece).map(|&side| (side, foot(point, segment(side))));
