@@ -305,3 +305,10 @@ fn only_a_sample_that_changes_gets_another_key() {
     folder.edit("problem.toml", "refine = 0", "refine = 1");
     assert_eq!(counts(&folder.json("run . --out out"))[0], 0.0);
 }
+
+#[test]
+fn long_precise_records_leave_a_narrow_gap() {
+    let folder = Folder::with_example("plume");
+    folder.edit("problem.toml", "[noise]", "[search]\nstarts = 0\n[assess]\nresolution = false\n[noise]");
+    assert!(number(&folder.json("run ."), "/gap/relative") < 0.05);
+}

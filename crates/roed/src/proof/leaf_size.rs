@@ -8,6 +8,9 @@ use crate::{DesignSpace, Error};
 /// A branch is screened once that costs no more than this many planes.
 const PLANES_FOR_A_LEAF: f64 = 30.0;
 
+/// The same for the other relaxation, whose planes on a small branch cost a fraction of the first one.
+const OTHER_PLANES_FOR_A_LEAF: f64 = 0.25;
+
 /// Past this [`looseness`], a bound rules out only small branches, so leaves grow steeply.
 const TIGHT: f64 = 0.02;
 
@@ -50,7 +53,8 @@ fn leaf_size_for(kind: Kind, incumbent: &Incumbent<'_>, space: &DesignSpace, des
     if ascent.shares().len() > LARGEST_POOL {
         return Ok(f64::INFINITY);
     }
-    let smallest_leaf = PLANES_FOR_A_LEAF * ascent.next_work() / ascent.screen_work();
+    let planes = if kind == Kind::First { PLANES_FOR_A_LEAF } else { OTHER_PLANES_FOR_A_LEAF };
+    let smallest_leaf = planes * ascent.next_work() / ascent.screen_work();
     if designs <= smallest_leaf {
         return Ok(f64::INFINITY);
     }

@@ -1,6 +1,7 @@
 //! Projected gradient ascent on the relaxed objective. Every plane on the way gives a true bound.
 
 use super::mixture::{DesignFamily, Kind, Mixture, Tangent};
+use super::odds::Odds;
 use super::polytope::{CostLimit, Polytope, Selection};
 use crate::{DesignSpace, Error, Objective};
 
@@ -21,6 +22,8 @@ pub(crate) struct Ascent<'a> {
     highest: Option<Iterate>,
     /// The multiple of the slopes that leads from `highest` towards `trial`.
     step: f64,
+    /// What takes the place of those steps for the other relaxation. `highest` is then simply the latest iterate.
+    odds: Option<Odds>,
     /// The shares to try next.
     trial: Vec<f64>,
     /// The lowest upper bound so far on the score of any design.
@@ -64,12 +67,14 @@ impl<'a> Ascent<'a> {
             return Ok(None);
         };
         let polytope = polytope_of(space, family);
-        let trial = polytope.project(shares);
+        let odds = if family.kind == Kind::Other { Some(Odds::new(shares, family.count)) } else { None };
+        let trial = polytope.project(&odds.as_ref().map_or(shares.to_vec(), Odds::shares));
         Ok(Some(Self {
             mixture,
             polytope,
             highest: None,
             step: 0.0,
+            odds,
             trial,
             bound: f64::INFINITY,
             selection: None,
@@ -126,12 +131,21 @@ impl<'a> Ascent<'a> {
         };
         let selection = self.polytope.select(&tangent.slopes);
         let bound = tangent.constant + selection.bound;
+        if let Some(odds) = &mut self.odds {
+            let typical_slope = selection.bound / self.polytope.count.max(1) as f64;
+            odds.climb(&selection.profits, typical_slope.max(f64::MIN_POSITIVE));
+        }
         if bound < self.bound {
             self.bound = bound;
             self.selection = Some(selection);
         }
 
         let latest = Iterate { shares: self.trial.clone(), tangent };
+        if let Some(odds) = &self.odds {
+            self.highest = Some(latest);
+            self.trial = self.polytope.project(&odds.shares());
+            return Ok(true);
+        }
         self.step = self.step_after(&latest);
         if latest.tangent.score >= self.score() {
             self.highest = Some(latest);

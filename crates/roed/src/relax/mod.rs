@@ -3,6 +3,7 @@
 mod ascent;
 mod gap;
 mod mixture;
+mod odds;
 mod polytope;
 
 pub(crate) use ascent::{Ascent, shares_of};

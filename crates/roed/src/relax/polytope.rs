@@ -36,7 +36,7 @@ struct TopProfits {
 }
 
 /// The least `x` from 0 to `high` at which a falling function is no longer positive. Bisection errs on the high side.
-fn first_root(mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn first_root(mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
     if function(0.0) <= 0.0 {
         return 0.0;
     }

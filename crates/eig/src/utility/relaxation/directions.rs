@@ -8,7 +8,7 @@ use super::pool_rows::PoolRows;
 use crate::Error;
 
 /// A sensor's weakest directions are left out, up to this share of its information.
-const LEFT_OUT_SHARE: f64 = 0.004;
+const LEFT_OUT_SHARE: f64 = 0.012;
 
 pub(super) struct Directions {
     /// The information of the base, in nats.

@@ -8,9 +8,10 @@
 //! ```
 //!
 //! That is a plane. A good `Θ` for some shares `x` comes from two steps in turn: with `W_j = F_jᵀ Θ F_j`, the next `Θ`
-//! flattens the leading eigenvalues of `Σ x_j F_j W_j⁻¹ F_jᵀ`. Every `Θ` on the way gives a true bound.
+//! flattens the leading eigenvalues of `Σ x_j F_j W_j⁻¹ F_jᵀ`. Every `Θ` on the way gives a true bound. At a design
+//! itself the steps stand still at a poor `Θ`, so the shares should be spread over more sensors than a design has.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bayes::dense::{cholesky, dot, eigen, product};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
@@ -24,8 +25,8 @@ use crate::root::Records;
 use crate::utility::evaluator::Evaluator;
 use crate::{Error, Sensors};
 
-/// How often the two steps are taken for one plane.
-const ROUNDS: usize = 12;
+/// How often the two steps are taken for the first plane. Each later one goes on from the last, and takes them once.
+const FIRST_ROUNDS: usize = 2;
 /// An estimate of work takes a record to have at most this many directions that matter.
 const USUAL_DIRECTIONS: usize = 6;
 
@@ -40,6 +41,8 @@ pub(super) struct Rescaled<'a> {
     count: usize,
     /// For each sample, once a plane has been asked for. They are `None` if rounding has swamped them.
     directions: Vec<OnceLock<Option<Directions>>>,
+    /// For each sample, the lower Cholesky factor of each sensor's `W_j` at the last plane, from which the next one starts.
+    factors: Vec<Mutex<Vec<Mat<f64>>>>,
 }
 
 /// A sensor that is at least partly on.
@@ -76,6 +79,7 @@ impl<'a> Rescaled<'a> {
             pool: pool.to_vec(),
             count,
             directions,
+            factors: (0..evaluator.ensemble.sample_count()).map(|_| Mutex::default()).collect(),
         }
     }
 
@@ -86,8 +90,8 @@ impl<'a> Rescaled<'a> {
         let width = self.sensors.reading_count().min(1000) as f64;
         let on = (kept * shares.iter().filter(|&&share| share > 0.0).count()) as f64;
         let all = (kept * self.pool.len()) as f64;
-        let rounds = ROUNDS as f64 * on * on * (60.0 + on / 2.0);
         let is_prepared = self.directions[0].get().is_some();
+        let rounds = if is_prepared { 1.0 } else { FIRST_ROUNDS as f64 } * on * on * (60.0 + on / 2.0);
         let preparing = (self.pool.len() * record * record) as f64 * (100.0 + width * self.base.len() as f64 / 10.0);
         5000.0 + rounds + width * (all + on) * on / 20.0 + 300.0 * all + if is_prepared { 0.0 } else { preparing }
     }
@@ -101,7 +105,9 @@ impl<'a> Rescaled<'a> {
     pub fn tangent(&self, shares: &[f64], sample: usize) -> Result<Tangent, Error> {
         let directions = self.directions[sample].get_or_init(|| Directions::new(&self.rows(), sample).ok());
         let directions = directions.as_ref().ok_or(Error::Eigensolver)?;
-        let mut members = members(directions, shares);
+        let mut factors = self.factors[sample].lock().unwrap_or_else(PoisonError::into_inner);
+        let rounds = if factors.is_empty() { FIRST_ROUNDS } else { 1 };
+        let mut members = members(directions, shares, &factors);
         let on: Vec<usize> = members.iter().flat_map(|member| directions.of(member.place)).collect();
         let rows_on = Mat::from_fn(directions.rows.nrows(), on.len(), |i, j| directions.rows[(i, on[j])]);
         let mut among = product(rows_on.transpose(), rows_on.as_ref());
@@ -110,7 +116,7 @@ impl<'a> Rescaled<'a> {
         }
 
         let mut flattening = flatten(among.as_ref(), &members)?;
-        for _ in 1..ROUNDS {
+        for _ in 1..rounds {
             let explained = product(among.as_ref(), flattening.weights.as_ref());
             for member in &mut members {
                 let own = directions.of(member.place);
@@ -126,23 +132,21 @@ impl<'a> Rescaled<'a> {
                 explained[(direction, column)] += flattening.weights[(at, column)];
             }
         }
-        self.plane(directions, explained.as_ref(), &flattening, shares)
+        let left = (0..self.pool.len()).map(|place| {
+            let own = directions.of(place);
+            left_of(&directions.signals[own.clone()], explained.subrows(own.start, own.len()))
+        });
+        *factors = left.collect::<Result<_, _>>()?;
+        Ok(self.plane(directions, &factors, &flattening, shares))
     }
 
-    /// `explained` is `Fᵀ F_on Z`.
-    fn plane(
-        &self,
-        directions: &Directions,
-        explained: MatRef<'_, f64>,
-        flattening: &Flattening,
-        shares: &[f64],
-    ) -> Result<Tangent, Error> {
+    /// `factors` are those of each sensor's `F_jᵀ Θ F_j`.
+    fn plane(&self, directions: &Directions, factors: &[Mat<f64>], flattening: &Flattening, shares: &[f64]) -> Tangent {
         let mut slopes = Vec::with_capacity(self.pool.len());
         let mut cancellation: f64 = 1.0;
         for (place, left_out) in directions.left_out.iter().enumerate() {
-            let own = directions.of(place);
-            let signals = &directions.signals[own.clone()];
-            let factor = left_of(signals, explained.subrows(own.start, own.len()))?;
+            let signals = &directions.signals[directions.of(place)];
+            let factor = &factors[place];
             let mut slope = *left_out;
             for (at, signal) in signals.iter().enumerate() {
                 slope += factor[(at, at)].ln();
@@ -155,7 +159,7 @@ impl<'a> Rescaled<'a> {
         let size = (flattening.weights.nrows() + in_a_design) as f64;
         let amplification = size * size * (1.0 + directions.strongest + cancellation + flattening.condition);
         let gain = directions.base_gain + flattening.constant + dot(&slopes, shares);
-        Ok(Tangent { gain, slopes, amplification })
+        Tangent { gain, slopes, amplification }
     }
 
     fn rows(&self) -> PoolRows<'_> {
@@ -169,14 +173,17 @@ impl<'a> Rescaled<'a> {
     }
 }
 
-/// The sensors that are at least partly on, with `W_j` as it is for `Θ = I`.
-fn members(directions: &Directions, shares: &[f64]) -> Vec<Member> {
+/// The sensors that are at least partly on, with their `factors` or, without any, those for `Θ = I`.
+fn members(directions: &Directions, shares: &[f64], factors: &[Mat<f64>]) -> Vec<Member> {
     let mut members = Vec::new();
     let mut first = 0;
     for (place, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
         let signals = &directions.signals[directions.of(place)];
         let size = signals.len();
-        let factor = Mat::from_fn(size, size, |i, j| if i == j { (1.0 + signals[i]).sqrt() } else { 0.0 });
+        let factor = match factors.get(place) {
+            Some(factor) => factor.clone(),
+            None => Mat::from_fn(size, size, |i, j| if i == j { (1.0 + signals[i]).sqrt() } else { 0.0 }),
+        };
         members.push(Member { place, share, first, factor });
         first += size;
     }
