@@ -43,6 +43,22 @@ def test_a_noise_covariance_is_matched_by_name(covariance):
     assert result.worst_case.utility == pytest.approx(0.5 * np.log(5))
 
 
+def test_parameters_and_their_groups_agree_with_schurs_complement():
+    generator = np.random.default_rng(1)
+    names, readings = list("abcd"), ["h1", "h2", "h3"]
+    sensitivities = pyemu.Jco(x=generator.normal(size=(4, 4)), row_names=[*readings, "flow"], col_names=names)
+    root = generator.normal(size=(4, 6))
+    prior = pyemu.Cov(x=root @ root.T, names=names)
+    noise = diagonal(dict.fromkeys(readings, 0.25))
+    keys = problem(model={"kind": "sensitivities", "jacobians": [sensitivities]}, prior={"covariance": prior})
+    ours = roed.evaluate(keys | {"noise": {"std": 0.5}, "sensors": {}}, readings, forecasts="flow")
+    theirs = pyemu.Schur(jco=sensitivities, parcov=prior, obscov=noise, forecasts=["flow"], verbose=False)
+    after = ours.to_frame("parameters")["posterior_std"] ** 2
+    assert after.to_numpy() == pytest.approx(np.diag(theirs.posterior_parameter.x), rel=1e-9)
+    known = theirs.get_conditional_instance(["b"]).posterior_forecast["flow"]
+    assert ours.forecasts["flow"].if_known["b"] ** 2 == pytest.approx(known, rel=1e-9)
+
+
 def test_a_forecast_agrees_with_schurs_complement():
     rows = np.array([[1.0, 0.2], [0.4, -2.0], [0.7, 0.9]])
     sensitivities = pyemu.Jco(x=rows, row_names=["h1", "h2", "flow"], col_names=PARAMETERS)

@@ -139,3 +139,29 @@ fn a_vague_prior_with_precise_readings_keeps_the_posteriors_digits() {
     approx::assert_relative_eq!(posterior.variances().unwrap()[..], expected, epsilon = 0.0, max_relative = 1e-7);
     approx::assert_relative_eq!(posterior.divergence(0.0), (3e32_f64.ln() - 2.0) / 2.0, max_relative = 1e-9);
 }
+
+#[test]
+fn further_readings_and_known_parameters_follow_from_the_dense_posterior() {
+    let entries = standard_normals(&mut stream(2, 0), 5 * 4);
+    let model = LinearModel::new(4, entries.clone()).unwrap();
+    let covariance = Mat::from_fn(4, 4, |i, j| 0.7_f64.powi(i.abs_diff(j) as i32));
+    let flat: Vec<f64> = (0..16).map(|at| covariance[(at / 4, at % 4)]).collect();
+    let prior = GaussianPrior::from_covariance(vec![0.0; 4], &flat).unwrap();
+    let noise = NoiseFamily::uniform(5, Interval::known(0.5)).unwrap();
+    let given = |readings: &[usize]| NoiseFactor::new(&noise, &[], readings).unwrap();
+    let posterior = Laplace::new(&model, &prior, &given(&[0, 1]), prior.mean()).unwrap();
+    let precision = |readings: usize| {
+        let rows = Mat::from_fn(readings, 4, |i, j| entries[4 * i + j] / 0.5);
+        rows.transpose() * &rows + covariance.partial_piv_lu().inverse()
+    };
+
+    let further = posterior.further_eigenvalues(&model, &given(&[2, 3])).unwrap();
+    let ratio: f64 = further.iter().map(|value| 1.0 + value).product();
+    assert_relative_eq!(ratio, precision(4).determinant() / precision(2).determinant(), max_relative = 1e-10);
+
+    // Knowing the last two parameters leaves the others the leading block of the precision.
+    let forecast = MatRef::from_column_major_slice(&entries[16..18], 2, 1);
+    let left = forecast.transpose() * precision(2).submatrix(0, 0, 2, 2).partial_piv_lu().inverse() * forecast;
+    let found = posterior.variances_along_if_known(&entries[16..], &[2, 3]).unwrap();
+    assert_relative_eq!(found[0], left[(0, 0)], max_relative = 1e-10);
+}

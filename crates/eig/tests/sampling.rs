@@ -108,3 +108,18 @@ fn the_true_gain_agrees_with_nested_monte_carlo() {
     assert!((found.lower - 3.0 * error..found.upper + 3.0 * error).contains(&plain.value), "{plain:?}");
     assert!(error < 0.03 * plain.value && found.upper - found.lower < 0.05 * plain.value);
 }
+
+#[test]
+fn draws_after_data_have_a_linear_models_posterior() {
+    const DRAWS: usize = 4000;
+    let model = bayes::LinearModel::new(1, vec![2.0]).unwrap();
+    let prior = bayes::GaussianPrior::from_std(vec![1.0], vec![1.0]).unwrap();
+    let noise = bayes::NoiseFamily::uniform(1, bayes::Interval::known(1.0)).unwrap();
+    let data = bayes::Data::new(bayes::NoiseFactor::new(&noise, &[], &[0]).unwrap(), vec![7.0]).unwrap();
+    let draw = |index| eig::posterior_draw(&model, &prior, &data, 10, 1, index).unwrap().parameter[0];
+    // The precision is 1 + 4, and the mean is (1 + 14)/5.
+    let scores: Vec<f64> = (0..DRAWS).map(|index| (draw(index) - 3.0) * 5_f64.sqrt()).collect();
+    let error = (DRAWS as f64).sqrt().recip();
+    assert!((scores.iter().sum::<f64>() / DRAWS as f64).abs() < 4.0 * error);
+    assert!((scores.iter().map(|score| score * score).sum::<f64>() / DRAWS as f64 - 1.0).abs() < 6.0 * error);
+}

@@ -108,3 +108,16 @@ fn ranks_share_the_runs_of_a_design_without_linearising() {
     let folder = Folder::with(&linearization::from_runs());
     assert_eq!(timeless(run_on(&folder, 3, "")), timeless(folder.json("run .")));
 }
+
+#[test]
+fn ranks_answer_each_question_as_one_does() {
+    let folder = Folder::with(&small(&[
+        ("length = 0.5", "length = { min = 0.3, max = 0.8 }"),
+        ("budget = 3", "budget = 2\nfailures = 1"),
+        ("samples = 6", "samples = 5\nforecasts = [{ name = 'farm', at = [0.5, 0.45] }]"),
+    ]));
+    folder.write("data.csv", "name,value\ns1,0.3\ns6,0.45\n");
+    for flags in ["--data data.csv --prove", "--target farm=0.06 --prove"] {
+        assert_eq!(timeless(run_on(&folder, 2, flags)), timeless(folder.json(&format!("run . {flags}"))), "{flags}");
+    }
+}

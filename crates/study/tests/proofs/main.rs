@@ -2,6 +2,7 @@
 
 mod oracle;
 mod problem;
+mod questions;
 
 use oracle::{Objective, Theta, Truth};
 use problem::Small;
