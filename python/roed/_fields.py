@@ -86,7 +86,7 @@ class CandidateWorth(_Part):
 class Gap(_Part):
     """No design's worst case exceeds `upper_bound`, which is a share `relative` above this design's.
 
-    For a variance, `relative_std` is the share by which the best design could lower the standard deviation that remains.
+    For a variance, `relative_std` is the share by which the best design could lower the remaining deviation.
     """
 
     upper_bound: float

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
 
@@ -23,17 +24,17 @@ COPIES_OF_RUNS = 4
 def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None, targeted: list[str]) -> list[str] | None:
     """Puts the forecasts last, and gives the readings' names. Those `chosen` replace the keys' own."""
     utility, sensors = table_in(keys, "utility"), table_in(keys, "sensors")
-    declared = utility.get("forecasts", [])
-    if isinstance(declared, str) or not all(isinstance(name, str) for name in declared):
-        raise ValueError('problem["utility"]["forecasts"]: with your own model, give a list of names')
+    units = _units_by_name(utility.get("forecasts", []))
+    declared = list(units)
     if isinstance(targets := utility.get("targets"), Mapping):
         targeted = [*map(str, targets), *targeted]
-    names = runner.names or _default_names(runner.count, list(declared or targeted))
+    names = runner.names or _default_names(runner.count, declared or targeted)
     judged = _places(names, [*(chosen or declared), *targeted])
     forecasts = {*judged, *_places(names, declared)}
     readings = [place for place in range(runner.count) if place not in forecasts]
     runner.arrange(readings + judged, names)
-    utility["forecasts"] = [names[place] for place in judged]
+    unit_at = {place: unit for pattern, unit in units.items() if unit for place in _places(names, [pattern])}
+    utility["forecasts"] = [{"name": names[at], "unit": unit_at[at]} if at in unit_at else names[at] for at in judged]
     if chosen:
         utility["criterion"] = "forecast"
     if runner.names is None:
@@ -45,6 +46,15 @@ def name_outputs(keys: Keys, runner: Runner, chosen: list[str] | None, targeted:
         sensors["file"] = {"name": own} | by_position(floats(as_points(points), POINTS), PLACES, POINTS)
         del sensors["points"]
     return own
+
+
+def _units_by_name(forecasts: Any) -> dict[str, Any]:
+    """Each forecast is a name, or a dict with a "name" and a "unit"."""
+    entries = [each if isinstance(each, Mapping) else {"name": each} for each in forecasts]
+    are_whole = all(isinstance(entry.get("name"), str) and entry.keys() <= {"name", "unit"} for entry in entries)
+    if isinstance(forecasts, str) or not are_whole:
+        raise ValueError('problem["utility"]["forecasts"]: with your own model, give a list of names')
+    return {entry["name"]: entry.get("unit") for entry in entries}
 
 
 def _default_names(count: int, forecasts: list[str]) -> list[str]:

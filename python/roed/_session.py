@@ -43,7 +43,6 @@ def positive_number(name: str, value: object) -> float:
     return float(value)
 
 
-
 def list_of_names(label: str, names: str | Sequence[str]) -> list[str]:
     if not isinstance(names, Iterable):
         raise ValueError(f"{label}: must be a name or a list of names, not {type(names).__name__}")

@@ -44,6 +44,11 @@ impl Runs {
         self.count
     }
 
+    /// Returns the mean over the runs of each reading, and then of each forecast.
+    pub fn means(&self) -> Vec<f64> {
+        self.rows.chunks_exact(self.count).map(|row| row.iter().sum::<f64>() / self.count as f64).collect()
+    }
+
     /// Returns the number of readings, which leaves out the forecasts.
     pub(crate) fn reading_count(&self) -> usize {
         self.readings

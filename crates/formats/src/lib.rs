@@ -20,6 +20,7 @@ mod faults;
 mod formula;
 pub mod gis;
 mod header;
+mod levels;
 mod matrix;
 mod named_values;
 mod names;
@@ -40,6 +41,7 @@ pub use covariance::{CovarianceBlock, Spread, is_covariance_file, read_covarianc
 pub use error::{Error, Fault};
 pub use faults::Faults;
 pub use formula::csv_text;
+pub use levels::{Level, LevelTable, read_levels};
 pub use matrix::{Matrix, read_matrix, read_outline, read_runs};
 pub use named_values::{NamedValue, read_named_values};
 pub use names::composed;

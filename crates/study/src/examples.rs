@@ -28,6 +28,14 @@ macro_rules! example {
 }
 
 static EXAMPLES: &[Example] = &[
+    example!(
+        "site",
+        "Wells in a valley, from a GeoJSON outline and a spreadsheet",
+        "valley.geojson",
+        "wells.csv",
+        "stage.csv",
+        "heads.csv"
+    ),
     example!("paper", "The paper's experiment: 8 of 64 sensors, by its own search"),
     example!("two-sensors", "The paper's small experiment, with no budget"),
     example!(

@@ -71,6 +71,7 @@ impl Study {
             fitted,
             predicted,
             forecasts: self.fitted_forecasts(simulator, &map, &posterior)?,
+            unknowns: fitted_unknowns(simulator, &map.point, &posterior)?,
             information_gain: posterior.divergence(map.prior_term),
             newton_steps: map.newton_steps,
             cg_steps: map.cg_steps,
@@ -118,9 +119,28 @@ impl Study {
     }
 }
 
+fn fitted_unknowns(
+    simulator: &Simulator,
+    map: &[f64],
+    posterior: &Laplace<'_>,
+) -> Result<Vec<(String, FittedForecast)>> {
+    let Some(parameters) = simulator.parameters.as_ref().filter(|_| !simulator.unknowns.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let variances = parameters.variances(posterior)?;
+    let mut fitted = Vec::new();
+    for (place, unknown) in simulator.unknowns.iter().enumerate() {
+        let value = unknown.mean + map[parameters.unlisted + place];
+        let figures = FittedForecast { value, prior_std: unknown.std, posterior_std: variances[place].sqrt() };
+        fitted.push((unknown.name.clone(), figures));
+    }
+    Ok(fitted)
+}
+
 fn fields(simulator: &Simulator, map: &[f64], posterior_variances: Vec<f64>) -> Result<Fields> {
     let mut fields = Fields::new(simulator.space.clone(), &*simulator.prior, posterior_variances)?;
-    fields.map = Some(map.to_vec());
+    fields.set_map(map);
+    fields.state = states::steady(simulator, map)?;
     fields.velocity = states::velocity(simulator);
     fields.frames = states::frames(simulator, map, None)?;
     Ok(fields)

@@ -1,4 +1,4 @@
-//! What a built-in model does in time, for a report to show.
+//! What a built-in model does, for a report to show.
 
 use bayes::dense::dot;
 use rayon::prelude::*;
@@ -17,7 +17,12 @@ const MOST_DRAWS: usize = 64;
 pub fn velocity(simulator: &Simulator) -> Option<Vec<f64>> {
     let velocity = simulator.velocity.as_ref()?;
     let is_one_vector = velocity.len() <= 3;
-    Some(if is_one_vector { velocity.repeat(simulator.model.parameter_count()) } else { velocity.clone() })
+    Some(if is_one_vector { velocity.repeat(simulator.space.as_ref()?.unknowns()) } else { velocity.clone() })
+}
+
+/// The state of a steady model at each vertex.
+pub fn steady(simulator: &Simulator, parameter: &[f64]) -> Result<Option<Vec<f64>>> {
+    Ok(simulator.steady.as_ref().map(|model| model.state(parameter)).transpose()?)
 }
 
 /// The states of a model in time, for `parameter` and for a `drawn` one.

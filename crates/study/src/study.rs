@@ -42,8 +42,7 @@ impl fmt::Debug for Study {
 impl Study {
     /// Reads what `problem` names, and checks each part against the others. Bad input ends here, before any long work.
     pub fn new(problem: Problem) -> Result<Self> {
-        let mut notes = Notes::default();
-        Self::assemble(problem, &[], &mut notes).map_err(|error| notes.explain(error))
+        Self::with_typical_readings(problem, &[])
     }
 
     /// Reads a problem file, a PEST control file, or [a folder with one](Problem::load).
@@ -53,8 +52,26 @@ impl Study {
 
     /// The same study with more readings, for data at times that the problem does not list.
     pub(crate) fn with_extra_times(&self, extra_times: &[ExtraTime]) -> Result<Self> {
+        Self::with_typical_readings(self.problem.clone(), extra_times)
+    }
+
+    /// Noise that is a fraction of the readings takes a model to tell those, so such a study is assembled twice.
+    fn with_typical_readings(problem: Problem, extra_times: &[ExtraTime]) -> Result<Self> {
+        let first = Self::explained(problem, extra_times, None)?;
+        if first.spec.noise.fraction.is_none() {
+            return Ok(first);
+        }
+        let cause = "needs the readings' values, which a Jacobian does not tell; give the sensor table a `std` column";
+        let typical =
+            first.forwards[0].typical_outputs()?.ok_or_else(|| first.spec.source.fail("noise.fraction", cause))?;
+        let problem = first.problem.clone();
+        drop(first);
+        Self::explained(problem, extra_times, Some(&typical))
+    }
+
+    fn explained(problem: Problem, extra_times: &[ExtraTime], typical: Option<&[f64]>) -> Result<Self> {
         let mut notes = Notes::default();
-        Self::assemble(self.problem.clone(), extra_times, &mut notes).map_err(|error| notes.explain(error))
+        Self::assemble(problem, extra_times, typical, &mut notes).map_err(|error| notes.explain(error))
     }
 
     /// The same study with a further scenario at each of these points of its ranges.
@@ -85,10 +102,15 @@ impl Study {
         Ok(())
     }
 
-    fn assemble(problem: Problem, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
+    fn assemble(
+        problem: Problem,
+        extra_times: &[ExtraTime],
+        typical: Option<&[f64]>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let Resolved { spec, models, built_in } = resolve(&problem, notes)?;
         let Opened { outputs, builder } = models.open(&spec, notes)?;
-        let layout = Layout::new(&spec, outputs, extra_times, notes)?;
+        let layout = Layout::new(&spec, outputs, extra_times, typical, notes)?;
         let reserved = plan::reserve(&spec, &layout, &builder.memory(&spec, &layout))?;
         let forwards = builder.build(&spec, &layout, notes)?;
         let costs: Vec<_> = forwards.iter().map(|forward| forward.cost()).collect();

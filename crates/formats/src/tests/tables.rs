@@ -153,6 +153,7 @@ fn a_sensor_has_one_cost() {
 #[test]
 fn named_values_are_read_and_checked() {
     let row = |line, reading: &str, value| NamedValue {
+        group: None,
         line,
         name: "a".into(),
         reading: Some(reading.into()),

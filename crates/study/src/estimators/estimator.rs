@@ -26,9 +26,19 @@ pub trait Estimator: Sync {
     /// The estimator with more samples, up to `count` in all.
     fn grown(self: Box<Self>, supply: Supply<'_>, count: usize, tally: &mut Tally) -> Result<Box<dyn Estimator>>;
 
-    /// The readings of the runs at the first samples' draws, as far as the samples brought those.
+    /// The outputs of the runs at the first samples' draws, as far as the samples brought those.
     fn prior_runs(&self) -> &[Vec<f64>] {
         &[]
+    }
+
+    /// The mean of each output over the runs that it has, if it has any.
+    fn mean_outputs(&self) -> Option<Vec<f64>> {
+        let runs = self.prior_runs();
+        let mut means = vec![0.0; runs.first()?.len()];
+        for run in runs {
+            bayes::dense::add_scaled(&mut means, 1.0 / runs.len() as f64, run);
+        }
+        Some(means)
     }
 
     /// Fits an estimator that only ranks designs to the gains that it will meet.

@@ -15,7 +15,7 @@ const MOST_RUNS: usize = 1024;
 
 pub struct Grams {
     ensemble: Ensemble,
-    /// The readings of the runs that the first samples brought.
+    /// The outputs of the runs that the first samples brought.
     runs: Vec<Vec<f64>>,
 }
 

@@ -94,6 +94,10 @@ impl Estimator for Pairs {
         Ok(Some(GainByRuns { gain, runs: table.count(), is_on_other_runs: self.others.is_some() }))
     }
 
+    fn mean_outputs(&self) -> Option<Vec<f64>> {
+        Some(self.ranking.means())
+    }
+
     fn forecaster(&self) -> Option<&dyn Estimator> {
         Some(self.covariance.as_ref()?)
     }

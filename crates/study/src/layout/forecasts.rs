@@ -69,7 +69,8 @@ fn expand_declared(spec: &Spec, finder: &Finder<'_>) -> Vec<Listed> {
         if forecast.row().is_none()
             && let Some(rows) = finder.expand(&forecast.name)
         {
-            all.extend(rows.into_iter().map(|forecast| Listed { forecast, place }));
+            let with_unit = rows.into_iter().map(|row| Forecast { unit: forecast.unit.clone(), ..row });
+            all.extend(with_unit.map(|forecast| Listed { forecast, place }));
         } else {
             all.push(Listed { forecast: forecast.clone(), place });
         }

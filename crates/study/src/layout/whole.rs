@@ -1,15 +1,17 @@
 use bayes::{Data, Noise, NoiseFamily};
 use eig::Sample;
+use formats::gis::Projection;
 
 use super::candidates::Candidates;
 use super::data::{self, ExtraTime, Measured};
 use super::forecasts::{ForecastTarget, Forecasts};
-use super::noise;
 use super::readings::{self, Available, Listing};
 use super::uncertainty::Uncertainty;
+use super::{layers, noise};
 use crate::error::Result;
 use crate::notes::Notes;
 use crate::problem::Findings;
+use crate::results::Landmark;
 use crate::spec::{Forecast, Spec};
 
 /// The outputs of a model that a problem uses.
@@ -30,6 +32,9 @@ pub struct Layout {
     /// The independent noise of the samples, where those are [recombined](Layout::recombination).
     pub recombined_noise: Option<NoiseFamily>,
     pub findings: Findings,
+    /// The way from the input's coordinates to the model's, if the input has a coordinate system.
+    pub projection: Option<Projection>,
+    pub layers: Vec<Landmark>,
 }
 
 /// What takes a sample's readings to ones with independent noise, if it needs that.
@@ -52,7 +57,14 @@ impl Outputs {
 }
 
 impl Layout {
-    pub fn new(spec: &Spec, outputs: Outputs, extra_times: &[ExtraTime], notes: &mut Notes) -> Result<Self> {
+    /// `typical` holds the readings' typical values, where the noise is a fraction of those and they are known yet.
+    pub fn new(
+        spec: &Spec,
+        outputs: Outputs,
+        extra_times: &[ExtraTime],
+        typical: Option<&[f64]>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let Outputs { mut listing, forecasts } = outputs;
         let has_other_forecasts = spec.forecasts.chosen.is_some() || !forecasts.targets.is_empty();
         let findings = Findings {
@@ -65,7 +77,9 @@ impl Layout {
             None => Measured::new(),
         };
         data::add_times(&mut listing, extra_times);
-        let (candidates, noise) = noise::build(spec, Candidates::new(spec, listing)?, notes)?;
+        let of_outline = spec.frame.as_ref().map(|frame| frame.projection.clone());
+        let projection = of_outline.filter(|own| own.input().is_georeferenced()).or(listing.projection.take());
+        let (candidates, noise) = noise::build(spec, Candidates::new(spec, listing)?, typical, notes)?;
         Ok(Self {
             recombined_noise: recombined_noise(spec, &noise),
             uncertainty: Uncertainty::new(noise, &candidates),
@@ -74,6 +88,8 @@ impl Layout {
             targets: forecasts.targets,
             measured,
             findings,
+            layers: layers::read(spec, projection.as_ref(), notes)?,
+            projection,
         })
     }
 

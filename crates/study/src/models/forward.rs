@@ -32,6 +32,11 @@ pub trait Forward: Send + Sync {
         Ok(())
     }
 
+    /// The readings and the forecasts at the prior mean, or their means over a table of runs. A Jacobian tells neither.
+    fn typical_outputs(&self) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
+
     /// The model itself, if it can be run.
     fn simulator(&self) -> Option<&Simulator> {
         None

@@ -160,7 +160,7 @@ impl<'a> Linearizer<'a> {
         let point = self.point(draw)?;
         let (sample, outputs) = self.linearize(&point, index, request).map_err(failed(index))?;
         let run = match self.simulator.draws.linearize {
-            Linearize::Prior | Linearize::Posterior => readings_of(&outputs, order),
+            Linearize::Prior | Linearize::Posterior => self.outputs_of(&outputs, order),
             Linearize::Map if self.wants_run(index, order) => self.run(draw, order),
             Linearize::Map | Linearize::Mean | Linearize::None => Vec::new(),
         };
@@ -195,12 +195,14 @@ impl<'a> Linearizer<'a> {
         index < order.with_runs_below && !self.is_at_mean() && !self.simulator.model.is_linear()
     }
 
-    /// The readings of a run at a draw, or none if it fails. Only the check needs them, and it can do without some.
+    /// The outputs of a run at a draw, or none if it fails. The check and the forecasts' means can do without some.
     fn run(&self, draw: usize, order: &Order<'_>) -> Vec<f64> {
-        self.simulator.run(draw).map_or(Vec::new(), |outputs| readings_of(&outputs, order))
+        self.simulator.run(draw).map_or(Vec::new(), |outputs| self.outputs_of(&outputs, order))
     }
-}
 
-fn readings_of(outputs: &[f64], order: &Order<'_>) -> Vec<f64> {
-    order.readings.iter().map(|&reading| outputs[reading]).collect()
+    /// The readings that were ordered, and then the forecasts.
+    fn outputs_of(&self, outputs: &[f64], order: &Order<'_>) -> Vec<f64> {
+        let readings = order.readings.iter().map(|&reading| &outputs[reading]);
+        readings.chain(&outputs[self.simulator.reading_count()..]).copied().collect()
+    }
 }

@@ -19,5 +19,5 @@ pub use forward::{Exported, Forward};
 pub use kept::KeptModel;
 pub use linearizer::Linearizer;
 pub use own::{OwnCase, OwnModel, OwnModels};
-pub use parameters::Parameters;
+pub use parameters::{Parameters, Unknown};
 pub use simulator::{InTime, Simulator};

@@ -161,6 +161,8 @@ impl OwnModels {
             prior_description: format!("a prior on {parameters} parameters"),
             velocity: None,
             in_time: None,
+            steady: None,
+            unknowns: Vec::new(),
             needs_check: self.own.is_checked && !spec.route.only_ranks(),
             redraws: self.own.redraws,
             parameters: if lists_parameters { Some(self.parameters(case)) } else { None },

@@ -3,12 +3,23 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
-use bayes::{Linearization, NamedPrior, Prior};
+use bayes::{Laplace, Linearization, NamedPrior, Prior};
 
 /// With no groups and at most this many parameters, each is a group of its own.
 const MOST_LONE_PARAMETERS: usize = 30;
 
+/// A number of a built-in model that is unknown beside its field. The parameter holds it less its mean.
+#[derive(Clone)]
+pub struct Unknown {
+    /// Its key within `[model]`. The key of a logarithm starts with `log_`.
+    pub name: String,
+    pub mean: f64,
+    pub std: f64,
+}
+
 pub struct Parameters {
+    /// How many entries of the parameter come before those that have `names`. They are a field, which gets a map instead.
+    pub unlisted: usize,
     pub names: Vec<String>,
     /// The name of each group, and the places of its parameters.
     pub groups: BTreeMap<String, Vec<usize>>,
@@ -27,7 +38,44 @@ impl Parameters {
                 members.entry(group).or_default().push(place);
             }
         }
-        Self { names, groups: members, own_units: None }
+        Self { unlisted: 0, names, groups: members, own_units: None }
+    }
+
+    /// The `unknowns` that follow a field on this many `vertices`, if there are any. Each is a group, and so is the field.
+    pub fn beside_field(vertices: usize, unknowns: &[Unknown]) -> Option<Self> {
+        if unknowns.is_empty() {
+            return None;
+        }
+        let names: Vec<String> = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
+        let mut groups: BTreeMap<_, _> = names.iter().cloned().zip((vertices..).map(|place| vec![place])).collect();
+        groups.insert("field".into(), (0..vertices).collect());
+        Some(Self { unlisted: vertices, names, groups, own_units: None })
+    }
+
+    /// The length of the parameter.
+    pub fn count(&self) -> usize {
+        self.unlisted + self.names.len()
+    }
+
+    /// The variance of each parameter that has a name.
+    pub fn variances(&self, posterior: &Laplace<'_>) -> Result<Vec<f64>, bayes::Error> {
+        if self.unlisted == 0 { posterior.variances() } else { posterior.variances_along(&self.unit_vectors()) }
+    }
+
+    /// The same before any reading.
+    pub fn prior_variances(&self, prior: &dyn Prior) -> Result<Vec<f64>, bayes::Error> {
+        if self.unlisted == 0 {
+            return prior.variances();
+        }
+        Ok(prior.gram(&self.unit_vectors())?.into_iter().step_by(self.names.len() + 1).collect())
+    }
+
+    fn unit_vectors(&self) -> Vec<f64> {
+        let mut vectors = vec![0.0; self.names.len() * self.count()];
+        for (vector, place) in vectors.chunks_exact_mut(self.count()).zip(self.unlisted..) {
+            vector[place] = 1.0;
+        }
+        vectors
     }
 
     /// Each of the prior's named parameters is a group, whose values are `name[0]`, `name[1]`, … unless they have `names`.

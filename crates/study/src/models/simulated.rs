@@ -11,6 +11,9 @@ use crate::plan::work::Cost;
 use crate::samples::{Order, Receiver, Workers};
 use crate::text::number;
 
+/// The errors of the unknowns beside a field are means over this many samples.
+const MOST_ANEW: usize = 8;
+
 impl Forward for Simulator {
     fn offers(&self) -> Offers {
         Offers::of_simulator(self.model.is_linear())
@@ -30,8 +33,7 @@ impl Forward for Simulator {
 
     fn try_out(&self) -> Result<String> {
         self.verify()?;
-        let values = self.model.evaluate(self.prior.mean());
-        let values = values.map_err(|error| Error::computation(format!("at the prior mean, {error}")))?;
+        let values = self.typical_outputs()?.unwrap_or_default();
         let readings = &values[..self.reading_count()];
         let low = number(readings.iter().copied().fold(readings[0], f64::min));
         let high = number(readings.iter().copied().fold(readings[0], f64::max));
@@ -41,6 +43,11 @@ impl Forward for Simulator {
 
     fn verify(&self) -> Result<()> {
         if self.needs_check { derivatives::check(self) } else { Ok(()) }
+    }
+
+    fn typical_outputs(&self) -> Result<Option<Vec<f64>>> {
+        let outputs = self.model.evaluate(self.prior.mean());
+        outputs.map(Some).map_err(|error| Error::computation(format!("at the prior mean, {error}")))
     }
 
     fn simulator(&self) -> Option<&Simulator> {
@@ -61,7 +68,9 @@ impl Forward for Simulator {
         let outputs: Vec<usize> =
             readings.iter().copied().chain(self.reading_count()..self.model.reading_count()).collect();
         let linearizer = Linearizer::new(self, workers.cache)?;
-        for index in 0..most.min(self.jacobians.count.max(1)) {
+        // A built-in model is linearised again, and the user's own only where nothing was kept.
+        let at_hand = if self.unknowns.is_empty() { self.jacobians.count.max(1) } else { MOST_ANEW };
+        for index in 0..most.min(at_hand) {
             workers.options.stop_if_cancelled()?;
             visit(linearizer.jacobian(index, &outputs)?, &*self.prior)?;
         }

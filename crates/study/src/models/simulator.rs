@@ -8,7 +8,7 @@ use eig::Point;
 use fem::Space;
 use serde_json::json;
 
-use super::parameters::{KeptJacobians, Parameters};
+use super::parameters::{KeptJacobians, Parameters, Unknown};
 use super::posterior::{Fitter, Posterior};
 use crate::choices::Linearize;
 use crate::error::{Error, Result};
@@ -36,6 +36,9 @@ pub struct Simulator {
     /// The velocity, as one vector or as one for each vertex.
     pub velocity: Option<Vec<f64>>,
     pub in_time: Option<Arc<dyn InTime>>,
+    pub steady: Option<Arc<dyn Steady>>,
+    /// The numbers that follow a built-in model's field in its parameter.
+    pub unknowns: Vec<Unknown>,
     /// Whether the derivatives must be checked before a study relies on them.
     pub needs_check: bool,
     /// Whether a draw at which the model is unsolvable gives way to another.
@@ -65,6 +68,12 @@ pub trait InTime: Send + Sync {
 
     /// Calls `visit` with the time and the state at the start and after each step.
     fn visit_states(&self, parameter: &[f64], visit: &mut dyn FnMut(f64, &[f64])) -> Result<(), bayes::Error>;
+}
+
+/// A built-in model that takes no steps.
+pub trait Steady: Send + Sync {
+    /// The state at each vertex.
+    fn state(&self, parameter: &[f64]) -> Result<Vec<f64>, bayes::Error>;
 }
 
 impl Draws {

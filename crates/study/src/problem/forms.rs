@@ -4,6 +4,59 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::either::Either;
+
+/// A number that is known, or an unknown with a normal prior.
+pub type Amount = Either<f64, NormalKeys>;
+/// A number that is known, or an unknown whose logarithm has a normal prior.
+pub type Factor = Either<f64, LogNormalKeys>;
+/// An amount that may also vary along a boundary.
+pub type Level = Either<KnownLevel, NormalKeys>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NormalKeys {
+    pub mean: f64,
+    pub std: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LogNormalKeys {
+    pub median: f64,
+    pub log_std: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum KnownLevel {
+    Uniform(f64),
+    Table(PathBuf),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a boundary is a name in quotes, or a list of those")]
+pub enum Boundaries {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Boundaries {
+    pub fn of(names: &[String]) -> Self {
+        match names {
+            [only] => Self::One(only.clone()),
+            _ => Self::Several(names.to_vec()),
+        }
+    }
+
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(
     untagged,

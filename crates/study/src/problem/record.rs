@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::either::Either;
+use super::forms::Boundaries;
 use super::ranged;
 use super::schema::{ForecastKeys, ProblemFile, to_json};
 use crate::spec::{Forecast, Sampling, Target};
@@ -66,12 +67,14 @@ impl Record {
 }
 
 fn entry(forecast: &Forecast) -> Either<String, ForecastKeys> {
-    let mut keys = ForecastKeys { name: forecast.name.clone(), time: forecast.time, ..ForecastKeys::default() };
-    match &forecast.target {
-        Target::Named => return Either::Plain(keys.name),
-        Target::Row(row) => keys.row = Some(*row),
-        Target::Point(at) => keys.at = Some(at.clone()),
-        Target::Boundary(name) => keys.boundary = Some(name.clone()),
+    let Forecast { name, target, time, unit } = forecast.clone();
+    let mut keys = ForecastKeys { name, time, unit, ..ForecastKeys::default() };
+    match target {
+        Target::Named if keys.unit.is_none() => return Either::Plain(keys.name),
+        Target::Named => {}
+        Target::Row(row) => keys.row = Some(row),
+        Target::Point(at) => keys.at = Some(at),
+        Target::Boundaries(names) => keys.boundary = Some(Boundaries::of(&names)),
     }
     Either::Table(keys)
 }

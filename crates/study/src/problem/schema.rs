@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::either::Either;
-use super::forms::{Date, Entities, VelocityKeys};
+use super::forms::{Amount, Boundaries, Date, Entities, Factor, Level, VelocityKeys};
 use crate::choices::{Criterion, DateForm, Linearize, Method};
 
 pub const VERSION: u32 = 1;
@@ -16,6 +16,8 @@ pub const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 pub struct ProblemFile {
     pub version: Option<u32>,
+    pub title: Option<String>,
+    pub layers: Option<Vec<PathBuf>>,
     pub seed: Option<u64>,
     pub mesh: Option<MeshKeys>,
     pub model: ModelKeys,
@@ -60,6 +62,8 @@ pub struct MeshKeys {
     pub size: Option<Vec<f64>>,
     pub cells: Option<Vec<usize>>,
     pub file: Option<PathBuf>,
+    pub outline: Option<PathBuf>,
+    pub cell_size: Option<f64>,
     pub refine: Option<usize>,
 }
 
@@ -126,7 +130,7 @@ impl TimeUnit {
 #[serde(deny_unknown_fields)]
 pub struct ModelKeys {
     pub kind: Option<ModelKind>,
-    pub source: Option<f64>,
+    pub source: Option<Amount>,
     pub boundary: Option<BTreeMap<String, Boundary>>,
     pub region: Option<BTreeMap<String, Region>>,
     pub wells: Option<Vec<Well>>,
@@ -136,7 +140,7 @@ pub struct ModelKeys {
     pub gram: Option<PathBuf>,
     pub control: Option<PathBuf>,
     pub file: Option<PathBuf>,
-    pub storage: Option<f64>,
+    pub storage: Option<Factor>,
     pub initial: Option<f64>,
     pub diffusivity: Option<f64>,
     pub decay: Option<f64>,
@@ -152,9 +156,9 @@ impl ModelKeys {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Boundary {
-    pub value: Option<f64>,
-    pub flux: Option<f64>,
-    pub conductance: Option<f64>,
+    pub value: Option<Level>,
+    pub flux: Option<Amount>,
+    pub conductance: Option<Factor>,
     pub entity: Option<Entities>,
     /// Two opposite corners of a box around the boundary.
     #[serde(rename = "box")]
@@ -164,15 +168,15 @@ pub struct Boundary {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Region {
-    pub source: Option<f64>,
-    pub storage: Option<f64>,
+    pub source: Option<Amount>,
+    pub storage: Option<Factor>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Well {
     pub at: Vec<f64>,
-    pub rate: Option<f64>,
+    pub rate: Option<Amount>,
     pub schedule: Option<Vec<[f64; 2]>>,
 }
 
@@ -264,6 +268,7 @@ pub enum CorrelationKey {
 #[serde(deny_unknown_fields, default)]
 pub struct NoiseKeys {
     pub std: Option<Uncertain<f64>>,
+    pub fraction: Option<Uncertain<f64>>,
     pub scale: Option<Uncertain<f64>>,
     pub correlation: CorrelationKey,
     pub rho: Option<Uncertain<f64>>,
@@ -286,8 +291,9 @@ pub struct ForecastKeys {
     pub name: String,
     pub at: Option<Vec<f64>>,
     pub row: Option<usize>,
-    pub boundary: Option<String>,
+    pub boundary: Option<Boundaries>,
     pub time: Option<f64>,
+    pub unit: Option<String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

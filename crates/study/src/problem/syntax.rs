@@ -12,7 +12,8 @@ const PLAINER: [(&str, &str); 10] = [
     ("f64", "a number"),
     (
         "invalid type: map, expected a number",
-        "expected a number; a date can stand only in a table's `time` column, or as `start`",
+        "expected a number. Only a source, a rate, or a boundary's value or flux can be { mean, std }, and a date can \
+         stand only in a table's `time` column, or as `start`",
     ),
     ("expected a sequence", "expected a list; put it in [brackets]"),
     ("struct Boundary", "{ value = … } or { flux = … }"),
@@ -55,7 +56,7 @@ fn unknown(found: &str, known: &[&str], is_key: bool) -> String {
 fn home_of(key: &str) -> Option<&'static str> {
     let tables = [
         // The mesh's other keys are too common as words to point there.
-        ("mesh", json!({ "refine": null })),
+        ("mesh", json!({ "refine": null, "outline": null, "cell_size": null })),
         ("model", json!(ModelKeys::default())),
         ("time", json!(TimeKeys::default())),
         ("prior", json!(PriorKeys::default())),

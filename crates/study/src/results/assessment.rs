@@ -24,6 +24,16 @@ pub struct ScenarioResult {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Forecast {
+    /// The forecast's mean over the samples, in the scenario that is worst for the design. It is `None` if the model gives
+    /// none, as a Jacobian does not.
+    #[serde(default)]
+    pub value: Option<f64>,
+    /// The unit that the problem gives the forecast.
+    #[serde(default)]
+    pub unit: Option<String>,
+    /// Whether the forecast is the flow in through a boundary, so that a negative value is a flow out.
+    #[serde(default)]
+    pub is_inflow: bool,
     /// The forecast's standard deviation with no sensor.
     pub prior_std: f64,
     /// The forecast's standard deviation with the installed sensors alone, under their own worst noise in the scenario

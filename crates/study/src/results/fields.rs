@@ -18,6 +18,38 @@ pub struct Site {
     pub excluded: bool,
 }
 
+/// Something that a map shows besides the sensors.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Landmark {
+    /// Its name, which may be empty.
+    pub name: String,
+    /// What it is.
+    pub kind: LandmarkKind,
+    /// Its lines, each as its vertices in the model's coordinates. A line of one vertex is a point.
+    pub paths: Vec<Vec<Vec<f64>>>,
+}
+
+/// What a landmark is. Maps draw the kinds in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum LandmarkKind {
+    /// The border of a region that the problem names.
+    Zone,
+    /// The edge of the mesh, or of a hole in it.
+    Outline,
+    /// A shape from one of the problem's `layers`.
+    Layer,
+    /// A boundary through which a given flow enters.
+    Flux,
+    /// A boundary with a fixed value, or one that leaks, such as a river.
+    Water,
+    /// A well that pumps or injects.
+    Well,
+    /// The place of a forecast: a point, or the boundaries through which it is the flow.
+    Forecast,
+}
+
 /// What is known of each of the model's parameters. With a mesh, those are the unknown field's values at the vertices.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -33,6 +65,9 @@ pub struct Fields {
     pub map: Option<Vec<f64>>,
     /// The model's velocity as one vector for each vertex, laid end to end. It is `None` if the model has no velocity.
     pub velocity: Option<Vec<f64>>,
+    /// A steady built-in model's state at each vertex, when the parameters are the prior mean or, given data, their MAP
+    /// point.
+    pub state: Option<Vec<f64>>,
     /// The model's state at up to 41 of its time steps. The list is empty for a steady model.
     pub frames: Vec<Frame>,
     /// What the design's first sensors are expected to read, the new sensors first. The list is empty for a steady
@@ -68,24 +103,32 @@ pub struct Record {
 }
 
 impl Fields {
-    /// Makes the fields of the prior and the posterior, with no MAP point, velocity, frames or records.
+    /// Makes the fields of the prior and the posterior, with no MAP point, velocity, states or records.
     pub(crate) fn new(
         space: Option<Arc<Space>>,
         prior: &dyn bayes::Prior,
         posterior_variances: Vec<f64>,
     ) -> Result<Self, bayes::Error> {
-        let prior_std = prior.variances()?.into_iter().map(f64::sqrt).collect();
-        let posterior_std = posterior_variances.into_iter().map(f64::sqrt).collect();
+        // Any unknowns that follow a field are listed in the result itself.
+        let count = space.as_ref().map_or(prior.mean().len(), |space| space.unknowns());
+        let prior_std = prior.variances()?.into_iter().take(count).map(f64::sqrt).collect();
+        let posterior_std = posterior_variances.into_iter().take(count).map(f64::sqrt).collect();
         Ok(Self {
-            prior_mean: prior.mean().to_vec(),
+            prior_mean: prior.mean()[..count].to_vec(),
             prior_std,
             posterior_std,
+            state: None,
             map: None,
             velocity: None,
             frames: Vec::new(),
             records: Vec::new(),
             space,
         })
+    }
+
+    /// Sets the MAP point.
+    pub(crate) fn set_map(&mut self, parameter: &[f64]) {
+        self.map = Some(parameter[..self.prior_mean.len()].to_vec());
     }
 
     /// Returns the mesh, or `None` if the parameters are not a field on a mesh.

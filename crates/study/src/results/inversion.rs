@@ -27,6 +27,10 @@ pub struct Inversion {
     /// The name of each forecast, with its value and its uncertainty.
     #[serde(serialize_with = "as_object")]
     pub forecasts: Vec<(String, FittedForecast)>,
+    /// The name of each unknown beside a built-in model's field, with its value and its uncertainty. The name of a natural
+    /// logarithm has `log_` in it.
+    #[serde(serialize_with = "as_object")]
+    pub unknowns: Vec<(String, FittedForecast)>,
     /// The posterior's Kullback-Leibler divergence from the prior, in nats.
     pub information_gain: f64,
     /// The number of Newton steps taken to find the MAP point.

@@ -14,7 +14,7 @@ pub use assessment::{
     BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
 };
 pub use checks::{LinearizationCheck, Resolution};
-pub use fields::{Fields, Frame, Record, Site};
+pub use fields::{Fields, Frame, Landmark, LandmarkKind, Record, Site};
 pub use inversion::{FittedForecast, Inversion};
 pub use outcome::{Optimality, Outcome, WorstCase};
 pub use overview::{Entity, MeshOverview, Overview};

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use formats::gis::Projection;
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{
     BetterDesign, BudgetPoint, CandidateWorth, Comparison, Forecast, FreshSamples, ScenarioResult, SensorWorth,
 };
 use super::checks::{LinearizationCheck, Resolution};
-use super::fields::{Fields, Site};
+use super::fields::{Fields, Landmark, Site};
 use super::questions::{ParameterStd, TargetResult};
 use super::trust::{Gap, Sampling, TrueGain};
 use super::work::{EnsembleSummary, RunCounts, Search, Seconds};
@@ -20,6 +21,9 @@ use crate::choices::{Criterion, Linearize};
 pub struct Outcome {
     /// The version of the result's format, which is [`VERSION`](super::VERSION).
     pub version: u32,
+    /// The problem's title, if it has one.
+    #[serde(default)]
+    pub title: Option<String>,
     /// The seed of every random draw.
     pub seed: u64,
     /// The criterion that the utilities measure.
@@ -100,8 +104,8 @@ pub struct Outcome {
     /// The design's worst-case utility if no sensor fails, or `None` unless the problem has failures.
     #[serde(default)]
     pub intact_utility: Option<f64>,
-    /// The uncertainty of each parameter, for Jacobians and for your own model with derivatives. The list is empty for
-    /// other models, if it was turned off, and if it was left out for its cost.
+    /// The uncertainty of each parameter, for Jacobians and for your own model with derivatives, and of each unknown beside a
+    /// built-in model's field. The list is empty for other models, if it was turned off, and if it was left out for its cost.
     #[serde(default)]
     pub parameters: Vec<ParameterStd>,
     /// The worth of each candidate that is neither installed nor excluded, in the order of the candidates. The list is
@@ -128,6 +132,13 @@ pub struct Outcome {
     /// The name, position and cost of every candidate. They are not serialised.
     #[serde(skip)]
     pub sites: Vec<Site>,
+    /// The outline, the rivers, the wells, the forecasts' places and the problem's layers. They are not serialised.
+    #[serde(skip)]
+    pub landmarks: Vec<Landmark>,
+    /// The way from the input's coordinates to those of `sites`, or `None` unless the input had a coordinate system. It is not
+    /// serialised.
+    #[serde(skip)]
+    pub projection: Option<Projection>,
     /// The parameters' uncertainty before and after the design's readings. It is `None` if the options turned the
     /// fields off or there is no model to run, and it is not serialised.
     #[serde(skip)]

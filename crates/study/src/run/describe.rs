@@ -7,10 +7,10 @@ use super::assessment::Assessment;
 use super::choice::Decision;
 use super::context::Run;
 use super::reported::Reported;
-use super::{cautions, fields};
+use super::{cautions, fields, forecasts, landmarks};
 use crate::error::Result;
 use crate::layout::Candidates;
-use crate::results::{EnsembleSummary, Forecast, Optimality, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
+use crate::results::{EnsembleSummary, Optimality, Outcome, RunCounts, Seconds, Site, VERSION, WorstCase};
 use crate::study::Study;
 
 pub struct Timings {
@@ -37,6 +37,7 @@ pub fn outcome(
     let optimality = choice.proof.as_ref().map(|proof| with_caveat(run, proof.optimality.clone(), &assessment));
     Ok(Outcome {
         version: VERSION,
+        title: spec.title.clone(),
         seed: spec.seed,
         criterion: spec.criterion,
         linearize: run.study.linearize(),
@@ -57,7 +58,7 @@ pub fn outcome(
         worst_case: worst_case(run.study, decision, &assessment)?,
         utility_offset: if spec.is_relative { 0.0 } else { decision.utilities.at(&choice.worst).offset() },
         relative: spec.is_relative,
-        forecasts: forecasts(run.study, decision, &assessment),
+        forecasts: forecasts::describe(run, decision, &assessment)?,
         warnings: cautions::all(run, decision, &assessment, &ensemble),
         scenarios: assessment.scenarios,
         fresh_samples: assessment.validation.result,
@@ -83,6 +84,8 @@ pub fn outcome(
         seconds: seconds(&timings),
         problem: run.study.recorded_keys(decision.samples()),
         sites: sites(&layout.candidates),
+        landmarks: landmarks::list(run.study, choice.worst.scenario()),
+        projection: layout.projection.clone(),
         fields: fields::map(run, decision)?,
     })
 }
@@ -145,18 +148,6 @@ fn worst_case(study: &Study, decision: &Decision<'_>, assessment: &Assessment) -
         scenario: if spec.names_scenarios { Some(stated.clone()) } else { None },
         failed: assessment.outage.as_ref().map_or(Vec::new(), |outage| layout.candidates.names_of(&outage.failed)),
     })
-}
-
-fn forecasts(study: &Study, decision: &Decision<'_>, assessment: &Assessment) -> BTreeMap<String, Forecast> {
-    let figures = decision.forecasts.iter().enumerate().map(|(at, std)| Forecast {
-        prior_std: std.prior,
-        installed_std: assessment.worths.installed.deviations.get(at).copied(),
-        posterior_std: std.posterior,
-        held_out_std: assessment.validation.forecast_errors.get(at).copied(),
-        intact_std: assessment.outage.as_ref().map(|outage| outage.intact_deviations[at]),
-        if_known: assessment.parameters.if_known.get(at).cloned().unwrap_or_default(),
-    });
-    study.layout.forecast_names().zip(figures).collect()
 }
 
 fn seconds(timings: &Timings) -> Seconds {

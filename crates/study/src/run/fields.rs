@@ -36,7 +36,10 @@ pub fn map(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<Fields>> {
     let mut fields = Fields::new(simulator.space.clone(), &*simulator.prior, variances)?;
     fields.velocity = states::velocity(simulator);
     let centre = simulator.centre(run.options())?;
-    fields.map = simulator.draws.posterior.as_ref().map(|_| centre.to_vec());
+    if simulator.draws.posterior.is_some() {
+        fields.set_map(centre);
+    }
+    fields.state = states::steady(simulator, centre)?;
     fields.frames = states::frames(simulator, centre, Some(&simulator.draw(0)?))?;
     fields.records = states::records(simulator, &layout.candidates, &new_first, samples)?;
     Ok(Some(fields))

@@ -29,7 +29,9 @@ pub fn assess(run: Run<'_>, decision: &Decision<'_>) -> Result<ParameterErrors> 
     let wish = run.study.spec.assessing.parameters;
     let forward = &*run.study.forwards[decision.reported.scenario];
     let parameters = match (wish, forward.parameters()) {
-        (Some(true), None) => return Ok(left_out("only Jacobians, and your own model's derivatives, give them")),
+        (Some(true), None) => {
+            return Ok(left_out("only Jacobians, your own model's derivatives, and unknowns beside a field have them"));
+        }
         (Some(false), _) | (None, None) => return Ok(ParameterErrors::default()),
         (Some(true) | None, Some(parameters)) => parameters,
     };
@@ -91,7 +93,7 @@ impl Networks {
     /// The multiplications that one sample takes.
     fn work(&self, parameters: &Parameters, forecasts: usize) -> f64 {
         let rows = self.readings.len() as f64;
-        let columns = parameters.names.len() as f64;
+        let columns = parameters.count() as f64;
         let kept_rows = rows.min(2.0 * columns);
         let groups = if forecasts == 0 { 0.0 } else { parameters.groups.len() as f64 };
         columns * (4.0 * rows * kept_rows + 2.0 * groups * (kept_rows + forecasts as f64).powi(2))
@@ -130,16 +132,16 @@ impl Sums {
         networks: &Networks,
         parameters: &Parameters,
     ) -> Result<(), bayes::Error> {
-        let columns = parameters.names.len();
+        let columns = parameters.count();
         let gradients = rows.split_off(networks.readings.len() * columns);
         let model = LinearModel::new(columns, rows)?;
         let installed = Laplace::new(&model, prior, &networks.installed, prior.mean())?;
         let design = Laplace::new(&model, prior, &networks.design, prior.mean())?;
 
         self.samples += 1.0;
-        add_scaled(&mut self.prior, 1.0, &prior.variances()?);
-        add_scaled(&mut self.installed, 1.0, &installed.variances()?);
-        add_scaled(&mut self.design, 1.0, &design.variances()?);
+        add_scaled(&mut self.prior, 1.0, &parameters.prior_variances(prior)?);
+        add_scaled(&mut self.installed, 1.0, &parameters.variances(&installed)?);
+        add_scaled(&mut self.design, 1.0, &parameters.variances(&design)?);
         if gradients.is_empty() {
             return Ok(());
         }

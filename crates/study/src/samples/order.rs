@@ -24,7 +24,7 @@ pub struct Delivery {
     pub point: Point,
     pub sample: Sample,
     pub origin: Origin,
-    /// The readings of a run at the sample's draw from the prior, or none.
+    /// The readings and then the forecasts of a run at the sample's draw from the prior, or none.
     pub run: Vec<f64>,
 }
 

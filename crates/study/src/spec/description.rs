@@ -4,8 +4,8 @@ use formats::{Control, Entry, GroupCovariance};
 use roed::SearchOptions;
 
 use super::{
-    Assessing, Calendar, Clock, Correlation, DataSource, Entities, ForecastSpec, Limits, NoiseSpec, Question, Ranges,
-    Route, Sampling, SensorSpec,
+    Assessing, Calendar, Clock, Correlation, DataSource, Entities, ForecastSpec, Frame, Limits, NoiseSpec, Question,
+    Ranges, Route, Sampling, SensorSpec,
 };
 use crate::choices::{Criterion, Method};
 use crate::error::Result;
@@ -20,11 +20,15 @@ pub struct Spec {
     pub record: Record,
     /// Every other file that the keys name.
     pub inputs: Vec<PathBuf>,
+    pub title: Option<String>,
+    /// The GeoJSON files that the maps show.
+    pub layers: Vec<PathBuf>,
     pub seed: u64,
     /// What the problem's own model can give.
     pub offers: Offers,
     pub control: Option<Control>,
     pub entities: Entities,
+    pub frame: Option<Frame>,
     /// The names of the scenarios. The problem's own model and prior come first.
     pub scenarios: Vec<String>,
     /// Whether the problem lists scenarios, so that its results name them.

@@ -13,6 +13,7 @@ pub struct Forecast {
     pub target: Target,
     /// The time of a forecast in a model that takes steps.
     pub time: Option<f64>,
+    pub unit: Option<String>,
 }
 
 /// Where the model has a forecast.
@@ -23,20 +24,20 @@ pub enum Target {
     Row(usize),
     /// It is the state at a point of the mesh.
     Point(Vec<f64>),
-    /// It is the flow in through this boundary.
-    Boundary(String),
+    /// It is the flow in through these boundaries together.
+    Boundaries(Vec<String>),
 }
 
 impl Forecast {
     pub fn named(name: String) -> Self {
-        Self { name, target: Target::Named, time: None }
+        Self { name, target: Target::Named, time: None, unit: None }
     }
 
     /// The row that the problem gives it by number.
     pub fn row(&self) -> Option<usize> {
         match self.target {
             Target::Row(row) => Some(row),
-            Target::Named | Target::Point(_) | Target::Boundary(_) => None,
+            Target::Named | Target::Point(_) | Target::Boundaries(_) => None,
         }
     }
 }

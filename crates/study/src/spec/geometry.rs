@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fem::{Locator, Mesh};
+use wildmatch::WildMatch;
 
 /// The parts of a Gmsh geometry by their numbers, each with its facets or its cells.
 #[derive(Default)]
@@ -28,4 +29,15 @@ pub fn misplacement(mesh: &Mesh, locator: &Locator<'_>, point: &[f64]) -> Option
     let axes = extent.iter().zip(["x", "y", "z"]);
     let spans: Vec<String> = axes.map(|((low, high), axis)| format!("{axis} from {low} to {high}")).collect();
     Some(format!("at {point:?} is outside the mesh, which has {}; move it or check the units", spans.join(", ")))
+}
+
+/// The names of the boundaries that match a name or a wildcard in any case, or `None` if none does.
+pub fn boundaries_like(mesh: &Mesh, pattern: &str) -> Option<Vec<String>> {
+    if let Ok(group) = mesh.boundary(pattern) {
+        return Some(vec![group.name().into()]);
+    }
+    let pattern = WildMatch::new_case_insensitive(pattern);
+    let names = mesh.boundaries().iter().map(|group| group.name().to_owned());
+    let names: Vec<String> = names.filter(|name| pattern.matches(name)).collect();
+    if names.is_empty() { None } else { Some(names) }
 }

@@ -3,6 +3,7 @@
 mod calendar;
 mod description;
 mod forecasts;
+mod frame;
 mod geometry;
 mod method;
 mod noise;
@@ -13,7 +14,8 @@ mod sensors;
 pub use calendar::{Calendar, Clock};
 pub use description::Spec;
 pub use forecasts::{Forecast, ForecastSpec, Target};
-pub use geometry::{Entities, misplacement};
+pub use frame::{Frame, into_plane};
+pub use geometry::{Entities, boundaries_like, misplacement};
 pub use method::{Assessing, MAX_SAMPLES, Route, SampleCount, Sampling};
 pub use noise::{Correlation, NoiseSpec};
 pub use question::{DataSource, Question};

@@ -9,6 +9,8 @@ pub struct NoiseSpec {
     pub std: Option<Interval>,
     /// Whether `std` is only a fallback, which may go unused.
     pub std_is_default: bool,
+    /// The share of each reading's typical size that is added to its standard deviation, in quadrature.
+    pub fraction: Option<f64>,
     /// The factor on the standard deviations that readings state.
     pub scale: Option<Interval>,
     pub correlation: Correlation,

@@ -9,7 +9,12 @@ use crate::notes::Notes;
 use crate::spec::{Correlation, Spec};
 
 /// Gives the candidates, with the standard deviations that a covariance file states, and the noise on their readings.
-pub fn build(spec: &Spec, mut candidates: Candidates, notes: &mut Notes) -> Result<(Candidates, NoiseFamily)> {
+pub fn build(
+    spec: &Spec,
+    mut candidates: Candidates,
+    typical: Option<&[f64]>,
+    notes: &mut Notes,
+) -> Result<(Candidates, NoiseFamily)> {
     let stated = file::read(spec, &candidates, notes)?;
     for (reading, std) in stated.deviations {
         candidates.readings[reading].std = Some(std);
@@ -17,8 +22,28 @@ pub fn build(spec: &Spec, mut candidates: Candidates, notes: &mut Notes) -> Resu
     if spec.noise_waits_for_file() {
         fill_by_medians(&mut candidates.readings, notes);
     }
+    if let Some(fraction) = spec.noise.fraction {
+        add_fraction(spec, fraction, &mut candidates, typical)?;
+    }
+
     let family = family(spec, &candidates, stated.correlations)?;
     Ok((candidates, family))
+}
+
+/// Adds a fraction of each reading's `typical` size to its standard deviation, in quadrature.
+fn add_fraction(spec: &Spec, fraction: f64, candidates: &mut Candidates, typical: Option<&[f64]>) -> Result<()> {
+    let default = spec.noise.std.map_or(0.0, |std| std.ends().1);
+    for (index, reading) in candidates.readings.iter_mut().enumerate() {
+        let size = typical.map_or(1.0, |values| values[index]);
+        let std = reading.std.unwrap_or(default).hypot(fraction * size);
+        if std < 1e-100 {
+            let cause =
+                format!("`{}` is typically 0, so a fraction of it is no noise; give a `std` too", reading.row_name());
+            return Err(spec.source.fail("noise.fraction", cause));
+        }
+        reading.std = Some(std);
+    }
+    Ok(())
 }
 
 /// `matrix` holds the correlations that a file gave.

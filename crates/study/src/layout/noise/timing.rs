@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use bayes::{Correlation, Interval, Timing};
 
 use crate::layout::candidates::Candidates;
-use crate::layout::readings::Reading;
+use crate::layout::readings::{Quantity, Reading};
 
 /// What the readings of one instrument have in common.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Instrument {
     sensor: usize,
     place: Vec<u64>,
-    reads_field: bool,
+    quantity: Quantity,
 }
 
 /// What the readings of one series have in common. The noise of different series is independent.
@@ -24,12 +24,12 @@ struct Series {
     repeats: usize,
     /// The bits of its time or, where a time scale joins all times, 0.
     moment: Option<u64>,
-    reads_field: bool,
+    quantity: Quantity,
 }
 
 fn instrument(sensor: usize, reading: &Reading) -> Instrument {
     let place = reading.position.iter().flatten().map(|x| (x + 0.0).to_bits()).collect();
-    Instrument { sensor, place, reads_field: reading.is_field }
+    Instrument { sensor, place, quantity: reading.quantity() }
 }
 
 pub fn timing(candidates: &Candidates, correlation: &Correlation, time_scale: Option<Interval>) -> Timing {
@@ -63,7 +63,7 @@ fn series(candidates: &Candidates, is_by_instrument: bool, has_time_scale: bool)
             instrument: if is_by_instrument { Some(instrument) } else { None },
             repeats,
             moment: if has_time_scale { time.map(|_| 0) } else { time },
-            reads_field: reading.is_field,
+            quantity: reading.quantity(),
         };
         let next = numbers.len();
         series.push(*numbers.entry(own).or_insert(next));

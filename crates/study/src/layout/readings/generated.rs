@@ -25,6 +25,7 @@ pub fn misplaced(readings: &[Reading], mesh: Option<&Mesh>) -> Vec<(usize, Strin
     let mut complaints = Vec::new();
     for (index, reading) in readings.iter().enumerate() {
         if let Some(position) = &reading.position
+            && reading.boundaries.is_empty()
             && let Some(cause) = misplacement(mesh, &locator, position)
         {
             complaints.push((index, format!("sensor `{}` {cause}", reading.name)));

@@ -1,6 +1,7 @@
 //! From a grid, a table or a control file to the list of readings, one step to a file.
 
 mod deviations;
+mod gauges;
 mod generated;
 mod observed;
 mod occasions;
@@ -14,5 +15,5 @@ mod table;
 mod wells;
 
 pub use deviations::fill_by_medians;
-pub use reading::{Listing, Reading};
+pub use reading::{Listing, Quantity, Reading};
 pub use steps::{Available, list};

@@ -3,26 +3,32 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use formats::{Control, Place, read_places};
+use formats::gis::{CoordinateSystem, Projection};
+use formats::{Control, Place, PlaceTable, read_place_table, read_places};
 
-use super::reading::Reading;
+use super::reading::{Listing, Reading};
 use crate::error::Result;
 use crate::names::Names;
 use crate::notes::Notes;
 use crate::pest_folder::PestFolder;
-use crate::spec::Spec;
+use crate::spec::{Spec, into_plane};
 use crate::text::counted;
 
 const KEY: &str = "sensors.coordinates";
 
 /// Places the readings by the problem's `coordinates`, or else by a bore coordinates file beside its control file,
 /// or else by that file's own table. Gives the file of coordinates that placed any.
-pub fn give(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<Option<PathBuf>> {
+pub fn give(spec: &Spec, listing: &mut Listing, notes: &mut Notes) -> Result<Option<PathBuf>> {
     let source = &spec.source;
+    let readings = &mut listing.readings;
     let has_places = readings.iter().any(|reading| reading.position.is_some());
     if let Some(file) = &spec.sensors.coordinates {
         source.forbid(&[(has_places, KEY, "the sensors have places already; remove it")])?;
-        assign(&read_places(&source.beside(file))?, readings);
+        let path = source.beside(file);
+        let PlaceTable { mut places, system, .. } = read_place_table(&path)?;
+        let positions = places.iter_mut().map(|place| &mut place.position).collect();
+        listing.projection = project(spec, &path, &system, positions, notes)?;
+        assign(&places, readings);
         let cause = "names no sensor; a bore's name must be a reading's, or the start of one";
         return announce(file, readings, notes).map(Some).ok_or_else(|| source.fail(KEY, cause));
     }
@@ -39,6 +45,24 @@ pub fn give(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<
     assign_from_table(control, readings);
     announce(&source.as_given(&control.path), readings, notes);
     Ok(None)
+}
+
+/// Takes the `positions` that a file gives in its `system` to the model's coordinates, and says how.
+pub fn project(
+    spec: &Spec,
+    path: &Path,
+    system: &CoordinateSystem,
+    mut positions: Vec<&mut Vec<f64>>,
+    notes: &mut Notes,
+) -> Result<Option<Projection>> {
+    let projection = into_plane(spec.frame.as_ref(), path, system, &mut positions)?;
+    if let Some(statement) = projection.as_ref().and_then(Projection::statement) {
+        notes.assume(format!("in {}, {statement}", spec.source.as_given(path).display()));
+    }
+    if let Some(frame) = &spec.frame {
+        frame.keep_inside(positions);
+    }
+    Ok(projection)
 }
 
 /// Places the readings by the `x` and `y` columns of a control file's observations.

@@ -2,6 +2,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use formats::Restraint;
+use formats::gis::Projection;
 
 /// One number that a sensor would give.
 #[derive(Debug, Clone, Default)]
@@ -19,6 +20,8 @@ pub struct Reading {
     pub time: Option<f64>,
     /// Whether it reads the unknown field itself.
     pub is_field: bool,
+    /// The boundaries through which it reads the flow, if it is a stream gauge's.
+    pub boundaries: Vec<String>,
     pub std: Option<f64>,
     pub cost: Option<f64>,
     pub group: Option<String>,
@@ -34,9 +37,27 @@ pub struct Reading {
     pub is_reliable: bool,
 }
 
+/// What a reading is of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Quantity {
+    State,
+    Field,
+    Flow,
+}
+
 impl Reading {
     pub fn named(name: String) -> Self {
         Self { name, ..Self::default() }
+    }
+
+    pub fn quantity(&self) -> Quantity {
+        if self.is_field {
+            Quantity::Field
+        } else if self.boundaries.is_empty() {
+            Quantity::State
+        } else {
+            Quantity::Flow
+        }
     }
 
     pub fn row_name(&self) -> &String {
@@ -58,6 +79,8 @@ pub struct Listing {
     pub outside: Vec<String>,
     /// The file that gave readings their places, as the problem would spell it.
     pub coordinates: Option<PathBuf>,
+    /// The way from the system of the file that gave the places to the model's coordinates, if that file has one.
+    pub projection: Option<Projection>,
 }
 
 impl Listing {

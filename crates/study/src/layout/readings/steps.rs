@@ -47,7 +47,7 @@ pub fn list(spec: &Spec, forecasts: &Forecasts, available: &dyn Available, notes
 
     deviations::fill(spec, &mut listing.readings, notes)?;
     wells::join(spec, &mut listing.readings, notes)?;
-    listing.coordinates = places::give(spec, &mut listing.readings, notes)?;
+    listing.coordinates = places::give(spec, &mut listing, notes)?;
     roles::assign(spec, &mut listing, notes)?;
     Ok(listing)
 }

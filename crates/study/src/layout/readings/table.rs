@@ -4,20 +4,23 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use fem::Mesh;
-use formats::{Entry, SensorColumns, SensorRow, read_sensors};
+use formats::{Entry, SensorColumns, SensorRow, SensorTable, read_sensor_table};
 
 use super::generated::misplaced;
 use super::occasions::forget_times;
 use super::reading::{Listing, Reading};
+use super::{gauges, places};
 use crate::error::{Error, Result};
 use crate::notes::Notes;
-use crate::spec::Spec;
+use crate::spec::{NoiseSpec, Spec};
 use crate::text::{list, plain};
 
 const TYPES: [&str; 4] = ["state", "head", "concentration", "field"];
 
 pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) -> Result<Listing> {
-    let (mut rows, mut faults) = read_sensors(path, &columns(spec, mesh))?;
+    let SensorTable { mut rows, mut faults, system, .. } = read_sensor_table(path, &columns(spec, mesh))?;
+    let positions = rows.iter_mut().filter_map(|row| row.position.as_mut()).collect();
+    let projection = places::project(spec, path, &system, positions, notes)?;
     if are_dates_times(spec, &rows) {
         for row in &mut rows {
             row.time = row.time.take().or(row.date.take());
@@ -49,7 +52,14 @@ pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) ->
             }
         }
         let weight = if has_weights { weight(&row) } else { None };
-        readings.push(reading(row, time, weight));
+        let cell = row.boundary.clone();
+        let mut reading = reading(row, time, weight);
+        if let (Some(cell), Some(mesh)) = (cell, mesh)
+            && let Err(cause) = gauges::attach(&mut reading, &cell, mesh)
+        {
+            faults.add(reading.line, cause);
+        }
+        readings.push(reading);
     }
     if let Some(cause) = unread {
         forget_times(&mut readings, &cause, notes);
@@ -58,7 +68,10 @@ pub fn read(spec: &Spec, path: &Path, mesh: Option<&Mesh>, notes: &mut Notes) ->
         faults.add(readings[index].line, cause);
     }
     faults.finish()?;
-    Ok(Listing { readings, table: Some(path.to_owned()), ..Listing::default() })
+    if let Some(caution) = gauges::borrowed_noise(spec, &readings) {
+        notes.warn(caution);
+    }
+    Ok(Listing { readings, table: Some(path.to_owned()), projection, ..Listing::default() })
 }
 
 /// A column of dates is a mere note, unless the problem has no other times or it alone tells two readings apart.
@@ -69,7 +82,7 @@ fn are_dates_times(spec: &Spec, rows: &[SensorRow]) -> bool {
     let mut seen = HashSet::new();
     let has_repeats = rows.iter().any(|row| {
         let place: Vec<u64> = row.position.iter().flatten().map(|x| x.to_bits()).collect();
-        !seen.insert((&row.name, &row.reading, place, is_field(row)))
+        !seen.insert((&row.name, &row.reading, &row.boundary, place, is_field(row)))
     });
     has_repeats || (spec.needs_times() && spec.sensors.times.is_none() && !rows.iter().all(is_field))
 }
@@ -80,7 +93,8 @@ fn is_field(row: &SensorRow) -> bool {
 
 fn columns(spec: &Spec, mesh: Option<&Mesh>) -> SensorColumns {
     let mut columns = SensorColumns::default().with_coordinates(mesh.map(Mesh::dimension));
-    columns.has_default_std = spec.noise.std.is_some() || spec.noise.covariance.is_some() || spec.control.is_some();
+    let NoiseSpec { std, fraction, covariance, .. } = &spec.noise;
+    columns.has_default_std = std.is_some() || fraction.is_some() || covariance.is_some() || spec.control.is_some();
     // With a control file, the column that joins readings is that file's.
     if spec.control.is_none() {
         columns.site = spec.sensors.join_column().map(String::from);
@@ -123,14 +137,14 @@ fn idle_weights(rows: &[SensorRow]) -> Option<String> {
 }
 
 fn unknown_types(rows: &[SensorRow]) -> Option<String> {
-    let kinds = rows.iter().filter_map(|row| row.kind.as_deref());
+    let kinds = rows.iter().filter(|row| row.boundary.is_none()).filter_map(|row| row.kind.as_deref());
     let unknown: BTreeSet<&str> =
         kinds.filter(|kind| !TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind))).collect();
     if unknown.is_empty() {
         return None;
     }
     let quoted: Vec<String> = unknown.iter().map(|kind| format!("`{kind}`")).collect();
-    let cure = "write `state`, `head`, `concentration` or `field`";
+    let cure = "write `state`, `head`, `concentration` or `field`, or `flow` with a `boundary` column";
     Some(format!("in the `type` column, {} counts as `state`; {cure}", list(&quoted)))
 }
 

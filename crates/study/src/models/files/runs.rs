@@ -67,6 +67,10 @@ impl Forward for RunTable {
         Ok(format!("{} whole runs of {columns} columns, read from a file", self.screened.runs.count()))
     }
 
+    fn typical_outputs(&self) -> Result<Option<Vec<f64>>> {
+        Ok(Some(self.screened.runs.means()))
+    }
+
     fn runs(&self) -> Option<&ScreenedRuns> {
         Some(&self.screened)
     }

@@ -8,7 +8,8 @@ use super::forcing::Drivers;
 use super::probes::Probes;
 use super::wind::Velocity;
 use crate::error::Result;
-use crate::models::simulator::InTime;
+use crate::models::parameters::Unknown;
+use crate::models::simulator::{InTime, Steady};
 use crate::notes::Notes;
 use crate::problem::Source;
 
@@ -18,6 +19,11 @@ pub trait Equation: Send + Sync {
     fn is_of_log_conductivity(&self) -> bool;
 
     fn velocity(&self) -> Option<&Velocity>;
+
+    /// Its own coefficients that are unknown. In the parameter, they follow those of the drivers.
+    fn unknowns(&self) -> Vec<Unknown> {
+        Vec::new()
+    }
 
     /// Refuses a setting in which the equation has no solution, or none that tells of the field.
     fn check(&self, setting: &Setting<'_>) -> Result<()>;
@@ -53,18 +59,21 @@ pub struct Solver {
     pub model: Arc<dyn Model + Send>,
     /// The same model, if it takes steps.
     pub in_time: Option<Arc<dyn InTime>>,
+    /// The same model, if it takes none.
+    pub steady: Option<Arc<dyn Steady>>,
     /// The corrections that change its samples.
     pub corrections: Vec<Correction>,
 }
 
 impl Solver {
-    pub fn steady(model: impl Model + Send + 'static) -> Self {
-        Self { model: Arc::new(model), in_time: None, corrections: Vec::new() }
+    pub fn steady(model: impl Model + Steady + 'static) -> Self {
+        let model = Arc::new(model);
+        Self { model: model.clone(), in_time: None, steady: Some(model), corrections: Vec::new() }
     }
 
     pub fn transient(model: impl Model + InTime + 'static, corrections: Vec<Correction>) -> Self {
         let model = Arc::new(model);
-        Self { model: model.clone(), in_time: Some(model), corrections }
+        Self { model: model.clone(), in_time: Some(model), steady: None, corrections }
     }
 }
 

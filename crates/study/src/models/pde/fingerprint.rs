@@ -75,6 +75,7 @@ fn of_probe(probe: &Probe, time: Option<f64>) -> Value {
         Probe::State(point) => json!(point),
         Probe::Field(point) => json!({ "field": point }),
         Probe::Inflow(boundary) => json!({ "inflow": boundary }),
+        Probe::TotalInflow(boundaries) => json!({ "inflow": boundaries }),
         other => unreachable!("no problem has the probe {other:?}"),
     };
     match time {

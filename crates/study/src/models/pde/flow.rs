@@ -1,16 +1,17 @@
 //! Steady and transient flow, whose log conductivity is unknown.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use bayes::{BiLaplacian, Diffusion, Prior, TimeSteps, TransientFlow};
-use fem::Mesh;
+use fem::{Group, Mesh};
 
 use super::equation::{Correction, Equation, Setting, Solver};
 use super::onsets::{self, Crossings, EarlyReading};
 use super::stepping::{warn_of_early_inflow, warn_of_first_steps};
 use super::wind::Velocity;
 use crate::error::Result;
-use crate::models::simulator::InTime;
+use crate::models::parameters::Unknown;
+use crate::models::simulator::{InTime, Steady};
 use crate::notes::Notes;
 use crate::problem::Source;
 use crate::text::number;
@@ -22,10 +23,14 @@ pub struct Flow {
     pub initial: Option<f64>,
 }
 
+/// A storage that is unknown has its median here.
+#[derive(Default)]
 pub struct Storage {
     /// The storage of the cells that no region gives one.
     pub default: Option<f64>,
     pub by_region: BTreeMap<String, f64>,
+    /// Each storage that is unknown, with its region unless it is the default.
+    pub unknowns: Vec<(Option<String>, Unknown)>,
 }
 
 impl Equation for Flow {
@@ -35,6 +40,10 @@ impl Equation for Flow {
 
     fn velocity(&self) -> Option<&Velocity> {
         None
+    }
+
+    fn unknowns(&self) -> Vec<Unknown> {
+        self.storage.unknowns.iter().map(|(_, unknown)| unknown.clone()).collect()
     }
 
     fn check(&self, setting: &Setting<'_>) -> Result<()> {
@@ -55,7 +64,7 @@ impl Equation for Flow {
         let storage = self.storage.by_cell(mesh, source)?;
         let start = self.initial.map(|value| vec![value; forcing.space().unknowns()]);
         let model = TransientFlow::new(forcing, &storage, start, steps, probes);
-        let model = model.map_err(|error| source.fail("model", error))?;
+        let model = self.storage.make_unknown(model.map_err(|error| source.fail("model", error))?, mesh, source)?;
 
         let onsets = onsets::list(mesh, setting.drivers, self.initial);
         let onset_times: Vec<f64> = onsets.iter().map(|onset| onset.time).collect();
@@ -83,6 +92,12 @@ fn too_early(&EarlyReading { time, onset, crossing }: &EarlyReading) -> String {
     )
 }
 
+impl Steady for Diffusion {
+    fn state(&self, parameter: &[f64]) -> Result<Vec<f64>, bayes::Error> {
+        self.state(parameter)
+    }
+}
+
 impl InTime for TransientFlow {
     fn steps(&self) -> &TimeSteps {
         self.steps()
@@ -94,6 +109,27 @@ impl InTime for TransientFlow {
 }
 
 impl Storage {
+    fn make_unknown(&self, mut model: TransientFlow, mesh: &Mesh, source: &Source) -> Result<TransientFlow> {
+        for (region, _) in &self.unknowns {
+            let cells = match region {
+                Some(name) => cells_of(mesh, name).to_vec(),
+                None => self.cells_of_default(mesh),
+            };
+            source.forbid(&[(
+                cells.is_empty(),
+                "model.storage",
+                "every cell has its region's storage; remove this",
+            )])?;
+            model = model.with_unknown_storage(&cells).map_err(|error| source.fail("model.storage", error))?;
+        }
+        Ok(model)
+    }
+
+    fn cells_of_default(&self, mesh: &Mesh) -> Vec<usize> {
+        let taken: HashSet<&usize> = self.by_region.keys().flat_map(|name| cells_of(mesh, name)).collect();
+        (0..mesh.cell_count()).filter(|cell| !taken.contains(cell)).collect()
+    }
+
     fn by_cell(&self, mesh: &Mesh, source: &Source) -> Result<Vec<f64>> {
         if let Some(storage) = self.default {
             check_sign(storage).map_err(|cause| source.fail("model.storage", cause))?;
@@ -113,6 +149,10 @@ impl Storage {
         let cause = "some cells are in no region with a `storage`; give one under [model] too";
         by_cell.into_iter().collect::<Option<_>>().ok_or_else(|| source.fail("model.region", cause))
     }
+}
+
+fn cells_of<'a>(mesh: &'a Mesh, region: &str) -> &'a [usize] {
+    mesh.region(region).map(Group::indices).unwrap_or_default()
 }
 
 fn check_sign(storage: f64) -> Result<(), String> {

@@ -3,20 +3,26 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use bayes::Forcing;
+use bayes::{Forcing, Scalar};
 use fem::{Locator, Mesh, Space};
 
+use super::stage::Stage;
 use crate::error::Result;
+use crate::models::parameters::Unknown;
 use crate::notes::Notes;
 use crate::problem::Source;
 use crate::spec::misplacement;
 
+/// A number that is unknown has its mean or its median here.
 pub struct Drivers {
     /// The source everywhere, for each unit of area or volume.
     pub source: f64,
     pub boundaries: BTreeMap<String, Condition>,
+    /// The values of the boundaries whose own is not the same all along them.
+    pub stages: BTreeMap<String, Stage>,
     pub region_sources: BTreeMap<String, f64>,
     pub wells: Vec<Well>,
+    pub unknowns: Vec<(Scalar, Unknown)>,
 }
 
 #[derive(Clone, Copy)]
@@ -73,10 +79,13 @@ impl Drivers {
         let forcing = Forcing::new(space).source(self.source);
         let mut forcing = forcing.map_err(|error| source.fail("model.source", error))?;
         for (name, &condition) in &self.boundaries {
-            let driven = match condition {
-                Condition::Fixed { value } => forcing.fix(name, value),
-                Condition::Leaky { value, conductance } => forcing.leak(name, value, conductance),
-                Condition::Flux { flux } => forcing.flux(name, flux),
+            let values = self.stages.get(name).map(|stage| stage.along(space.mesh(), name)).transpose()?;
+            let driven = match (condition, values) {
+                (Condition::Fixed { value }, None) => forcing.fix(name, value),
+                (Condition::Fixed { .. }, Some(values)) => forcing.fix_along(name, &values),
+                (Condition::Leaky { value, conductance }, None) => forcing.leak(name, value, conductance),
+                (Condition::Leaky { conductance, .. }, Some(values)) => forcing.leak_along(name, &values, conductance),
+                (Condition::Flux { flux }, _) => forcing.flux(name, flux),
             };
             forcing = driven.map_err(|error| source.fail_entry("model.boundary", name, error))?;
         }
@@ -84,7 +93,13 @@ impl Drivers {
             let driven = forcing.region_source(name, rate);
             forcing = driven.map_err(|error| source.fail_entry("model.region", name, error))?;
         }
-        if self.wells.is_empty() { Ok(forcing) } else { self.with_wells(forcing, space.mesh(), source) }
+        if !self.wells.is_empty() {
+            forcing = self.with_wells(forcing, space.mesh(), source)?;
+        }
+        for (scalar, Unknown { name, .. }) in &self.unknowns {
+            forcing = forcing.unknown(scalar.clone()).map_err(|error| source.fail(&format!("model.{name}"), error))?;
+        }
+        Ok(forcing)
     }
 
     fn with_wells(&self, mut forcing: Forcing, mesh: &Mesh, source: &Source) -> Result<Forcing> {
@@ -118,13 +133,19 @@ impl Drivers {
     }
 
     pub fn boundary_values(&self) -> impl Iterator<Item = f64> {
-        self.boundaries.values().filter_map(|condition| condition.value())
+        let along = self.stages.values().flat_map(|stage| stage.values.iter().copied());
+        self.boundaries.values().filter_map(|condition| condition.value()).chain(along)
     }
 
     /// Whether anything makes the state differ from place to place, given the state at time 0 if there is one.
     pub fn drive_a_flow(&self, initial: Option<f64>) -> bool {
         let values: Vec<f64> = self.boundary_values().chain(initial).collect();
         values.iter().any(|&value| value != values[0])
+            || self.unknowns.iter().any(|(scalar, _)| match scalar {
+                Scalar::Value(_) => values.len() > 1,
+                Scalar::LogConductance(_) => false,
+                _ => true,
+            })
             || self.source != 0.0
             || self.region_sources.values().any(|&rate| rate != 0.0)
             || self.boundaries.values().any(|condition| matches!(condition, Condition::Flux { flux } if *flux != 0.0))

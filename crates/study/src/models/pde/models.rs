@@ -14,13 +14,12 @@ use crate::error::Result;
 use crate::layout::{Available, Forecasts, Layout, Outputs};
 use crate::models::building::{ModelBuilder, ModelSpec, Opened};
 use crate::models::forward::Forward;
-use crate::models::parameters::KeptJacobians;
+use crate::models::parameters::{KeptJacobians, Parameters};
 use crate::models::simulator::{Draws, Simulator};
 use crate::notes::Notes;
 use crate::plan::memory::Demand;
 use crate::plan::work::Cost;
 use crate::spec::Spec;
-use crate::text::number;
 
 /// The scenarios of a built-in model, on their mesh.
 pub struct PdeModels {
@@ -119,7 +118,7 @@ impl Shared<'_> {
             readings: self.layout.reading_count(),
             velocity: velocity.as_deref(),
         };
-        let Posed { mut solver, prior } = scenario.pose(&ground, notes)?;
+        let Posed { mut solver, prior, prior_description } = scenario.pose(&ground, notes)?;
         if steps.as_ref() != stated_steps {
             solver.corrections.push(Correction::RestartedSteps);
         }
@@ -127,19 +126,22 @@ impl Shared<'_> {
         let wind = velocity.as_deref().unwrap_or(&at_rest);
         let draws = Draws::new(self.spec, self.layout)?;
         let fingerprint = self.fingerprinter.of(identity, &probes, self.stepping, wind, &solver.corrections);
+        let unknowns = scenario.unknowns();
         Ok(Simulator {
             space: Some(self.space.clone()),
             fingerprint: Some(draws.with_data(fingerprint)),
             draws,
             cost: self.cost(&solver),
-            prior_description: format!("prior gamma {}, delta {}", number(prior.gamma()), number(prior.delta())),
+            prior_description,
             model: solver.model,
-            prior: Arc::new(prior),
+            prior,
             velocity,
             in_time: solver.in_time,
+            steady: solver.steady,
             needs_check: false,
             redraws: false,
-            parameters: None,
+            parameters: Parameters::beside_field(mesh.vertex_count(), &unknowns),
+            unknowns,
             jacobians: KeptJacobians::new(0),
         })
     }

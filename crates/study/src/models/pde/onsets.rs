@@ -6,7 +6,7 @@ use bayes::Probe;
 use fem::{Group, Locator, Mesh};
 
 use super::forcing::{Condition, Drivers, Pumping};
-use super::probes::Probes;
+use super::probes::{Probes, boundaries};
 use super::stepping::is_soon_after;
 use super::wind::distance;
 
@@ -40,7 +40,7 @@ pub fn list(mesh: &Mesh, drivers: &Drivers, initial: Option<f64>) -> Vec<Onset> 
             Condition::Fixed { value } | Condition::Leaky { value, .. } => value != initial,
             Condition::Flux { flux } => flux != 0.0,
         };
-        if disturbs {
+        if disturbs || drivers.stages.contains_key(name) {
             onsets.push(Onset { time: 0.0, vertices: on_boundary(mesh, name) });
         }
     }
@@ -101,8 +101,7 @@ impl<'a> Crossings<'a> {
         for &(ref probe, time) in probes {
             let read = match probe {
                 Probe::State(point) => around(self.mesh, &locator, point),
-                Probe::Inflow(name) => on_boundary(self.mesh, name),
-                _ => continue,
+                other => boundaries(other).iter().flat_map(|name| on_boundary(self.mesh, name)).collect(),
             };
             let own = self.slowest(&read);
             for (onset, slowest) in onsets.iter().zip(&slowest) {

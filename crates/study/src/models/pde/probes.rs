@@ -1,16 +1,17 @@
 //! What a model reads: the candidates' readings, and then the forecasts.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use bayes::{Forcing, Probe, TimeSteps};
 use fem::{Locator, Mesh};
 use formats::Faults;
 
-use super::forcing::Drivers;
 use crate::error::Result;
-use crate::layout::Candidates;
+use crate::layout::{Candidates, Quantity};
 use crate::problem::Source;
 use crate::spec::{Forecast, Placement, Spec, Target, misplacement};
+use crate::text::list;
 
 /// Each probe with its time, which is 0 in a steady model.
 pub type Probes = Vec<(Probe, f64)>;
@@ -20,7 +21,11 @@ pub fn of_readings(spec: &Spec, candidates: &Candidates, steps: Option<&TimeStep
     for reading in &candidates.readings {
         let point = reading.position.clone().unwrap_or_default();
         let time = if steps.is_none() || reading.is_field { None } else { reading.time };
-        let probe = if reading.is_field { Probe::Field(point) } else { Probe::State(point) };
+        let probe = match reading.quantity() {
+            Quantity::State => Probe::State(point),
+            Quantity::Field => Probe::Field(point),
+            Quantity::Flow => inflow(&reading.boundaries),
+        };
         probes.push((probe, time.unwrap_or(0.0)));
     }
     if let Some(steps) = steps {
@@ -61,17 +66,40 @@ pub fn of_forecasts(mesh: &Mesh, source: &Source, forecasts: &[Forecast], steps:
     Ok(probes)
 }
 
-/// Refuses to forecast the flow through a boundary that gives it. `forecasts` are the last of a model's probes.
-pub fn check_inflows(forcing: &Forcing, drivers: &Drivers, source: &Source, forecasts: &[(Probe, f64)]) -> Result<()> {
-    for (index, (probe, _)) in forecasts.iter().enumerate() {
-        let Probe::Inflow(name) = probe else { continue };
-        let has_value = drivers.boundaries.get(name).is_some_and(|condition| condition.value().is_some());
-        if !has_value && !forcing.is_crossed(name).unwrap_or(false) {
-            let cause = format!(
-                "the flow through `{name}` is known, since it has no `value`; forecast a fixed or a leaky boundary"
-            );
-            return Err(source.fail_entry("utility.forecasts", index, cause));
+fn inflow(boundaries: &[String]) -> Probe {
+    match boundaries {
+        [only] => Probe::Inflow(only.clone()),
+        _ => Probe::TotalInflow(boundaries.to_vec()),
+    }
+}
+
+/// The boundaries through which a probe reads the flow. Other probes have none.
+pub fn boundaries(probe: &Probe) -> &[String] {
+    match probe {
+        Probe::Inflow(name) => std::slice::from_ref(name),
+        Probe::TotalInflow(names) => names,
+        _ => &[],
+    }
+}
+
+/// Refuses to read or to forecast a flow that the problem gives. The first of the `probes` are this many `readings`.
+pub fn check_inflows(forcing: &Forcing, source: &Source, probes: &Probes, readings: usize) -> Result<()> {
+    let mut checked = HashSet::new();
+    for (index, (probe, _)) in probes.iter().enumerate() {
+        let names = boundaries(probe);
+        if names.is_empty() || !checked.insert(names) || !forcing.is_inflow_known(names).unwrap_or(false) {
+            continue;
         }
+        let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+        let cause = format!("the flow through {} is known, since it has no `value`", list(&quoted));
+        return Err(match index.checked_sub(readings) {
+            Some(forecast) => source.fail_entry(
+                "utility.forecasts",
+                forecast,
+                format!("{cause}; forecast a fixed or a leaky boundary"),
+            ),
+            None => source.fail("sensors.file", format!("{cause}; gauge a fixed or a leaky boundary")),
+        });
     }
     Ok(())
 }
@@ -82,7 +110,7 @@ fn probe(target: &Target, mesh: &Mesh, locator: &Locator<'_>) -> Result<Probe, S
             Some(cause) => Err(format!("the point {cause}")),
             None => Ok(Probe::State(at.clone())),
         },
-        Target::Boundary(name) => Ok(Probe::Inflow(name.clone())),
+        Target::Boundaries(names) => Ok(inflow(names)),
         Target::Named | Target::Row(_) => unreachable!("a built-in model's forecasts are all placed"),
     }
 }

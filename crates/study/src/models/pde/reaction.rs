@@ -6,6 +6,7 @@ use fem::Space;
 use super::equation::{Equation, Setting, Solver};
 use super::wind::Velocity;
 use crate::error::Result;
+use crate::models::simulator::Steady;
 use crate::notes::Notes;
 
 pub struct Reaction {
@@ -37,6 +38,12 @@ impl Equation for Reaction {
         }
         let model = AdvectionReaction::observed(setting.forcing, velocity, self.rate, setting.observation()?);
         Ok(Solver::steady(model.map_err(|error| setting.source.fail("model", error))?))
+    }
+}
+
+impl Steady for AdvectionReaction {
+    fn state(&self, parameter: &[f64]) -> Result<Vec<f64>, bayes::Error> {
+        self.state(parameter)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bayes::{BiLaplacian, Forcing, Probe, TimeSteps};
+use bayes::{Forcing, JointPrior, Prior, TimeSteps};
 use fem::{Mesh, Space};
 use serde_json::Value;
 
@@ -12,9 +12,11 @@ use super::prior::FieldPrior;
 use super::probes::{self, Probes};
 use crate::error::Result;
 use crate::layout::Layout;
+use crate::models::parameters::Unknown;
 use crate::notes::Notes;
 use crate::problem::Source;
 use crate::spec::Spec;
+use crate::text::number;
 
 pub struct PdeScenario {
     pub source: Source,
@@ -40,7 +42,9 @@ pub struct Ground<'a> {
 /// A scenario's model and prior.
 pub struct Posed {
     pub solver: Solver,
-    pub prior: BiLaplacian,
+    /// The prior on the field, and then on each of the scenario's unknowns less its mean.
+    pub prior: Arc<dyn Prior + Send>,
+    pub prior_description: String,
 }
 
 impl PdeScenario {
@@ -58,7 +62,7 @@ impl PdeScenario {
         if let Some(velocity) = velocity {
             forcing = forcing.carried_by(velocity).map_err(|error| source.fail("model", error))?;
         }
-        probes::check_inflows(&forcing, drivers, source, &probes[readings..])?;
+        probes::check_inflows(&forcing, source, probes, readings)?;
         let setting = Setting { source, drivers, forcing: &forcing, probes, steps };
         equation.check(&setting)?;
         drivers.warn_of_slips(space.mesh(), steps.map_or(0.0, |steps| steps.times()[steps.count()]), notes);
@@ -69,7 +73,21 @@ impl PdeScenario {
         if self.wind_changes_samples(&forcing, probes, &solver) {
             solver.corrections.push(Correction::CarriedInflow);
         }
-        Ok(Posed { solver, prior })
+        let prior_description = format!("prior gamma {}, delta {}", number(prior.gamma()), number(prior.delta()));
+        let deviations: Vec<f64> = self.unknowns().iter().map(|unknown| unknown.std).collect();
+        let prior: Arc<dyn Prior + Send> = if deviations.is_empty() {
+            Arc::new(prior)
+        } else {
+            let joint = JointPrior::new(prior, &vec![0.0; deviations.len()], &deviations);
+            Arc::new(joint.map_err(|error| source.fail("model", error))?)
+        };
+        Ok(Posed { solver, prior, prior_description })
+    }
+
+    /// The numbers that are unknown beside the field, in the order in which they follow it in the parameter.
+    pub fn unknowns(&self) -> Vec<Unknown> {
+        let of_drivers = self.drivers.unknowns.iter().map(|(_, unknown)| unknown.clone());
+        of_drivers.chain(self.equation.unknowns()).collect()
     }
 
     /// Whether what the wind carries through a forecast's boundary depends on the field. Through a fixed boundary it does
@@ -77,9 +95,10 @@ impl PdeScenario {
     fn wind_changes_samples(&self, forcing: &Forcing, probes: &Probes, solver: &Solver) -> bool {
         let first_end = solver.in_time.as_ref().map_or(0.0, |model| model.steps().times()[1]);
         probes.iter().any(|(probe, time)| {
-            let Probe::Inflow(name) = probe else { return false };
-            let is_fixed = matches!(self.drivers.boundaries.get(name), Some(Condition::Fixed { .. }));
-            (!is_fixed || *time < first_end) && forcing.is_crossed(name).unwrap_or(false)
+            probes::boundaries(probe).iter().any(|name| {
+                let is_fixed = matches!(self.drivers.boundaries.get(name), Some(Condition::Fixed { .. }));
+                (!is_fixed || *time < first_end) && forcing.is_crossed(name).unwrap_or(false)
+            })
         })
     }
 }

@@ -3,7 +3,7 @@
 use bayes::{Probe, Scheme, TimeSteps};
 use serde_json::Value;
 
-use super::probes::Probes;
+use super::probes::{Probes, boundaries};
 use crate::notes::Notes;
 use crate::text::{count, number};
 
@@ -114,8 +114,7 @@ pub fn warn_of_first_steps(steps: &TimeSteps, changes: &[f64], probes: &Probes, 
 /// the sharpest modes with a change of sign, and those make up the inflow until they are gone.
 pub fn warn_of_early_inflow(steps: &TimeSteps, probes: &Probes, notes: &mut Notes) {
     let second_end = steps.times()[steps.count().min(2)];
-    let is_early =
-        |(probe, time): &(Probe, f64)| matches!(probe, Probe::Inflow(_)) && 0.0 < *time && *time <= second_end;
+    let is_early = |(probe, time): &(Probe, f64)| !boundaries(probe).is_empty() && 0.0 < *time && *time <= second_end;
     if steps.scheme() == Scheme::SecondOrder && probes.iter().any(is_early) {
         notes.warn(
             "a boundary's flow is forecast within the first two steps, when it may even have the wrong sign; shorten \

@@ -31,12 +31,11 @@ pub struct Varied {
 }
 
 impl Varied {
-    /// The parameter of this model that is the same function as a `field` on the study's own mesh.
-    pub fn parameter(&self, field: Vec<f64>) -> Vec<f64> {
-        match &self.prolongation {
-            Some(prolongation) => prolong(prolongation, &field),
-            None => field,
-        }
+    /// The parameter of this model that means the same as one on the study's own mesh.
+    pub fn parameter(&self, own: Vec<f64>) -> Vec<f64> {
+        let Some(prolongation) = &self.prolongation else { return own };
+        let (field, unknowns) = own.split_at(prolongation.cols());
+        [&prolong(prolongation, field), unknowns].concat()
     }
 }
 
@@ -97,7 +96,7 @@ impl Varier<'_> {
             velocity: velocity.as_deref(),
         };
         // What there is to say of the problem has been said of its own models.
-        let Posed { solver, prior } = scenario.pose(&ground, &mut Notes::default())?;
-        Ok(Varied { model: solver.model, prior: Arc::new(prior), prolongation })
+        let Posed { solver, prior, .. } = scenario.pose(&ground, &mut Notes::default())?;
+        Ok(Varied { model: solver.model, prior, prolongation })
     }
 }

@@ -4,6 +4,7 @@ use super::kinds::{Kind, Outputs};
 use crate::choices::{Criterion, Linearize};
 use crate::needs::{ESTIMATING_RUNS, FIRST_SAMPLES, RANKING_RUNS, default_fresh_samples};
 use crate::notes::Notes;
+use crate::problem::either::Either;
 use crate::problem::schema::{ProblemFile, RouteKey, VERSION};
 
 const PRECISION: f64 = 0.01;
@@ -13,7 +14,7 @@ pub fn fill(mut keys: ProblemFile, kind: &Kind, notes: &mut Notes) -> ProblemFil
     keys.version = Some(VERSION);
     keys.seed = Some(keys.seed());
     if kind.outputs == Outputs::OnMesh {
-        keys.model.source.get_or_insert(0.0);
+        keys.model.source.get_or_insert(Either::Plain(0.0));
         if let Some(prior) = &mut keys.prior {
             prior.mean.get_or_insert(0.0);
         }

@@ -42,7 +42,7 @@ fn forecast(keys: &ForecastKeys, outputs: Outputs, is_transient: bool) -> Result
     match (is_transient, keys.time) {
         (true, None) => Err("needs a `time`; add one"),
         (false, Some(_)) => Err("has a `time`, but the model is steady; remove it"),
-        (_, time) => Ok(Forecast { name: keys.name.clone(), target, time }),
+        (_, time) => Ok(Forecast { name: keys.name.clone(), target, time, unit: keys.unit.clone() }),
     }
 }
 
@@ -57,7 +57,7 @@ fn target(keys: &ForecastKeys, outputs: Outputs) -> Result<Target, &'static str>
         Outputs::InFiles => Ok(keys.row.map_or(Target::Named, Target::Row)),
         Outputs::OnMesh => match (&keys.at, &keys.boundary, keys.row) {
             (Some(at), None, None) => Ok(Target::Point(at.clone())),
-            (None, Some(boundary), None) => Ok(Target::Boundary(boundary.clone())),
+            (None, Some(boundary), None) => Ok(Target::Boundaries(boundary.names().to_vec())),
             _ => Err("must be a point of the mesh, or a boundary; write { name = \"…\", at = [x, y] } or \
                       { name = \"…\", boundary = \"…\" }"),
         },

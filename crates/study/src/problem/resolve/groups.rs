@@ -8,8 +8,9 @@ use crate::error::Result;
 use crate::names::Names;
 use crate::problem::Source;
 use crate::problem::either::Either;
+use crate::problem::forms::Boundaries;
 use crate::problem::schema::{Boundary, ModelKeys, PriorKeys, ProblemFile};
-use crate::spec::Entities;
+use crate::spec::{Entities, boundaries_like};
 use crate::text::list;
 
 /// Unless the mesh has a group of this name, it is what the model's other boundaries leave of the whole outline.
@@ -17,7 +18,8 @@ const OUTLINE: &str = "outline";
 
 /// Gives the mesh each group that the keys describe, and the keys each group's own name, so that none is set twice over.
 pub fn settle(mut keys: ProblemFile, mesh: Mesh, entities: &Entities, source: &Source) -> Result<(ProblemFile, Mesh)> {
-    let mut groups = Groups::new(mesh, entities);
+    let is_drawn = keys.mesh.as_ref().is_some_and(|mesh| mesh.outline.is_some());
+    let mut groups = Groups { is_drawn, ..Groups::new(mesh, entities) };
     groups.settle(&mut keys.model, keys.prior.as_mut(), source)?;
     let own: Vec<String> = keys.model.boundary.iter().flat_map(BTreeMap::keys).cloned().collect();
     for (index, scenario) in keys.scenarios.iter_mut().enumerate() {
@@ -29,9 +31,10 @@ pub fn settle(mut keys: ProblemFile, mesh: Mesh, entities: &Entities, source: &S
     }
     for (index, forecast) in keys.utility.forecasts.iter_mut().enumerate() {
         if let Either::Table(forecast) = forecast
-            && let Some(name) = &mut forecast.boundary
+            && let Some(given) = &mut forecast.boundary
         {
-            *name = groups.boundary(name).map_err(|cause| source.fail_entry("utility.forecasts", index, cause))?;
+            let names = groups.boundaries(given.names());
+            *given = Boundaries::of(&names.map_err(|cause| source.fail_entry("utility.forecasts", index, cause))?);
         }
     }
     Ok((keys, groups.mesh))
@@ -47,6 +50,8 @@ struct Groups<'a> {
     /// The facets of the boundaries that keys have described.
     described: BTreeMap<String, Vec<usize>>,
     has_outline: bool,
+    /// Whether the mesh was made from a drawing, whose lines are its boundaries.
+    is_drawn: bool,
 }
 
 impl<'a> Groups<'a> {
@@ -58,6 +63,7 @@ impl<'a> Groups<'a> {
             entities,
             described: BTreeMap::new(),
             has_outline: false,
+            is_drawn: false,
         }
     }
 
@@ -132,6 +138,21 @@ impl<'a> Groups<'a> {
         self.mesh.add_boundary(OUTLINE, rest).map_err(|error| error.to_string())
     }
 
+    /// The mesh's own names for the boundaries that these names or wildcards stand for, each once.
+    fn boundaries(&mut self, words: &[String]) -> Result<Vec<String>, String> {
+        let mut names = Vec::new();
+        for word in words {
+            let found = match self.boundary(word) {
+                Ok(name) => vec![name],
+                Err(cause) => boundaries_like(&self.mesh, word).ok_or(cause)?,
+            };
+            names.extend(found);
+        }
+        names.sort();
+        names.dedup();
+        if names.is_empty() { Err("`boundary` is empty; name one".into()) } else { Ok(names) }
+    }
+
     /// The mesh's own name for the boundary that a user calls `given`.
     fn boundary(&mut self, given: &str) -> Result<String, String> {
         let error = match self.mesh.boundary(given) {
@@ -149,6 +170,9 @@ impl<'a> Groups<'a> {
             }
             (Some(_), true) => Err(format!("{error}. For Gmsh's entity of that number, add `entity = {given}`")),
             (None, true) => Err(error.to_string()),
+            (None, false) if self.is_drawn => Err(format!(
+                "{error}. Draw a line with this `name` in the outline's file, give a `box`, or name `{OUTLINE}`"
+            )),
             (None, false) => {
                 Err(format!("{error}. Without Physical groups, {}, or name `{OUTLINE}`", numbers_or_box(known)))
             }

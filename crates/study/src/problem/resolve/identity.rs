@@ -73,9 +73,10 @@ pub fn of_time(keys: &TimeKeys) -> Value {
 }
 
 pub fn of_noise(keys: &NoiseKeys) -> Value {
-    let NoiseKeys { std, scale, correlation, rho, length, time_scale, covariance } = keys;
+    let NoiseKeys { std, fraction, scale, correlation, rho, length, time_scale, covariance } = keys;
     without_nulls(json!({
         "std": std.map(of_number),
+        "fraction": fraction.map(of_number),
         "scale": scale.map(of_number),
         "correlation": correlation,
         "rho": rho.map(of_number),

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use crate::problem::Source;
-use crate::problem::forms::VelocityKeys;
+use crate::problem::either::Either;
+use crate::problem::forms::{KnownLevel, VelocityKeys};
 use crate::problem::schema::{ModelKeys, ProblemFile};
 
 pub fn paths(keys: &ProblemFile, source: &Source) -> Vec<PathBuf> {
@@ -17,7 +18,9 @@ pub fn paths(keys: &ProblemFile, source: &Source) -> Vec<PathBuf> {
     }
     if let Some(mesh) = &keys.mesh {
         paths.extend(&mesh.file);
+        paths.extend(&mesh.outline);
     }
+    paths.extend(keys.layers.iter().flatten());
     paths.extend(&keys.sensors.file);
     paths.extend(&keys.sensors.coordinates);
     paths.extend(&keys.noise.covariance);
@@ -31,6 +34,11 @@ fn of_model(model: &ModelKeys) -> Vec<&PathBuf> {
     paths.extend(&model.control);
     if let Some(VelocityKeys::Table(path)) = &model.velocity {
         paths.push(path);
+    }
+    for boundary in model.boundary.iter().flat_map(|boundaries| boundaries.values()) {
+        if let Some(Either::Plain(KnownLevel::Table(path))) = &boundary.value {
+            paths.push(path);
+        }
     }
     paths
 }

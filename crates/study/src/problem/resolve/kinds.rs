@@ -57,7 +57,7 @@ impl Kind {
         };
         let lacks_mesh = kind.outputs == Outputs::OnMesh && keys.mesh.is_none();
         problem.source.forbid(&[
-            (lacks_mesh, "mesh", "is missing; add a [mesh] with `size` and `cells`, or with `file`"),
+            (lacks_mesh, "mesh", "is missing; add a [mesh] with an `outline`, a `file`, or `size` and `cells`"),
             (problem.space.is_some(), "mesh", "`with_space` is for your own model; use a [mesh]"),
         ])?;
         Ok(kind)

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use fem::Mesh;
 
-use super::groups;
+use super::{groups, outline};
 use crate::error::{Error, Result};
 use crate::models::pde::MeshSize;
 use crate::notes::Notes;
 use crate::plan::memory;
-use crate::problem::Source;
 use crate::problem::schema::ProblemFile;
-use crate::spec::Entities;
+use crate::problem::{Problem, Source};
+use crate::spec::{Entities, Frame};
 use crate::text::{count, gigabytes};
 
 const CURE: &str = "use a coarser mesh";
@@ -23,22 +23,34 @@ pub struct Loaded {
     pub mesh: Option<Mesh>,
     /// The entities, whose vertices and cells have the numbers of the refined mesh.
     pub entities: Entities,
+    pub frame: Option<Frame>,
 }
 
-pub fn load(keys: ProblemFile, source: &Source, notes: &mut Notes) -> Result<Loaded> {
-    let Some(given) = &keys.mesh else { return Ok(Loaded { keys, mesh: None, entities: Entities::default() }) };
-    let (mesh, entities) = match (&given.file, &given.size, &given.cells) {
-        (Some(file), None, None) => read(file, source, notes)?,
-        (None, Some(size), Some(cells)) => (generate(size, cells, source)?, Entities::default()),
-        _ => return Err(source.fail("mesh", "give either `file`, or both `size` and `cells`")),
-    };
+pub fn load(problem: &Problem, mut keys: ProblemFile, notes: &mut Notes) -> Result<Loaded> {
+    let source = &problem.source;
+    let mut entities = Entities::default();
+    let mut frame = None;
+    let Some(given) = keys.mesh.clone() else { return Ok(Loaded { keys, mesh: None, entities, frame }) };
+    let has_idle_size = given.cell_size.is_some() && given.outline.is_none();
+    source.forbid(&[(has_idle_size, "mesh.cell_size", "goes with an `outline`; remove it, or use `refine`")])?;
+    let mesh;
+    match (&given.file, &given.outline, &given.size, &given.cells) {
+        (Some(file), None, None, None) => (mesh, entities) = read(file, source, notes)?,
+        (None, Some(file), None, None) => {
+            let (drawn, own) = outline::mesh(&mut keys, file, problem.keys.scenarios.len(), source, notes)?;
+            mesh = drawn;
+            frame = Some(own);
+        }
+        (None, None, Some(size), Some(cells)) => mesh = generate(size, cells, source)?,
+        _ => return Err(source.fail("mesh", "give either `outline`, or `file`, or both `size` and `cells`")),
+    }
     let refinements = keys.refinements();
     if refinements > 0 {
         check_refined_size(&mesh, refinements, source)?;
     }
     let (keys, mesh) = groups::settle(keys, mesh, &entities, source)?;
     let entities = refined(entities, 1 << (mesh.dimension() * refinements));
-    Ok(Loaded { keys, mesh: Some(mesh), entities })
+    Ok(Loaded { keys, mesh: Some(mesh), entities, frame })
 }
 
 /// Refuses, before any of it is built, a refined mesh that is too large.
@@ -72,6 +84,8 @@ fn refined(mut entities: Entities, descendants: usize) -> Entities {
 
 fn read(file: &Path, source: &Source, notes: &mut Notes) -> Result<(Mesh, Entities)> {
     let path = source.beside(file);
+    let is_drawing = path.extension().is_some_and(|ending| ending == "geojson" || ending == "json");
+    source.forbid(&[(is_drawing, "mesh.file", "is for a Gmsh mesh; give a GeoJSON file as `outline`")])?;
     let unreadable = |error| source.fail("mesh.file", format!("cannot read {}: {error}", path.display()));
     let length = path.metadata().map_err(unreadable)?.len();
     memory::check(3.0 * length as f64, source, CURE)?;

@@ -3,6 +3,7 @@
 mod checks;
 mod control;
 mod defaults;
+mod drivers;
 mod files;
 mod forecasts;
 mod groups;
@@ -13,6 +14,7 @@ mod leftovers;
 mod mesh;
 mod method;
 mod noise;
+mod outline;
 mod pde;
 mod pest_options;
 mod question;

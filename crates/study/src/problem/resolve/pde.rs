@@ -5,18 +5,19 @@ use std::collections::BTreeMap;
 use bayes::{Scheme, TimeSteps};
 use serde_json::json;
 
+use super::drivers::{self, Domain};
 use super::identity;
 use super::leftovers::Leftovers;
 use super::scenarios::{self, ModelInput, Scenario};
 use crate::error::Result;
 use crate::models::ModelSpec;
 use crate::models::pde::{
-    Condition, Drivers, Equation, FieldPrior, Flow, PdeModels, PdeProblem, PdeScenario, PriorSpread, Pumping, Reaction,
-    RefinedMesh, Stepping, Storage, Transport, Velocity, Well,
+    Equation, FieldPrior, Flow, PdeModels, PdeProblem, PdeScenario, PriorSpread, Reaction, RefinedMesh, Stepping,
+    Storage, Transport, Velocity,
 };
 use crate::problem::Source;
 use crate::problem::forms::{PolarKeys, VelocityKeys};
-use crate::problem::schema::{self, ModelKeys, ModelKind, PriorKeys, ProblemFile, SchemeKey, TimeKeys};
+use crate::problem::schema::{ModelKeys, ModelKind, PriorKeys, ProblemFile, SchemeKey, TimeKeys};
 
 const NEEDS_TIME: &str = "needs a [time] with `end` and `step`; add one";
 const IS_STEADY: &str = "the model is steady; give \"diffusion\" a `storage`, or remove this";
@@ -28,20 +29,21 @@ type Taker = fn(ModelKeys, &Leftovers<'_>, bool) -> Result<Box<dyn Equation>>;
 pub fn resolve(input: ModelInput<'_>, take: Taker) -> Result<Box<dyn ModelSpec>> {
     let source = &input.problem.source;
     let given = input.mesh.expect("a built-in model has a mesh");
-    let problem = problem(input.keys, source, input.scenarios, take, given.dimension())?;
+    let domain = Domain { dimension: given.dimension(), frame: input.frame };
+    let problem = problem(input.keys, source, input.scenarios, take, domain)?;
     let mesh = RefinedMesh::new(given, problem.refinements).map_err(|error| source.fail("mesh.refine", error))?;
     Ok(Box::new(PdeModels { mesh, problem }))
 }
 
 /// The description of a built-in model that a study keeps, to pose it again more finely. Other models have none.
-pub fn describe(keys: &ProblemFile, source: &Source, dimension: usize) -> Result<Option<PdeProblem>> {
+pub fn describe(keys: &ProblemFile, source: &Source, domain: Domain<'_>) -> Result<Option<PdeProblem>> {
     let take: Taker = match keys.model.kind {
         Some(ModelKind::Diffusion) => flow,
         Some(ModelKind::AdvectionReaction) => reaction,
         Some(ModelKind::Transport) => transport,
         Some(ModelKind::Sensitivities | ModelKind::Ensemble) | None => return Ok(None),
     };
-    problem(keys, source, scenarios::list(keys, source)?, take, dimension).map(Some)
+    problem(keys, source, scenarios::list(keys, source)?, take, domain).map(Some)
 }
 
 fn problem(
@@ -49,31 +51,32 @@ fn problem(
     source: &Source,
     given: Vec<Scenario>,
     take: Taker,
-    dimension: usize,
+    domain: Domain<'_>,
 ) -> Result<PdeProblem> {
     let stepping = stepping(&keys.time.clone().unwrap_or_default(), source)?;
     let mut scenarios = Vec::new();
     for scenario in given {
-        scenarios.push(resolve_scenario(scenario, take, dimension, stepping.is_some())?);
+        scenarios.push(resolve_scenario(scenario, take, domain, stepping.is_some())?);
     }
     Ok(PdeProblem { stepping, scenarios, refinements: keys.refinements() })
 }
 
-fn resolve_scenario(scenario: Scenario, take: Taker, dimension: usize, is_transient: bool) -> Result<PdeScenario> {
+fn resolve_scenario(scenario: Scenario, take: Taker, domain: Domain<'_>, is_transient: bool) -> Result<PdeScenario> {
     let Scenario { mut model, prior, source, .. } = scenario;
-    let identity = json!({ "model": identity::of_model(&model), "prior": identity::of_prior(&prior) });
+    let mut identity = json!({ "model": identity::of_model(&model), "prior": identity::of_prior(&prior) });
     let leftovers = Leftovers { source: &source, kind: model.take_kind(), names_homes: true };
-    let driver_keys = take_driver_keys(&mut model);
+    let driver_keys = drivers::take_keys(&mut model);
     let equation = take(model, &leftovers, is_transient)?;
-    let drivers = drivers(driver_keys, &source, is_transient)?;
-    let prior = field_prior(prior, &leftovers, dimension, equation.is_of_log_conductivity())?;
+    let drivers = drivers::resolve(driver_keys, &source, domain, is_transient)?;
+    for (name, stage) in &drivers.stages {
+        identity["stages"][name] = json!([stage.points, stage.values]);
+    }
+    let prior = field_prior(prior, &leftovers, domain.dimension, equation.is_of_log_conductivity())?;
     Ok(PdeScenario { source, drivers, equation, prior, identity })
 }
 
 pub fn flow(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: bool) -> Result<Box<dyn Equation>> {
-    let regions = keys.region.take().into_iter().flatten();
-    let by_region: BTreeMap<String, f64> = regions.filter_map(|(name, region)| Some((name, region.storage?))).collect();
-    let storage = Storage { default: keys.storage.take(), by_region };
+    let storage = take_storage(&mut keys, leftovers.source)?;
     let initial = keys.initial.take();
     leftovers.refuse("model", &keys)?;
 
@@ -84,6 +87,22 @@ pub fn flow(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: bool) 
         (!stores && is_transient, "time.end", IS_STEADY),
     ])?;
     Ok(Box::new(Flow { storage, initial }))
+}
+
+fn take_storage(keys: &mut ModelKeys, source: &Source) -> Result<Storage> {
+    let mut storage = Storage::default();
+    if let Some(factor) = keys.storage.take() {
+        let (median, unknown) = drivers::factor(factor, "", "storage", source)?;
+        storage.default = Some(median);
+        storage.unknowns.extend(unknown.map(|unknown| (None, unknown)));
+    }
+    for (name, region) in keys.region.take().into_iter().flatten() {
+        let Some(factor) = region.storage else { continue };
+        let (median, unknown) = drivers::factor(factor, &format!("region.{name}."), "storage", source)?;
+        storage.unknowns.extend(unknown.map(|unknown| (Some(name.clone()), unknown)));
+        storage.by_region.insert(name, median);
+    }
+    Ok(storage)
 }
 
 pub fn reaction(mut keys: ModelKeys, leftovers: &Leftovers<'_>, is_transient: bool) -> Result<Box<dyn Equation>> {
@@ -153,64 +172,6 @@ fn stepping(keys: &TimeKeys, source: &Source) -> Result<Option<Stepping>> {
         SchemeKey::SecondOrder => Scheme::SecondOrder,
     };
     Ok(Some(Stepping { steps: steps.with_scheme(scheme), first: step, growth, identity: identity::of_time(keys) }))
-}
-
-/// Takes the keys that every built-in model has. A region's storage stays behind, for the equation to take.
-fn take_driver_keys(keys: &mut ModelKeys) -> ModelKeys {
-    let taken = ModelKeys {
-        source: keys.source.take(),
-        boundary: keys.boundary.take(),
-        region: keys.region.clone(),
-        wells: keys.wells.take(),
-        ..ModelKeys::default()
-    };
-    keys.region.take_if(|regions| regions.values().all(|region| region.storage.is_none()));
-    taken
-}
-
-fn drivers(keys: ModelKeys, source: &Source, is_transient: bool) -> Result<Drivers> {
-    let has_schedule = keys.wells.iter().flatten().any(|well| well.schedule.is_some());
-    let cause = "a `schedule` needs a model in time; add `storage` and a [time], or give a `rate`";
-    source.forbid(&[(has_schedule && !is_transient, "model.wells", cause)])?;
-
-    let mut boundaries = BTreeMap::new();
-    for (name, boundary) in keys.boundary.into_iter().flatten() {
-        let condition = condition(&name, &boundary);
-        let condition = condition.map_err(|cause| source.fail_entry("model.boundary", &name, cause))?;
-        boundaries.insert(name, condition);
-    }
-    let mut region_sources = BTreeMap::new();
-    for (name, region) in keys.region.into_iter().flatten() {
-        if let Some(rate) = region.source {
-            region_sources.insert(name, rate);
-        } else if region.storage.is_none() {
-            return Err(source.fail_entry("model.region", &name, format!("`{name}` needs a `source` or a `storage`")));
-        }
-    }
-    let mut wells = Vec::new();
-    for (index, keys) in keys.wells.into_iter().flatten().enumerate() {
-        wells.push(well(keys).map_err(|cause| source.fail_entry("model.wells", index, cause))?);
-    }
-    Ok(Drivers { source: keys.source.unwrap_or(0.0), boundaries, region_sources, wells })
-}
-
-fn condition(name: &str, keys: &schema::Boundary) -> Result<Condition, String> {
-    match (keys.value, keys.flux, keys.conductance) {
-        (Some(value), None, None) => Ok(Condition::Fixed { value }),
-        (Some(value), None, Some(conductance)) => Ok(Condition::Leaky { value, conductance }),
-        (None, Some(flux), None) => Ok(Condition::Flux { flux }),
-        (None, _, Some(_)) => Err(format!("the `conductance` of `{name}` needs a `value`, and no `flux`")),
-        _ => Err(format!("`{name}` needs either `value` or `flux`")),
-    }
-}
-
-fn well(keys: schema::Well) -> Result<Well, &'static str> {
-    let pumping = match (keys.rate, keys.schedule) {
-        (Some(rate), None) => Pumping::Steady(rate),
-        (None, Some(schedule)) if !schedule.is_empty() => Pumping::Scheduled(schedule),
-        _ => return Err("a well needs either a `rate`, or a `schedule` of [time, rate] pairs"),
-    };
-    Ok(Well { at: keys.at, pumping })
 }
 
 fn field_prior(keys: PriorKeys, leftovers: &Leftovers<'_>, dimension: usize, is_logarithm: bool) -> Result<FieldPrior> {

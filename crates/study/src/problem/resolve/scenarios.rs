@@ -7,6 +7,7 @@ use fem::Mesh;
 use crate::error::Result;
 use crate::problem::schema::{ModelKeys, PriorKeys, ProblemFile, Region, ScenarioKeys};
 use crate::problem::{Problem, Source};
+use crate::spec::Frame;
 
 const BASE: &str = "base";
 
@@ -24,6 +25,7 @@ pub struct ModelInput<'a> {
     pub keys: &'a ProblemFile,
     pub scenarios: Vec<Scenario>,
     pub mesh: Option<Mesh>,
+    pub frame: Option<&'a Frame>,
 }
 
 /// The file's own model and prior come first, named `base` unless a scenario that changes nothing names them.

@@ -1,3 +1,4 @@
+use super::drivers::Domain;
 use super::kinds::Kind;
 use super::scenarios::ModelInput;
 use super::{
@@ -34,27 +35,30 @@ pub fn resolve(problem: &Problem, notes: &mut Notes) -> Result<Resolved> {
     let inputs = inputs::paths(&keys, source);
     checks::check(problem, &keys, &kind, &inputs)?;
 
-    let mesh::Loaded { keys, mesh, entities } = mesh::load(keys, source, notes)?;
+    let mesh::Loaded { keys, mesh, entities, frame } = mesh::load(problem, keys, notes)?;
     let end = keys.time.as_ref().filter(|_| mesh.is_some()).and_then(|time| time.end);
     let scenarios = scenarios::list(&keys, source)?;
     let names = scenarios::names(problem, &scenarios)?;
     let forecasts = forecasts::resolve(problem, &keys, &kind, end.is_some())?;
     let sensors = sensors::resolve(problem, &keys, &kind, end.is_some())?;
-    let noise = noise::resolve(problem, &keys.noise)?;
+    let noise = noise::resolve(problem, &keys.noise, notes)?;
     let dimension = mesh.as_ref().map(fem::Mesh::dimension);
-    let models = (kind.resolve)(ModelInput { problem, keys: &keys, scenarios, mesh })?;
+    let models = (kind.resolve)(ModelInput { problem, keys: &keys, scenarios, mesh, frame: frame.as_ref() })?;
     let built_in = match dimension {
-        Some(dimension) => pde::describe(&keys, source, dimension)?,
+        Some(dimension) => pde::describe(&keys, source, Domain { dimension, frame: frame.as_ref() })?,
         None => None,
     };
 
     let spec = Spec {
         source: source.clone(),
         inputs,
+        title: keys.title.clone(),
+        layers: keys.layers.iter().flatten().map(|file| source.beside(file)).collect(),
         seed: keys.seed(),
         offers: kind.offers,
         control,
         entities,
+        frame,
         scenarios: names,
         names_scenarios: scenarios::are_stated(problem),
         data: problem.data.clone(),

@@ -69,7 +69,7 @@ fn after_data(
     Ok(Some(Comparison { check, runs: table.count() }))
 }
 
-/// The readings of the runs that the check needs beyond those that the samples `have`. A draw that fails is passed over.
+/// The outputs of the runs that the check needs beyond those that the samples `have`. A draw that fails is passed over.
 fn further_runs(run: Run<'_>, simulator: &Simulator, have: usize, first_draw: usize) -> Result<Vec<Vec<f64>>> {
     let affordable = match simulator.draws.followed_posterior() {
         // Each draw takes a fit.
@@ -81,10 +81,7 @@ fn further_runs(run: Run<'_>, simulator: &Simulator, have: usize, first_draw: us
     let runs = (first_draw..first_draw + wanted.saturating_sub(have)).into_par_iter().map(|index| {
         options.stop_if_cancelled()?;
         match simulator.run(index) {
-            Ok(mut outputs) => {
-                outputs.truncate(simulator.reading_count());
-                Ok(Some(outputs))
-            }
+            Ok(outputs) => Ok(Some(outputs)),
             Err(bayes::Error::Unsolvable { .. }) => Ok(None),
             Err(error) => Err(Error::Sample { index, source: error.into() }),
         }
