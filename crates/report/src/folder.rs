@@ -9,10 +9,11 @@ use study::text::list;
 use study::{Error, Inversion, Outcome};
 
 use crate::paraview::{self, FIELDS, SERIES};
-use crate::{page, table};
+use crate::{geojson, page, table};
 
 const RESULT: &str = "result.json";
 const DESIGN: &str = "design.csv";
+const POINTS: &str = "design.geojson";
 const PARAMETERS: &str = "parameters.csv";
 const WORTH: &str = "worth.csv";
 const REPORT: &str = "report.html";
@@ -34,7 +35,7 @@ impl Folder {
     /// Makes the folder, unless saving there would replace one of `inputs`. Call this before any long work.
     pub fn prepare(path: impl Into<PathBuf>, inputs: &[PathBuf]) -> Result<Self, Error> {
         let path = path.into();
-        let existing_outputs: Vec<PathBuf> = [RESULT, DESIGN, WORTH, PARAMETERS, FIELDS, SERIES, REPORT]
+        let existing_outputs: Vec<PathBuf> = [RESULT, DESIGN, POINTS, WORTH, PARAMETERS, FIELDS, SERIES, REPORT]
             .iter()
             .filter_map(|name| path.join(name).canonicalize().ok())
             .collect();
@@ -60,8 +61,8 @@ impl Folder {
         self.0.join(REPORT)
     }
 
-    /// Writes `result.json`, `design.csv`, `worth.csv`, `parameters.csv`, `report.html` and, for a mesh, `fields.vtu` and `state.pvd`. If
-    /// one of them cannot be written, the folder stays as it was.
+    /// Writes `result.json`, `design.csv` and `report.html` and, where the outcome has what they hold, `worth.csv`,
+    /// `parameters.csv`, `design.geojson`, `fields.vtu` and `state.pvd`. If one cannot be written, the folder stays as it was.
     ///
     /// Returns the outcome as it was saved. It has one more warning if an earlier command left one of those files here
     /// and this result does not replace it.
@@ -69,7 +70,7 @@ impl Folder {
         let mut outcome = outcome.clone();
         let has_worth = !outcome.worth.is_empty();
         let has_parameters = !outcome.parameters.is_empty();
-        let optional = [(WORTH, has_worth), (PARAMETERS, has_parameters)];
+        let optional = [(WORTH, has_worth), (PARAMETERS, has_parameters), (POINTS, outcome.projection.is_some())];
         let unwritten: Vec<&str> =
             optional.iter().filter(|(_, is_written)| !is_written).map(|(name, _)| *name).collect();
         if let Some(warning) = self.stale_files_warning(&unwritten, outcome.fields.as_ref()) {
@@ -86,6 +87,11 @@ impl Folder {
                 .add(&self.0.join(PARAMETERS), |file| Ok(table::write_parameter_errors(file, &outcome.parameters)?))?;
         }
 
+        if let Some(projection) = &outcome.projection {
+            let text = geojson::design(&outcome, projection)?;
+            batch.add(&self.0.join(POINTS), |file| file.write_all(text.as_bytes()))?;
+        }
+
         batch.add(&self.report(), |file| file.write_all(page::html(&outcome).as_bytes()))?;
         self.finish(batch, &outcome, outcome.fields.as_ref())?;
         Ok(outcome)
@@ -95,7 +101,7 @@ impl Folder {
     /// mesh or, without a mesh, `parameters.csv`.
     pub fn save_inversion(&self, inversion: &Inversion) -> Result<Inversion, Error> {
         let mut inversion = inversion.clone();
-        if let Some(warning) = self.stale_files_warning(&[DESIGN, WORTH, REPORT], inversion.fields.as_ref()) {
+        if let Some(warning) = self.stale_files_warning(&[DESIGN, POINTS, WORTH, REPORT], inversion.fields.as_ref()) {
             inversion.warnings.push(warning);
         }
 

@@ -1,4 +1,4 @@
-//! This crate writes what a sensor-placement [`study`] found as text, HTML, CSV and VTU.
+//! This crate writes what a sensor-placement [`study`] found as text, HTML, CSV, GeoJSON and VTU.
 //!
 //! The example below does what `roed run problem.toml --prove --out results` does:
 //!
@@ -20,11 +20,15 @@
 mod checks;
 mod claims;
 mod folder;
+mod geojson;
 mod magnitude;
+mod measure;
+mod numbers;
 mod page;
 mod paraview;
 mod table;
 mod text;
+mod words;
 
 pub use folder::{Folder, json};
 pub use page::html;

@@ -53,6 +53,9 @@ fn write_fields(file: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Resul
     arrays.push(("prior_mean", &fields.prior_mean));
     arrays.push(("prior_std", &fields.prior_std));
     arrays.push(("posterior_std", &fields.posterior_std));
+    if let Some(state) = &fields.state {
+        arrays.push(("state", state));
+    }
     for (name, component) in ["vx", "vy", "vz"].into_iter().zip(&velocity) {
         arrays.push((name, component));
     }

@@ -5,6 +5,7 @@ use std::io::Write;
 
 use formats::csv_text;
 use study::Outcome;
+use study::formats::gis::Projection;
 use study::results::{Fields, ParameterStd, Site};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -92,6 +93,8 @@ struct SiteColumns<'a> {
     sites_by_name: HashMap<&'a str, &'a Site>,
     axis_count: usize,
     has_costs: bool,
+    /// The way back to longitude and latitude, if the input had those.
+    degrees: Option<&'a Projection>,
 }
 
 impl<'a> SiteColumns<'a> {
@@ -101,6 +104,7 @@ impl<'a> SiteColumns<'a> {
         Self {
             sites_by_name: sites.iter().map(|site| (site.name.as_str(), site)).collect(),
             axis_count: positions.map(Vec::len).max().unwrap_or(0),
+            degrees: in_degrees(outcome),
             has_costs: sites.iter().any(|site| site.cost.is_some()),
         }
     }
@@ -109,6 +113,9 @@ impl<'a> SiteColumns<'a> {
         let mut headings: Vec<String> = ["x", "y", "z"].into_iter().take(self.axis_count).map(String::from).collect();
         if self.has_costs {
             headings.push("cost".into());
+        }
+        if self.degrees.is_some() {
+            headings.extend(["longitude".into(), "latitude".into()]);
         }
         headings
     }
@@ -123,8 +130,22 @@ impl<'a> SiteColumns<'a> {
         if self.has_costs {
             cells.push(number_or_blank(site.and_then(|site| site.cost)));
         }
+        if let Some(projection) = self.degrees {
+            let degrees = degrees_of(projection, position);
+            cells.extend([0, 1].map(|axis| degrees.map_or(String::new(), |degrees| format!("{:.7}", degrees[axis]))));
+        }
         cells
     }
+}
+
+/// Returns the outcome's projection, if that starts from longitude and latitude.
+pub fn in_degrees(outcome: &Outcome) -> Option<&Projection> {
+    outcome.projection.as_ref().filter(|projection| projection.input().is_degrees())
+}
+
+/// Returns the longitude and the latitude of a position.
+pub fn degrees_of(projection: &Projection, position: &[f64]) -> Option<[f64; 2]> {
+    projection.inverse(*position.first_chunk()?).ok()
 }
 
 fn number_or_blank(number: Option<f64>) -> String {

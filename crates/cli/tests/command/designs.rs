@@ -83,7 +83,8 @@ fn a_run_bounds_all_other_designs_or_says_that_it_cannot() {
     assert!(number(&plain, "/true_gain/lower") < number(&plain, "/true_gain/upper"));
     let page = folder.read("out/report.html");
     assert!(
-        page.contains("no design is more than") && page.contains(plain["true_gain"]["statement"].as_str().unwrap())
+        page.contains("No design is better by more than")
+            && page.contains(plain["true_gain"]["statement"].as_str().unwrap())
     );
 
     let fixed_map = Folder::with(&format!("{}criterion = \"fixed-map\"", small(&[TOO_MANY_TO_COVER])));

@@ -18,6 +18,7 @@ mod refusals;
 mod resolution;
 mod resources;
 mod sensitivities;
+mod sites;
 mod spreadsheets;
 mod tables;
 mod transient;

@@ -103,7 +103,7 @@ fn a_region_that_covers_the_mesh_acts_as_the_whole() {
 }
 
 #[test]
-fn the_tutorial_inverts_its_readings() {
+fn the_aquifer_inverts_its_readings() {
     let folder = Folder::new();
     folder.succeed("init --example aquifer");
     let result = folder.json("invert problem.toml --data readings.csv");

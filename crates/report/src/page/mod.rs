@@ -7,16 +7,17 @@ mod sections;
 #[cfg(test)]
 mod tests;
 mod text;
-mod unit;
 
 use maud::{DOCTYPE, PreEscaped, html};
 use study::Outcome;
 
 use scene::Scene;
 use sections::{
-    answer, budget, closeness, comparison, forecasts, fresh_samples, method, noise, progress, records, scenarios,
-    sensor_map, sensors, worth,
+    answer, budget, checks, comparison, conditions, forecasts, fresh_samples, method, progress, records, scenarios,
+    sensor_map, sensors, terms, unknowns, value, worth,
 };
+
+use crate::words;
 
 const CONTENT_POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
@@ -33,25 +34,31 @@ fn render(outcome: &Outcome, scene: &Scene) -> String {
                 meta charset="utf-8";
                 meta http-equiv="Content-Security-Policy" content=(CONTENT_POLICY);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { "Sensor placement report" }
+                title { (words::title(outcome)) }
                 style { (PreEscaped(include_str!("style.css"))) }
             }
             body {
                 main {
                     (answer::render(outcome))
                     (sensor_map::render(outcome, scene))
+                    (checks::render(outcome))
                     (forecasts::render(outcome))
-                    (records::render(scene.records))
-                    (worth::render(outcome, scene))
-                    (closeness::render(outcome))
-                    (comparison::render(outcome))
-                    (fresh_samples::render(outcome))
-                    (scenarios::render(outcome))
-                    (noise::render(outcome))
                     (sensors::render(outcome))
-                    (progress::render(outcome))
+                    (worth::render(outcome, scene))
                     (budget::render(outcome))
-                    (method::render(outcome))
+                    (unknowns::render(outcome))
+                    (records::render(scene.records))
+                    details {
+                        summary { "The method, and its terms" }
+                        (terms::render(outcome))
+                        (value::render(outcome))
+                        (comparison::render(outcome))
+                        (fresh_samples::render(outcome))
+                        (scenarios::render(outcome))
+                        (conditions::render(outcome))
+                        (progress::render(outcome))
+                        (method::render(outcome))
+                    }
                 }
             }
         }

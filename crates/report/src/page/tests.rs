@@ -10,7 +10,7 @@ use study::Criterion;
 /// Makes an outcome in which every part is present. Its design adds `a` and `b` to the installed sensor `c`.
 fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
     let outcome = json!({
-        "version": 1, "seed": 7, "criterion": "information-gain", "linearize": "prior", "samples": 32, "candidates": 64,
+        "version": 1, "title": c, "seed": 7, "criterion": "information-gain", "linearize": "prior", "samples": 32, "candidates": 64,
         "design": [a, b, c], "installed": [c], "added": [a, b], "cost": 42000.0,
         "utility_offset": 0.0, "relative": false,
         "worst_case": {
@@ -22,7 +22,7 @@ fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
             { "name": a, "utility": 3.0 },
             { "name": b, "utility": 3.6, "best_utility": 4.0, "efficiency": 0.9 },
         ],
-        "forecasts": { a: { "prior_std": 0.52, "posterior_std": 0.213 } },
+        "forecasts": { a: { "value": 7.5, "unit": b, "prior_std": 0.9, "installed_std": 0.52, "posterior_std": 0.213 } },
         "fresh_samples": { "samples": 32, "utility": 2.9, "standard_error": 0.09 },
         "comparison": { "nominal_design": [a, c], "nominal_worst_case": 2.5, "random_worst_cases": [2.4, 1.5, 2.0] },
         "sensors": [
@@ -43,7 +43,7 @@ fn full_outcome([a, b, c]: [&str; 3]) -> Outcome {
         "ensemble": { "computed": 30, "cached": 2, "unconverged": [] },
         "warnings": [format!("{b} lies on a boundary.")],
         "seconds": { "ensemble": 4.2, "search": 0.3, "proof": 1.0, "assessment": 0.05 },
-        "problem": {},
+        "problem": {}, "installed_utility": 1.0,
     });
     serde_json::from_value(outcome).unwrap()
 }
@@ -55,7 +55,7 @@ fn scene<'a>(names: &[&'a str], positions: &[&'a [f64]]) -> Scene<'a> {
     for (&name, &position) in names.iter().zip(positions) {
         candidates.push(Candidate { name, position: Some(position), excluded: name == "s3" });
     }
-    Scene { candidates, field: None, records: &[] }
+    Scene { candidates, ..Scene::default() }
 }
 
 fn without_map(outcome: &Outcome) -> String {
@@ -87,24 +87,49 @@ fn assert_finite(page: &str) {
 #[test]
 fn leads_with_the_answer_and_keeps_the_order_of_sections() {
     let page = render(&full_outcome(NAMES), &scene(&NAMES, &[&[0.0, 0.0], &[1.0, 0.5], &[0.5, 1.0]]));
-    assert_says(&page, &["Place 2 new sensors", "choose s0 and s1", "3.000 ± 0.084 nats", "Proven best", "to 0.213"]);
-    let ids = ["answer", "map", "comparison", "fresh-samples", "scenarios", "noise", "sensors", "search", "budget"];
+    let lead = "Add s0 and s1, at a cost of 42,000: s0 is 7.50 ± 0.52 s1 today, and ± 0.21 with these 2 sensors";
+    assert_says(&page, &[lead, "Choice: proven best", "add 2.000 ± 0.084 nats"]);
+    let ids = ["answer", "map", "checks", "forecasts", "sensors", "budget", "terms", "value", "comparison", "method"];
     assert!(ids.map(|id| page.find(&format!("id=\"{id}\"")).unwrap()).is_sorted());
+    let (unfolded, _) = page.split_once("<details>").unwrap();
+    assert!(!unfolded.contains("nats"));
 }
 
 #[test]
-fn percentages_leave_out_the_offset() {
+fn percentages_are_of_what_the_new_sensors_add() {
     let mut outcome = full_outcome(NAMES);
-    assert_says(&without_map(&outcome), &["20.0% more than the nominal", "50.0% more than the median", "95.0%"]);
-    outcome.utility_offset = 1.0;
-    assert_says(&without_map(&outcome), &["33.3% more than the nominal", "100.0% more than the median", "92.5%"]);
+    assert_says(&without_map(&outcome), &["33.3% more than the nominal", "100.0% more than the median", "s1, 7.5%"]);
+    outcome.criterion = Criterion::Forecast;
+    outcome.installed_utility = Some(0.9);
+    outcome.worst_case.utility = 0.95;
+    outcome.worst_case.standard_error = None;
+    assert_says(&without_map(&outcome), &["remove 50.0% of the forecasts' variance today"]);
+}
+
+#[test]
+fn there_is_no_worst_case_where_nothing_is_uncertain() {
+    let mut outcome = full_outcome(NAMES);
+    outcome.worst_case.parameters.clear();
+    outcome.worst_case.scenario = None;
+    outcome.scenarios.clear();
+    let text = without_map(&outcome) + &crate::Summary::of(&outcome).to_string();
+    assert!(!text.to_lowercase().contains("worst"), "{text}");
+}
+
+#[test]
+fn explains_a_candidate_that_outdoes_the_design() {
+    let mut outcome = full_outcome(NAMES);
+    assert!(!without_map(&outcome).contains("alone would bring"));
+    outcome.worth =
+        serde_json::from_value(json!([{ "name": "s9", "utility": 1.5, "forecasts": { "s0": 0.1 } }])).unwrap();
+    assert_says(&without_map(&outcome), &["s9 alone would bring s0 to ± 0.10", "not chosen for that forecast"]);
 }
 
 #[test]
 fn says_when_robustness_gained_nothing_or_lost() {
     let mut outcome = full_outcome(NAMES);
     outcome.comparison.as_mut().unwrap().nominal_worst_case = 3.05;
-    assert_says(&without_map(&outcome), &["1.6% less than the nominal", "less than the standard error"]);
+    assert_says(&without_map(&outcome), &["2.4% less than the nominal", "less than the standard error"]);
     outcome.comparison.as_mut().unwrap().nominal_design = ["s2", "s1", "s0"].map(String::from).into();
     assert_says(&without_map(&outcome), &["it is the same design"]);
 }
@@ -125,7 +150,7 @@ fn without_a_proof_the_answer_gives_the_gap() {
     let mut outcome = full_outcome(NAMES);
     outcome.optimality = None;
     outcome.gap = serde_json::from_value(json!({ "upper_bound": 3.75, "relative": 0.25 })).unwrap();
-    assert_says(&without_map(&outcome), &["the search found; no design is more than 25% better"]);
+    assert_says(&without_map(&outcome), &["No design is better by more than 38% of what the new sensors add"]);
 }
 
 #[test]
@@ -136,10 +161,10 @@ fn says_proven_best_only_without_conditions_and_names_a_better_design() {
     let page = without_map(&outcome);
     let text = crate::Summary::of(&outcome).to_string();
     assert_says(&page, &["Proven on one condition", "only 2.50 nats is certified"]);
-    assert!(!page.contains("Proven best") && !text.contains("proven best") && text.contains("between 2.5 and 3"));
+    assert!(!page.contains("Proven best") && !text.contains("proven best") && text.contains("not certified"));
     outcome.better_design =
         serde_json::from_value(json!({ "design": ["s0", "s2", "s7"], "worst_case": 3.25 })).unwrap();
-    assert_says(&without_map(&outcome), &["Choosing s0 and s7 gives 0.250 nats more"]);
+    assert_says(&without_map(&outcome), &["A better design is known: s0, s7"]);
 }
 
 #[test]
@@ -148,9 +173,6 @@ fn fractions_are_percentages_but_a_scenario_keeps_its_own_unit() {
     outcome.relative = true;
     outcome.worst_case.utility = 0.85;
     assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "3.60 nats", "90.0%"]);
-    outcome.relative = false;
-    outcome.criterion = Criterion::Forecast;
-    assert_says(&without_map(&outcome), &["85.0 ± 8.4%", "forecasts' variance"]);
 }
 
 #[test]
@@ -181,9 +203,10 @@ fn absent_parts_leave_no_section() {
     outcome.sensors.clear();
     outcome.budget_curve.clear();
     outcome.worst_case.parameters.clear();
+    outcome.forecasts.clear();
     let page = without_map(&outcome);
-    assert_says(&page, &["nothing is measured", "Not searched"]);
-    assert_eq!(page.matches("<section").count(), 1);
+    assert_says(&page, &["nothing is measured", "This design was given"]);
+    assert_eq!(page.matches("<section").count(), ["checks", "terms", "value", "method"].len());
     assert_eq!(page.matches("<svg").count(), 0);
 }
 
@@ -204,15 +227,20 @@ fn equal_zero_and_undefined_values_give_finite_pages() {
             point.worst_case = value;
         }
         let mut forecast = outcome.forecasts["s0"].clone();
-        forecast.prior_std = value;
+        forecast.installed_std = Some(value);
         forecast.posterior_std = value;
         outcome.forecasts = (0..5).map(|index| (index.to_string(), forecast.clone())).collect();
         let comparison = outcome.comparison.as_mut().unwrap();
         comparison.nominal_worst_case = value;
         comparison.random_worst_cases = vec![value; 2];
-        let field =
-            Field { mesh: &mesh, prior_std: &[value; 4], posterior_std: &[value; 4], velocity: Some(&[value; 8]) };
-        assert_finite(&render(&outcome, &Scene { candidates: Vec::new(), field: Some(field), records: &[] }));
+        let field = Field {
+            mesh: &mesh,
+            prior_std: &[value; 4],
+            posterior_std: &[value; 4],
+            velocity: Some(&[value; 8]),
+            state: Some((&[value; 4], None)),
+        };
+        assert_finite(&render(&outcome, &Scene { field: Some(field), ..Scene::default() }));
     }
 }
 
@@ -249,7 +277,8 @@ fn a_large_problem_makes_a_small_page() {
     let names: Vec<String> = (0..100_000).map(|index| format!("s{index}")).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let mut scene = scene(&names, &mesh.vertices().collect::<Vec<_>>());
-    scene.field = Some(Field { mesh: &mesh, prior_std: &std, posterior_std: &std, velocity: None });
+    scene.field =
+        Some(Field { mesh: &mesh, prior_std: &std, posterior_std: &std, velocity: None, state: Some((&std, None)) });
     let page = render(&full_outcome(NAMES), &scene);
     assert!(page.len() < 400_000, "{} bytes", page.len());
     assert_says(&page, &["thinned", "candidate (99,996)"]);

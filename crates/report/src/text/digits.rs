@@ -13,8 +13,6 @@ const ROUNDING: f64 = 1e-12;
 pub struct Digits {
     /// The standard error of the worst-case utility, from the samples or from the held-out runs.
     utility_error: Option<f64>,
-    /// The error of a standard deviation, as a share of that standard deviation.
-    relative_std_error: f64,
 }
 
 impl Digits {
@@ -23,14 +21,7 @@ impl Digits {
             Some(held_out) if outcome.runs.is_some() => held_out.standard_error,
             Some(_) | None => None,
         };
-        let relative_std_error = if let Some(runs) = &outcome.runs {
-            (2.0 * runs.used as f64).sqrt().recip()
-        } else if let Some(sampling) = &outcome.sampling {
-            sampling.relative_error
-        } else {
-            0.0
-        };
-        Self { utility_error: outcome.worst_case.standard_error.or(held_out_error), relative_std_error }
+        Self { utility_error: outcome.worst_case.standard_error.or(held_out_error) }
     }
 
     /// Writes a utility, or a difference of utilities.
@@ -39,11 +30,6 @@ impl Digits {
             Some(error) => rounded(value, error),
             None => number(value),
         }
-    }
-
-    /// Writes a forecast's standard deviation.
-    pub fn std(self, value: f64) -> String {
-        rounded(value, self.relative_std_error * value)
     }
 }
 

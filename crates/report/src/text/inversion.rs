@@ -26,6 +26,9 @@ impl Summary {
         for (name, forecast) in &inversion.forecasts {
             lines.add("Forecast", format!("{name}: {} ± {}", number(forecast.value), number(forecast.posterior_std)));
         }
+        for (name, unknown) in &inversion.unknowns {
+            lines.add("Unknown", format!("{name}: {} ± {}", number(unknown.value), number(unknown.posterior_std)));
+        }
         lines
     }
 }

@@ -1,12 +1,10 @@
 //! Results as text for a terminal.
 
-mod assessment;
 mod digits;
 mod inversion;
 mod outcome;
 mod overview;
 mod summary;
-mod trust;
-mod worst_case;
+mod worth;
 
 pub use summary::Summary;

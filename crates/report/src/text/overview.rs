@@ -108,6 +108,7 @@ fn describe_needs(overview: &Overview) -> String {
     let work = match overview.linearize {
         None => "from the files",
         Some(Linearize::Map) => "each a MAP point, then two solves a reading",
+        Some(Linearize::Posterior) => "each a fit to the data, then two solves a reading",
         Some(_) => "each one factorisation and two solves a reading",
     };
     format!("{samples} {fresh_samples} fresh ones for each model, {work}; about {memory} of memory")

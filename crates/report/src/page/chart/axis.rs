@@ -1,7 +1,7 @@
 //! Linear axes with ticks at round values.
 
 use crate::magnitude::magnitude;
-use crate::page::text::to_place;
+use crate::numbers::to_place;
 
 const MOST_TICKS: usize = 101;
 /// A tick may lie this share of a step beyond an end of its axis, so that rounding does not drop one that is on it.

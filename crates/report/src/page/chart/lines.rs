@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::axis::{Axis, TickValues};
 use super::plot::{Axes, LAYOUTS, Point, css_percent, x_ticks, x_title};
-use crate::page::text::number;
+use crate::numbers::number;
 
 /// A chart is this many pixels high.
 const HEIGHT: f64 = 190.0;

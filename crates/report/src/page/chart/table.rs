@@ -3,25 +3,24 @@
 use maud::{Markup, html};
 
 use super::plot::css_percent;
-use crate::page::text::{count, share};
+use crate::numbers::{count, share};
 
 /// A table shows this many rows, and only counts the rest.
 const MOST_ROWS: usize = 60;
 
 /// The heading of a column, with the side to which it is aligned.
-#[derive(Clone, Copy)]
 pub struct Heading {
-    text: &'static str,
+    text: String,
     is_right_aligned: bool,
 }
 
 impl Heading {
-    pub fn left(text: &'static str) -> Self {
-        Self { text, is_right_aligned: false }
+    pub fn left(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_right_aligned: false }
     }
 
-    pub fn right(text: &'static str) -> Self {
-        Self { text, is_right_aligned: true }
+    pub fn right(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_right_aligned: true }
     }
 }
 

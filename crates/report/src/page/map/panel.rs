@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 
 use maud::{Markup, html};
+use study::results::Landmark;
 
 use super::labels::{self, Label, NamedMark, PlotSize};
+use super::landmarks;
 use super::sites::{Role, Site, count_with_role};
 use super::view::{AXIS_NAMES, View};
 use crate::page::chart::axis::TickValues;
@@ -20,6 +22,8 @@ pub struct Panel<'a> {
     pub sites: &'a [Site<'a>],
     /// Whether the design's sensors are named beside their marks.
     pub has_labels: bool,
+    /// What is named after the new sensors, if anything is.
+    pub landmarks: &'a [Landmark],
     /// The `data:` address of a picture to show behind everything else.
     pub picture: Option<String>,
     /// SVG content to draw over the picture and under the marks.
@@ -108,6 +112,8 @@ impl Panel<'_> {
                 named.push(NamedMark { name: site.name, place: self.view.place(site.position) });
             }
         }
+        let after_chosen = count_with_role(self.sites, Role::Chosen).min(named.len());
+        named.splice(after_chosen..after_chosen, landmarks::named(self.view, self.landmarks));
         Arrangement { class: layout.class, size, labels: labels::place(&named, size) }
     }
 
@@ -122,7 +128,9 @@ impl Panel<'_> {
     /// Draws the vertical axis. Its labels run along it, as on a survey map, so that long coordinates take no width.
     fn y_axis(&self, pixels: f64) -> Markup {
         let axis = self.view.window[1];
-        let ticks = axis.ticks(pixels, TickValues::Any, |label| label_room(label) - 12.0);
+        let mut ticks = axis.ticks(pixels, TickValues::Any, |label| label_room(label) - 12.0);
+        // A long label at the very top would run into whatever stands above the map.
+        ticks.retain(|tick| (1.0 - axis.fraction(tick.value)) * pixels > label_room(&tick.label) / 2.0 - 20.0);
         let title = html! { text transform="rotate(-90)" y="-27" { (AXIS_NAMES[self.view.shown[1]]) } };
         html! {
             @for tick in ticks {
@@ -146,7 +154,7 @@ impl Panel<'_> {
                 p.note { "Unused sites are thinned to keep the map legible. Every sensor of the design is drawn." }
             }
             @for arrangement in arrangements {
-                @if arrangement.labels.iter().take(chosen_count).any(Option::is_none) {
+                @if self.has_labels && arrangement.labels.iter().take(chosen_count).any(Option::is_none) {
                     p class={ "note " (arrangement.class) } {
                         "Some chosen sensors have no room for a label: see the table."
                     }

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::raster::Raster;
 use crate::page::chart::axis::Axis;
-use crate::page::chart::colours::colour;
+use crate::page::chart::colours::Scale;
 
 /// The field is shown in this many colours, which are few enough to compress well. They come first in the palette.
 const LEVELS: u8 = 64;
@@ -42,7 +42,7 @@ fn palette() -> Vec<u8> {
     let mut palette = Vec::new();
     for level in 0..LEVELS {
         let middle = (f64::from(level) + 0.5) / f64::from(LEVELS);
-        palette.extend(colour(middle).into_array());
+        palette.extend(Scale::Pale.colour(middle).into_array());
     }
     palette.extend(OUTLINE_COLOUR);
     palette.extend(OUTSIDE_COLOUR);

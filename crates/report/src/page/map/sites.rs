@@ -5,43 +5,47 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 use study::Outcome;
 
+use crate::numbers::whole_number;
 use crate::page::chart::axis::Axis;
 use crate::page::scene::{Field, Scene};
-use crate::page::text::whole_number;
 
 /// The part that a site plays in the design. Sites are sorted and labelled in the order of these variants.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Chosen,
+    Dropped,
     Installed,
     Excluded,
     Candidate,
 }
 
 impl Role {
-    pub const ALL: [Self; 4] = [Self::Chosen, Self::Installed, Self::Excluded, Self::Candidate];
+    pub const ALL: [Self; 5] = [Self::Chosen, Self::Dropped, Self::Installed, Self::Excluded, Self::Candidate];
 
     /// Returns the role's word in the legend, which is also the SVG id of its mark.
     pub fn name(self) -> &'static str {
         match self {
             Self::Chosen => "chosen",
+            Self::Dropped => "dropped",
             Self::Installed => "installed",
             Self::Excluded => "excluded",
             Self::Candidate => "candidate",
         }
     }
 
+    /// Whether the design has the site, or has just given it up.
     pub fn is_in_design(self) -> bool {
         match self {
-            Self::Chosen | Self::Installed => true,
+            Self::Chosen | Self::Dropped | Self::Installed => true,
             Self::Excluded | Self::Candidate => false,
         }
     }
 
-    /// Returns the SVG path of the role's mark: a triangle, a square, a cross or a dot.
+    /// Returns the SVG path of the role's mark: a triangle, a square with a cross or without, a cross or a dot.
     fn outline(self) -> &'static str {
         match self {
             Self::Chosen => "M0-9.5L8.5 5.5H-8.5Z",
+            Self::Dropped => "M-5-5H5V5H-5ZM-5-5L5 5M5-5L-5 5",
             Self::Installed => "M-5-5H5V5H-5Z",
             Self::Excluded => "M0-2l3-3 2 2-3 3 3 3-2 2-3-3-3 3-2-2 3-3-3-3 2-2Z",
             Self::Candidate => "M-2.7 0a2.7 2.7 0 1 0 5.4 0a2.7 2.7 0 1 0-5.4 0",
@@ -64,6 +68,9 @@ pub fn sites_with_positions<'a>(outcome: &Outcome, scene: &Scene<'a>, dimension:
     }
     for name in &outcome.installed {
         roles_in_design.insert(name.as_str(), Role::Installed);
+    }
+    for name in &outcome.dropped {
+        roles_in_design.insert(name.as_str(), Role::Dropped);
     }
 
     let mut sites = Vec::new();
@@ -97,8 +104,8 @@ pub fn count_with_role(sites: &[Site], role: Role) -> usize {
     sites.iter().filter(|site| site.role == role).count()
 }
 
-/// Draws the legend of the marks. It also defines their shapes, to which every map on the page refers.
-pub fn legend(sites: &[Site]) -> Markup {
+/// Draws the legend of the marks, before the `others`. It also defines their shapes, to which every map on the page refers.
+pub fn legend(sites: &[Site], others: Markup) -> Markup {
     html! {
         .legend {
             @for role in Role::ALL {
@@ -112,6 +119,7 @@ pub fn legend(sites: &[Site]) -> Markup {
                     }
                 }
             }
+            (others)
         }
     }
 }

@@ -3,43 +3,34 @@
 use maud::{Markup, html};
 use study::Outcome;
 
-use super::parts::{new_sensors, section, utility_point};
+use super::parts::{new_sensors, section};
 use crate::claims::{self, BudgetStep};
-use crate::page::chart::lines::{Series, line_chart};
-use crate::page::chart::table::{Heading, table};
+use crate::measure::{Measure, percent_or_none};
+use crate::page::chart::table::{Heading, bar_cell, table};
 use crate::page::text::names;
-use crate::page::unit::{Unit, gain};
 
 pub fn render(outcome: &Outcome) -> Markup {
-    let curve = claims::budget_curve(outcome);
+    let mut curve = claims::budget_curve(outcome);
+    curve.retain(|step| step.budget > 0);
     if curve.is_empty() {
         return html! {};
     }
-    let points = curve.iter().map(|step| utility_point(outcome, step.budget, step.worst_case));
-    let series = Series::new("worst case", points.collect());
-    let headings =
-        [Heading::left("Budget"), Heading::right("Worth"), Heading::right("Step up"), Heading::left("New sensors")];
-    let rows = (0..curve.len()).map(|index| row(outcome, &curve, index));
+    let headings = [Heading::left("New sensors"), Heading::left("They give"), Heading::left("The best ones")];
     let body = html! {
         p {
-            "The best design found for each budget."
-            @if curve.len() > 2 { " Where the curve flattens, another sensor adds little." }
+            "The best design found for each budget, as a share of " (Measure::of(outcome).whole_name) "."
+            @if curve.len() > 2 { " Where the bars stop growing, another sensor adds little." }
         }
-        (line_chart("New sensors", Unit::of(outcome).axis_title(), &[series]))
-        (table(&headings, rows))
+        (table(&headings, curve.iter().map(|step| row(outcome, step))))
     };
-    section("budget", "What a different budget would buy", body)
+    section("budget", "What a smaller budget would buy", body)
 }
 
-fn row(outcome: &Outcome, curve: &[BudgetStep], index: usize) -> Markup {
-    let unit = Unit::of(outcome);
-    let step = &curve[index];
+fn row(outcome: &Outcome, step: &BudgetStep) -> Markup {
+    let share = Measure::of(outcome).share_added(step.worst_case);
     html! {
         td { (step.budget) }
-        td.right { (unit.amount(gain(outcome, step.worst_case))) }
-        td.right {
-            @if index > 0 { (unit.amount(step.worst_case - curve[index - 1].worst_case)) }
-        }
+        (bar_cell(share.unwrap_or(0.0), 1.0, true, &percent_or_none(share)))
         td { (names(&new_sensors(outcome, step.design))) }
     }
 }

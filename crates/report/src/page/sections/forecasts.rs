@@ -1,81 +1,92 @@
-//! What the design does for the forecasts. A few get a sentence each at the head of the page, and more get a table.
+//! The section on what the design does for the forecasts.
 
 use maud::{Markup, html};
 use study::Outcome;
 use study::results::Forecast;
 
-use super::parts::{section, std_before_new_sensors};
+use super::parts::{at_worst, section};
+use crate::numbers::{number, percent, share};
 use crate::page::chart::table::{Heading, bar_cell, table};
-use crate::page::text::{name, number, percent, share};
+use crate::page::text::{name, names};
+use crate::words::{self, Figures, std_today};
 
-/// Up to this many forecasts are given in sentences, and not in a table.
-const MOST_IN_WORDS: usize = 3;
+const MOST_PUZZLES: usize = 4;
 
-/// Writes a paragraph for each forecast, unless they are so many that they get a table.
-pub fn in_words(outcome: &Outcome) -> Markup {
-    if outcome.forecasts.len() > MOST_IN_WORDS {
-        return html! {};
-    }
-    html! {
-        @for (forecast_name, forecast) in &outcome.forecasts { (paragraph(outcome, forecast_name, forecast)) }
-    }
-}
+/// A column of standard deviations: its heading, and what it holds for a forecast of some name, if anything.
+type Column<'a> = (&'static str, Box<dyn Fn(&str, &Forecast) -> Option<f64> + 'a>);
 
-fn paragraph(outcome: &Outcome, forecast_name: &str, forecast: &Forecast) -> Markup {
-    html! {
-        p {
-            "In the worst case, the standard deviation of the forecast " (name(forecast_name)) " goes from "
-            b { (number(forecast.prior_std)) } " with no sensors"
-            @if !outcome.installed.is_empty() {
-                @if let Some(installed) = forecast.installed_std {
-                    ", and " b { (number(installed)) } " with the installed ones,"
-                }
-            }
-            " to " b { (number(forecast.posterior_std)) } "."
-            @if let Some(error) = forecast.held_out_std { " On held-out runs its error is " b { (number(error)) } "." }
-        }
-    }
-}
-
-/// Makes the section with the table of forecasts, if they are too many for the head of the page.
 pub fn render(outcome: &Outcome) -> Markup {
-    if outcome.forecasts.len() <= MOST_IN_WORDS {
+    if outcome.forecasts.is_empty() {
         return html! {};
     }
-    let rows = outcome.forecasts.iter().map(|(forecast_name, forecast)| row(outcome, forecast_name, forecast));
+    let columns = columns(outcome);
+    let mut headings = vec![Heading::left("Forecast")];
+    headings.extend(columns.iter().map(|(heading, _)| Heading::right(*heading)));
+    headings.push(Heading::left(if outcome.dropped.is_empty() { "Cut" } else { "Rise" }));
+    let rows = outcome.forecasts.iter().map(|(name, forecast)| row(&columns, name, forecast));
     let body = html! {
-        p { "Each forecast's standard deviation in its own units, in the worst case." }
-        (table(&headings(outcome), rows))
+        p {
+            "How uncertain each forecast is, as a standard deviation"
+            (at_worst(outcome))
+            "."
+            @if !outcome.worst_case.failed.is_empty() {
+                " That comes with the failure of " (names(&outcome.worst_case.failed)) "."
+            }
+            @if outcome.forecasts.values().any(|forecast| forecast.value.is_some()) {
+                " The expected value will move once the new readings are in."
+            }
+        }
+        (table(&headings, rows))
+        (sampled_targets(outcome))
+        @for puzzle in words::puzzles(outcome).iter().take(MOST_PUZZLES) { p.puzzle { (puzzle) } }
     };
     section("forecasts", "What it does for the forecasts", body)
 }
 
-fn headings(outcome: &Outcome) -> Vec<Heading> {
-    let mut headings = vec![Heading::left("Forecast"), Heading::right("No sensors")];
-    if !outcome.installed.is_empty() {
-        headings.push(Heading::right("Installed"));
-    }
-    headings.push(Heading::right("This design"));
-    if outcome.runs.is_some() {
-        headings.push(Heading::right("Held out"));
-    }
-    headings.push(Heading::left("Cut by the new sensors"));
-    headings
+/// The columns in which any forecast has a value.
+fn columns(outcome: &Outcome) -> Vec<Column<'_>> {
+    let has_installed = !outcome.installed.is_empty();
+    let mut columns: Vec<Column<'_>> = vec![
+        ("No sensors", Box::new(move |_, forecast| Some(forecast.prior_std).filter(|_| has_installed))),
+        ("Today", Box::new(|_, forecast| Some(std_today(forecast)))),
+        ("After", Box::new(|_, forecast| Some(forecast.posterior_std))),
+        ("If none fails", Box::new(|_, forecast| forecast.intact_std)),
+        ("On other runs", Box::new(|_, forecast| forecast.held_out_std)),
+        ("Target", Box::new(|name, _| Some(outcome.targets.get(name)?.target_std))),
+    ];
+    columns.retain(|(_, value)| outcome.forecasts.iter().any(|(name, forecast)| value(name, forecast).is_some()));
+    columns
 }
 
-fn row(outcome: &Outcome, forecast_name: &str, forecast: &Forecast) -> Markup {
-    let before = std_before_new_sensors(forecast);
-    let cut = share(before - forecast.posterior_std, before).unwrap_or(0.0);
+fn row(columns: &[Column<'_>], forecast_name: &str, forecast: &Forecast) -> Markup {
+    let figures = Figures::of(forecast);
+    let change = share((std_today(forecast) - forecast.posterior_std).abs(), std_today(forecast)).unwrap_or(0.0);
     html! {
-        td { (name(forecast_name)) }
-        td.right { (number(forecast.prior_std)) }
-        @if !outcome.installed.is_empty() { td.right { (number(before)) } }
-        td.right { (number(forecast.posterior_std)) }
-        @if outcome.runs.is_some() {
-            td.right {
-                @if let Some(error) = forecast.held_out_std { (number(error)) }
+        td {
+            (name(forecast_name))
+            br;
+            small {
+                @if let Some((value, direction)) = figures.value() { "expected: " (direction) (value) }
+                (figures.unit())
             }
         }
-        (bar_cell(cut, 1.0, true, &percent(cut)))
+        @for (_, value) in columns {
+            td.right { @if let Some(std) = value(forecast_name, forecast) { (figures.std(std)) } }
+        }
+        (bar_cell(change, 1.0, true, &percent(change)))
+    }
+}
+
+/// Says of each target that is met within its sampling error that other samples might miss it.
+fn sampled_targets(outcome: &Outcome) -> Markup {
+    html! {
+        @for (forecast, target) in &outcome.targets {
+            @if let Some(error) = target.standard_error.filter(|error| target.worst_std + 2.0 * error > target.target_std) {
+                p.note {
+                    "The figure for " (name(forecast)) " is itself uncertain by " (number(error))
+                    ", so its target is met with little to spare."
+                }
+            }
+        }
     }
 }

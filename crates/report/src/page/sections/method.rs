@@ -5,8 +5,9 @@ use study::results::{EnsembleSummary, Seconds};
 use study::{Criterion, Linearize, Method, Outcome};
 
 use super::parts::section;
-use crate::checks;
-use crate::page::text::{count, duration, number};
+use crate::claims;
+use crate::numbers::{count, duration, number};
+use crate::words::is_uncertain;
 
 /// The page says this of a criterion or a search method for which it has no words.
 const UNKNOWN_CHOICE: &str = "As in result.json";
@@ -15,9 +16,9 @@ pub fn render(outcome: &Outcome) -> Markup {
     let times = stage_times(&outcome.seconds);
     let body = html! {
         p {
-            "A design's worth is a mean over samples, taken at the most harmful noise "
-            @if !outcome.worst_case.certified { "that could be found " }
-            "within the ranges given. It holds as far as the model, the prior and those ranges do."
+            "The result holds as far as the model and the prior do"
+            @if is_uncertain(outcome) { ", and the ranges and scenarios that you gave" }
+            "."
         }
         dl {
             dt { "Criterion" } dd { (describe_criterion(outcome.criterion)) }
@@ -60,6 +61,8 @@ fn describe_samples(outcome: &Outcome) -> Markup {
         Some(Linearize::Map) => {
             "of the prior, with the model linearised at the best fit (MAP point) to each one's data"
         }
+        Some(Linearize::Posterior) => "of the posterior given the data, with the model linearised at each",
+        Some(Linearize::Mean) if outcome.measured > 0 => "with the model linearised at the best fit to the data",
         Some(Linearize::Mean) => "with the model linearised at the prior mean",
         Some(Linearize::None) => "of the prior, with the model run at each and not linearised",
         Some(_) => "of the model",
@@ -67,7 +70,7 @@ fn describe_samples(outcome: &Outcome) -> Markup {
     };
     html! {
         @if let Some(runs) = &outcome.runs {
-            @if !checks::is_from_runs(outcome) { "The covariance of " }
+            @if !claims::is_from_runs(outcome) { "The covariance of " }
             (count(runs.used, "run")) "; " (runs.failed) " more failed"
         } @else if outcome.exact {
             "One, since the model is linear"

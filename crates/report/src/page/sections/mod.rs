@@ -2,13 +2,14 @@
 
 pub mod answer;
 pub mod budget;
-mod checks;
-pub mod closeness;
+pub mod checks;
 pub mod comparison;
+pub mod conditions;
+mod coordinates;
 pub mod forecasts;
 pub mod fresh_samples;
 pub mod method;
-pub mod noise;
+
 mod parts;
 pub mod progress;
 mod ranking;
@@ -16,6 +17,8 @@ pub mod records;
 pub mod scenarios;
 pub mod sensor_map;
 pub mod sensors;
-mod verdict;
+pub mod terms;
+pub mod unknowns;
+pub mod value;
 pub mod worth;
 mod worth_map;

@@ -4,10 +4,8 @@ use std::collections::HashSet;
 
 use maud::{Markup, html};
 use study::Outcome;
-use study::results::Forecast;
 
-use crate::page::chart::plot::Point;
-use crate::page::unit::{Unit, gain};
+use crate::words::is_uncertain;
 
 /// Wraps the body of a section, under its heading.
 pub fn section(id: &str, heading: &str, body: Markup) -> Markup {
@@ -20,12 +18,7 @@ pub fn new_sensors<'a>(outcome: &Outcome, design: &'a [String]) -> Vec<&'a Strin
     design.iter().filter(|name| !installed.contains(name)).collect()
 }
 
-/// Returns a forecast's standard deviation before any new sensor is added.
-pub fn std_before_new_sensors(forecast: &Forecast) -> f64 {
-    forecast.installed_std.unwrap_or(forecast.prior_std)
-}
-
-/// Returns the point of a line chart that shows a utility, without its offset, at a round, a step or a budget.
-pub fn utility_point(outcome: &Outcome, count: usize, utility: f64) -> Point {
-    Point { x: count as f64, y: Unit::of(outcome).plotted(gain(outcome, utility)) }
+/// The words that say where a value is taken, if the problem leaves anything uncertain.
+pub fn at_worst(outcome: &Outcome) -> &'static str {
+    if is_uncertain(outcome) { " in the worst case" } else { "" }
 }

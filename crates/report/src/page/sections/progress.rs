@@ -3,10 +3,12 @@
 use maud::{Markup, html};
 use study::Outcome;
 
-use super::parts::{section, utility_point};
+use super::parts::section;
+use crate::measure::{Measure, Unit};
+use crate::numbers::count;
 use crate::page::chart::lines::{Series, line_chart};
-use crate::page::text::count;
-use crate::page::unit::Unit;
+use crate::page::chart::plot::Point;
+use crate::words::is_uncertain;
 
 pub fn render(outcome: &Outcome) -> Markup {
     let Some(search) = &outcome.search else { return html! {} };
@@ -19,12 +21,12 @@ pub fn render(outcome: &Outcome) -> Markup {
             @if search.converged { "The search converged" } @else { b { "The search stopped without converging" } }
             @if !search.rounds.is_empty() { " after " (count(search.rounds.len(), "round")) }
             "."
-            @if search.rounds.len() > 1 {
+            @if search.rounds.len() > 1 && is_uncertain(outcome) {
                 " Each round picks a design against the noise settings met so far, which gives an estimate, and then "
                 "finds that design's true worst case. The search is done when the two meet."
             }
         }
-        (line_chart("Round", y_name, &[worst_cases, estimates]))
+        @if is_uncertain(outcome) { (line_chart("Round", y_name, &[worst_cases, estimates])) }
         (line_chart("Policy step", y_name, &[policy_steps]))
     };
     section("search", "The search's progress", body)
@@ -32,6 +34,9 @@ pub fn render(outcome: &Outcome) -> Markup {
 
 /// Makes a series that shows the utilities at 1, 2, 3 and so on.
 fn numbered_series<'a>(outcome: &Outcome, name: &'a str, utilities: impl Iterator<Item = f64>) -> Series<'a> {
-    let points = utilities.enumerate().map(|(index, utility)| utility_point(outcome, index + 1, utility));
+    let measure = Measure::of(outcome);
+    let points = (1..)
+        .zip(utilities)
+        .map(|(step, utility)| Point { x: f64::from(step), y: measure.unit.plotted(measure.added(utility)) });
     Series::new(name, points.collect())
 }

@@ -1,17 +1,18 @@
 //! The candidates in order of what each would add on its own.
 
 use maud::{Markup, html};
-use study::Outcome;
+use study::results::Forecast;
+use study::{Criterion, Outcome};
 
+use crate::measure::Measure;
+use crate::numbers::{percent, share};
 use crate::page::chart::table::{Heading, bar_cell, table};
-use crate::page::text::{name, number, percent, share};
-use crate::page::unit::Unit;
+use crate::page::text::name;
+use crate::words::{Figures, std_today};
 
 /// The candidates, ranked by one measure of merit.
 pub struct Ranking<'a> {
     pub title: Markup,
-    /// The heading of the column that holds each entry's `result`.
-    result_heading: &'static str,
     /// The heading of the column that holds each entry's `merit`.
     merit_heading: &'static str,
     /// The caption of a colour bar for the merits, which names their unit.
@@ -23,8 +24,8 @@ pub struct Ranking<'a> {
 /// One candidate in a ranking.
 pub struct Entry<'a> {
     pub name: &'a str,
-    /// The utility or the standard deviation once the candidate is added, as text.
-    result: String,
+    /// A forecast's standard deviation once the candidate is added, as text.
+    result: Option<String>,
     /// The improvement that the candidate brings, in the unit that the ranking's `colour_caption` names.
     pub merit: f64,
     /// The merit as text, with its unit.
@@ -34,43 +35,47 @@ pub struct Entry<'a> {
 impl<'a> Ranking<'a> {
     /// Ranks the candidates by the utility that each adds to the installed sensors.
     pub fn by_utility(outcome: &'a Outcome) -> Self {
-        let unit = Unit::of(outcome);
-        let before = outcome.installed_utility.unwrap_or(outcome.utility_offset);
+        let measure = Measure::of(outcome);
         let mut entries = Vec::new();
         for candidate in &outcome.worth {
-            let added = candidate.utility - before;
+            let share = measure.share_added(candidate.utility).unwrap_or(measure.added(candidate.utility));
             entries.push(Entry {
                 name: &candidate.name,
-                result: unit.amount(candidate.utility),
-                merit: unit.plotted(added),
-                merit_label: unit.amount(added),
+                result: None,
+                merit: 100.0 * share,
+                merit_label: percent(share),
             });
         }
+        let aim = if outcome.criterion == Criterion::Forecast { "For all the forecasts" } else { "For the whole site" };
         Self {
-            title: html! { "For the criterion" },
-            result_heading: "Worth with it",
+            title: html! { (aim) ", as a share of " (measure.whole_name) },
             merit_heading: "It adds",
-            colour_caption: unit.axis_title(),
+            colour_caption: "What it adds (%)",
             entries: best_first(entries),
         }
     }
 
-    /// Ranks the candidates by the share that each cuts from a forecast's standard deviation, which is now `before`.
-    pub fn by_forecast(outcome: &'a Outcome, forecast: &str, before: f64) -> Self {
+    /// Ranks the candidates by the share that each cuts from a forecast's standard deviation.
+    pub fn by_forecast(outcome: &'a Outcome, forecast_name: &str, forecast: &Forecast) -> Self {
+        let figures = Figures::of(forecast);
+        let before = std_today(forecast);
         let mut entries = Vec::new();
         for candidate in &outcome.worth {
-            let Some(&after) = candidate.forecasts.get(forecast) else { continue };
+            let Some(&after) = candidate.forecasts.get(forecast_name) else { continue };
             let cut = share(before - after, before).unwrap_or(0.0);
             entries.push(Entry {
                 name: &candidate.name,
-                result: number(after),
+                result: Some(figures.std_with_unit(after)),
                 merit: 100.0 * cut,
                 merit_label: percent(cut),
             });
         }
         Self {
-            title: html! { "For " (name(forecast)) ", now " (number(before)) },
-            result_heading: "Std with it",
+            title: html! {
+                "For " (name(forecast_name))
+                @if let Some((value, direction)) = figures.value() { ", expected to be " (direction) (value) (figures.unit()) }
+                ", with a standard deviation of " (figures.plain(before)) (figures.unit()) " today"
+            },
             merit_heading: "It cuts",
             colour_caption: "Cut in the standard deviation (%)",
             entries: best_first(entries),
@@ -80,8 +85,10 @@ impl<'a> Ranking<'a> {
     /// Makes a table of the best candidates, in which those that the design chose are highlighted.
     pub fn table(&self, outcome: &Outcome, most_rows: usize) -> Markup {
         let best_merit = self.entries.first().map_or(0.0, |best| best.merit);
-        let headings =
-            [Heading::left("Candidate"), Heading::right(self.result_heading), Heading::left(self.merit_heading)];
+        let mut headings = vec![Heading::left("Candidate"), Heading::left(self.merit_heading)];
+        if self.entries.iter().any(|entry| entry.result.is_some()) {
+            headings.push(Heading::right("With it"));
+        }
         let rows = self.entries.iter().take(most_rows).map(|entry| row(outcome, entry, best_merit));
         table(&headings, rows)
     }
@@ -101,7 +108,7 @@ fn row(outcome: &Outcome, entry: &Entry, best_merit: f64) -> Markup {
             (name(entry.name))
             @if is_chosen { " " small { "chosen" } }
         }
-        td.right { (entry.result) }
         (bar_cell(entry.merit, best_merit, is_chosen, &entry.merit_label))
+        @if let Some(result) = &entry.result { td.right { (result) } }
     }
 }

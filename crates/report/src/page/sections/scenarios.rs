@@ -5,19 +5,21 @@ use study::Outcome;
 use study::results::ScenarioResult;
 
 use super::parts::section;
+use crate::measure::{Unit, offset};
+use crate::numbers::percent;
 use crate::page::chart::axis::Axis;
 use crate::page::chart::table::{Heading, bar_cell, table};
-use crate::page::text::{name, percent};
-use crate::page::unit::{Unit, offset};
+use crate::page::text::name;
 
 pub fn render(outcome: &Outcome) -> Markup {
-    if outcome.scenarios.is_empty() {
+    if outcome.scenarios.len() < 2 {
         return html! {};
     }
     let body = html! {
         p {
-            "The design's worth in each scenario, with the noise at its worst for that scenario"
-            @if offset(outcome) != 0.0 { " and the constant included" }
+            "The whole network's worth in each scenario"
+            @if !outcome.worst_case.parameters.is_empty() { ", at the worst case within that scenario" }
+            @if offset(outcome) != 0.0 { ", with the constant included" }
             "."
         }
         @if outcome.relative { (efficiency_table(outcome)) } @else { (worth_table(outcome)) }

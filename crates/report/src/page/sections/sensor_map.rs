@@ -3,20 +3,19 @@
 use maud::{Markup, html};
 use study::Outcome;
 
+use super::coordinates;
 use super::parts::section;
-use crate::magnitude::magnitude;
+use crate::numbers::{number, percent, share};
 use crate::page::chart::axis::Axis;
-use crate::page::chart::colours::colour_bar;
-use crate::page::chart::table::{Heading, table};
+use crate::page::chart::colours::{Scale, colour_bar};
+use crate::page::map::backdrop::{Backdrop, bounds};
 use crate::page::map::panel::Panel;
 use crate::page::map::raster::{PixelGrid, Raster};
-use crate::page::map::sites::{Role, Site, extent, legend, sites_with_positions};
+use crate::page::map::sites::{Site, legend, sites_with_positions};
 use crate::page::map::view::{AXIS_NAMES, View, hidden_coordinate};
-use crate::page::map::{picture, wind};
+use crate::page::map::{landmarks, picture, wind};
 use crate::page::scene::{Field, Scene};
-use crate::page::text::{name, number, percent, share};
-
-const LOG_CONDUCTIVITY: &str = "log conductivity";
+use crate::words::field_name;
 
 /// A direction from which the domain is seen.
 struct Projection {
@@ -38,34 +37,33 @@ struct Figure {
 }
 
 pub fn render(outcome: &Outcome, scene: &Scene) -> Markup {
-    let field = scene.field.as_ref().filter(|field| field.posterior_std.len() == field.mesh.vertex_count());
-    let dimension = match field {
-        Some(field) => field.mesh.dimension(),
-        None => scene.most_coordinates().unwrap_or(0).min(3),
-    };
-    if dimension == 0 {
-        return html! {};
-    }
+    let Some(dimension) = scene.dimension() else { return html! {} };
+    let field = scene.field.as_ref();
     let sites = sites_with_positions(outcome, scene, dimension);
-    let extent = extent(&sites, field, dimension);
+    let extent = bounds(&sites, scene, dimension);
     let figures = figures(&extent, field);
     let rasters = figures.iter().filter_map(|figure| figure.raster.as_ref());
     let scale = Axis::around(rasters.flat_map(Raster::values)).widened_if_point();
     let unplaced = scene.candidates.len() - sites.len();
 
+    let backdrops: Vec<Backdrop> = figures.iter().map(|figure| Backdrop::new(&figure.view, scene, &sites)).collect();
+    let contours = field.filter(|_| backdrops[0].has_contours).map(|field| contour_legend(outcome, field));
     let body = html! {
-        @for (index, figure) in figures.iter().enumerate() {
+        @for (index, (figure, backdrop)) in figures.iter().zip(&backdrops).enumerate() {
             figure {
-                @if index == 0 { (legend(&sites)) }
+                @if index == 0 {
+                    (legend(&sites, html! { (landmarks::legend(scene.landmarks)) @if let Some(entry) = &contours { (entry) } }))
+                }
                 @if dimension == 3 { (figure.heading()) }
-                (figure.draw(&sites, field, scale))
+                // The other maps show the first one's backdrop again.
+                (figure.draw(&sites, scene, scale, html! { g id=[(index == 0).then_some("backdrop")] { (backdrop.markup) } }))
             }
         }
-        @if let Some(field) = field { (colour_key(field, scale, name_of_unknown(outcome))) }
+        @if let Some(field) = field { (colour_key(outcome, field, scale)) }
         @if unplaced > 0 { p.note { "Sites left off the map for lack of a position: " (unplaced) "." } }
-        (coordinates_table(&sites, &extent))
+        (coordinates::table_of(outcome, &sites, &extent))
     };
-    section("map", "Where the sensors go", body)
+    section("map", "Where the sensors are", body)
 }
 
 /// Returns three figures for a domain in 3D, and otherwise one.
@@ -99,36 +97,41 @@ impl Figure {
         }
     }
 
-    fn draw(&self, sites: &[Site], field: Option<&Field>, scale: Axis) -> Markup {
+    fn draw(&self, sites: &[Site], scene: &Scene, scale: Axis, underlay: Markup) -> Markup {
         let picture = self.raster.as_ref().map(|raster| picture::data_url(raster, scale));
-        let underlay = match field {
-            Some(field) => wind::arrows(&self.view, field),
-            None => html! {},
-        };
-        Panel { view: &self.view, sites, has_labels: true, picture, underlay }.draw()
+        Panel { view: &self.view, sites, has_labels: true, landmarks: scene.landmarks, picture, underlay }.draw()
     }
 }
 
-fn name_of_unknown(outcome: &Outcome) -> &'static str {
-    match outcome.problem["model"]["kind"].as_str() {
-        Some("transport") => "initial concentration",
-        Some(_) => LOG_CONDUCTIVITY,
-        None => "field",
+fn contour_legend(outcome: &Outcome, field: &Field) -> Markup {
+    let state = match outcome.problem["model"]["kind"].as_str() {
+        Some("diffusion") => "head",
+        _ => "concentration",
+    };
+    html! {
+        span {
+            svg width="22" height="18" { path.contour d="M0 9h22" {} }
+            "contours of the expected " (state)
+            @if let Some((_, Some(time))) = field.state { " at time " (number(time)) }
+        }
     }
 }
 
 /// Makes the colour bar, and the note on how to read the colours and the arrows.
-fn colour_key(field: &Field, scale: Axis, unknown: &str) -> Markup {
-    let caption = format!("Uncertainty that remains: standard deviation of the {unknown}");
+fn colour_key(outcome: &Outcome, field: &Field, scale: Axis) -> Markup {
+    let unknown = field_name(outcome).unwrap_or("field");
+    let is_logarithm = field_name(outcome).is_some() && outcome.problem["model"]["kind"] != "transport";
+    let measure = if is_logarithm { "the standard deviation of its logarithm" } else { "its standard deviation" };
+    let caption = format!("How uncertain the {unknown} stays: {measure}");
     let prior = Axis::around(field.prior_std.iter().copied());
     let least_prior = number(prior.low);
     let greatest_prior = number(prior.high);
     let greatest_cut = greatest_cut(field);
     html! {
-        (colour_bar(scale, &caption))
+        (colour_bar(Scale::Pale, scale, &caption))
         p.note {
-            "Dark is better known and yellow less so"
-            @if unknown == LOG_CONDUCTIVITY { "; 0.7 is a factor of two in conductivity" }
+            "Pale is better known, and green less so"
+            @if is_logarithm { "; 0.7 is a factor of two" }
             ". "
             @if let Some(speed) = wind::greatest_speed(field) {
                 "Arrows show the velocity, which reaches " (number(speed)) ". "
@@ -150,31 +153,4 @@ fn greatest_cut(field: &Field) -> f64 {
         }
     }
     greatest
-}
-
-/// Makes the table of the chosen sensors' coordinates.
-fn coordinates_table(sites: &[Site], extent: &[Axis]) -> Markup {
-    let chosen: Vec<&Site> = sites.iter().filter(|site| site.role == Role::Chosen).collect();
-    if chosen.is_empty() {
-        return html! {};
-    }
-    let mut headings = vec![Heading::left("Chosen sensor")];
-    for axis_name in &AXIS_NAMES[..extent.len()] {
-        headings.push(Heading::right(axis_name));
-    }
-    let rows = chosen.iter().map(|site| coordinates_row(site, extent));
-    html! { .compact { (table(&headings, rows)) } }
-}
-
-fn coordinates_row(site: &Site, extent: &[Axis]) -> Markup {
-    html! {
-        td { (name(site.name)) }
-        @for (&value, &range) in site.position.iter().zip(extent) { td.right { (coordinate(value, range)) } }
-    }
-}
-
-/// Writes a coordinate to the digits that suit its range. It has no separators, so that it can be copied into a GIS.
-fn coordinate(value: f64, range: Axis) -> String {
-    let decimals = (4 - magnitude(range.span())).clamp(2, 15) as usize;
-    format!("{value:.decimals$}")
 }

@@ -5,10 +5,14 @@ use study::Outcome;
 use study::results::SensorWorth;
 
 use super::parts::section;
+use crate::measure::{Measure, percent_or_none};
 use crate::page::chart::axis::Axis;
 use crate::page::chart::table::{Heading, bar_cell, table};
-use crate::page::text::{name, percent, share};
-use crate::page::unit::{Unit, gain};
+use crate::page::text::name;
+use crate::words::Figures;
+
+/// Only this many forecasts get a column.
+const MOST_FORECASTS: usize = 2;
 
 pub fn render(outcome: &Outcome) -> Markup {
     if outcome.sensors.is_empty() {
@@ -16,48 +20,52 @@ pub fn render(outcome: &Outcome) -> Markup {
     }
     let mut sensors: Vec<&SensorWorth> = outcome.sensors.iter().collect();
     sensors.sort_by(|a, b| b.loss.total_cmp(&a.loss));
+    sensors.sort_by_key(|sensor| outcome.installed.contains(&sensor.name));
     let greatest_loss = Axis::around(sensors.iter().map(|sensor| sensor.loss)).high;
-    let worth = Unit::of(outcome).amount(gain(outcome, outcome.worst_case.utility));
+    let has_substitutes = sensors.iter().any(|sensor| sensor.substitute.is_some());
 
-    let headings = [
-        Heading::left("Sensor"),
-        Heading::left("Lost if it fails"),
-        Heading::left("Best substitute"),
-        Heading::right("Kept with it"),
-    ];
-    let rows = sensors.iter().map(|sensor| row(outcome, sensor, greatest_loss));
+    let mut headings = vec![Heading::left("Sensor"), Heading::left("Lost if it fails")];
+    let forecasts = outcome.forecasts.keys().take(MOST_FORECASTS);
+    headings.extend(forecasts.map(|forecast| Heading::right(format!("{forecast}, without it"))));
+    if has_substitutes {
+        headings.push(Heading::left("Best stand-in, and the loss then"));
+    }
+    let rows = sensors.iter().map(|sensor| {
+        html! {
+            (losses(outcome, sensor, greatest_loss))
+            @if has_substitutes { td { (substitute(outcome, sensor)) } }
+        }
+    });
     let body = html! {
         p {
-            "How much of the design's worst-case worth (" (worth) ") is lost if one sensor fails, and how "
-            "much is kept if the best other site takes its place. Sensors share information, so the losses need not "
-            "add up to the whole."
+            "What is lost if one sensor fails or cannot be placed, as a share of " (Measure::of(outcome).whole_name)
+            ". Sensors overlap in what they tell, so the shares need not add up to 100%."
         }
         (table(&headings, rows))
     };
     section("sensors", "What each sensor is worth", body)
 }
 
-fn row(outcome: &Outcome, sensor: &SensorWorth, greatest_loss: f64) -> Markup {
+fn losses(outcome: &Outcome, sensor: &SensorWorth, greatest_loss: f64) -> Markup {
     let is_installed = outcome.installed.contains(&sensor.name);
     html! {
         td {
             (name(&sensor.name))
             @if is_installed { " " small { "installed" } }
         }
-        (bar_cell(sensor.loss, greatest_loss, !is_installed, &part_of_worth(outcome, sensor.loss)))
-        td {
-            @if let Some(substitute) = &sensor.substitute { (name(substitute)) } @else { "none" }
-        }
-        td.right {
-            @if let Some(utility) = sensor.substitute_worst_case { (part_of_worth(outcome, gain(outcome, utility))) }
+        (bar_cell(sensor.loss, greatest_loss, !is_installed, &percent_or_none(Measure::of(outcome).share(sensor.loss))))
+        @for (forecast_name, forecast) in outcome.forecasts.iter().take(MOST_FORECASTS) {
+            td.right {
+                @if let Some(&std) = sensor.forecasts.get(forecast_name) { (Figures::of(forecast).std_with_unit(std)) }
+            }
         }
     }
 }
 
-/// Writes an amount of utility as a percentage of the design's gain, or in its own unit if the design gains nothing.
-fn part_of_worth(outcome: &Outcome, amount: f64) -> String {
-    match share(amount, gain(outcome, outcome.worst_case.utility)) {
-        Some(fraction) => percent(fraction),
-        None => Unit::of(outcome).amount(amount),
-    }
+fn substitute(outcome: &Outcome, sensor: &SensorWorth) -> Markup {
+    let (Some(other), Some(utility)) = (&sensor.substitute, sensor.substitute_worst_case) else {
+        return html! { "none" };
+    };
+    let loss = (outcome.worst_case.utility - utility).max(0.0);
+    html! { (name(other)) ", " (percent_or_none(Measure::of(outcome).share(loss))) }
 }

@@ -3,14 +3,14 @@
 use maud::{Markup, html};
 use study::{Criterion, Outcome};
 
-use super::parts::{section, std_before_new_sensors};
+use super::parts::section;
 use super::ranking::Ranking;
 use super::worth_map::WorthMap;
+use crate::numbers::count;
 use crate::page::scene::Scene;
-use crate::page::text::count;
 
 /// Only this many forecasts get a ranking of their own.
-const MOST_FORECASTS: usize = 6;
+const MOST_FORECASTS: usize = 4;
 const MOST_ROWS_WITH_MAP: usize = 5;
 const MOST_ROWS_WITHOUT_MAP: usize = 15;
 
@@ -45,7 +45,7 @@ fn rankings(outcome: &Outcome) -> Vec<Ranking<'_>> {
         rankings.push(Ranking::by_utility(outcome));
     }
     for (name, forecast) in outcome.forecasts.iter().take(MOST_FORECASTS) {
-        rankings.push(Ranking::by_forecast(outcome, name, std_before_new_sensors(forecast)));
+        rankings.push(Ranking::by_forecast(outcome, name, forecast));
     }
     rankings
 }

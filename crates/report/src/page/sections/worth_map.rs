@@ -7,10 +7,11 @@ use study::Outcome;
 
 use super::ranking::{Entry, Ranking};
 use crate::page::chart::axis::Axis;
-use crate::page::chart::colours::{colour_bar, css_colour};
+use crate::page::chart::colours::{Scale, colour_bar};
 use crate::page::chart::plot::css_percent;
+use crate::page::map::backdrop::bounds;
 use crate::page::map::panel::Panel;
-use crate::page::map::sites::{Role, Site, extent, sites_with_positions};
+use crate::page::map::sites::{Role, Site, sites_with_positions};
 use crate::page::map::view::View;
 use crate::page::scene::Scene;
 
@@ -33,9 +34,9 @@ struct Dot<'a> {
 impl<'a> WorthMap<'a> {
     /// Lays out the map. Returns `None` unless most of the candidates that have a worth also have a position.
     pub fn of(outcome: &Outcome, scene: &Scene<'a>) -> Option<Self> {
-        let dimension = scene.most_coordinates()?.min(2);
+        let dimension = scene.dimension()?;
         let sites = sites_with_positions(outcome, scene, dimension);
-        let view = View::new(&extent(&sites, None, dimension), [0, 1]);
+        let view = View::new(&bounds(&sites, scene, dimension), [0, 1]);
         let places: HashMap<_, _> = sites.iter().map(|site| (site.name, view.place(site.position))).collect();
         let placed = outcome.worth.iter().filter(|worth| places.contains_key(worth.name.as_str())).count();
         if 2 * placed <= outcome.worth.len() {
@@ -54,13 +55,14 @@ impl<'a> WorthMap<'a> {
             sites: &self.installed,
             // Labels would hide dots.
             has_labels: false,
+            landmarks: &[],
             picture: None,
-            underlay: self.draw_dots(&dots, scale),
+            underlay: html! { use href="#backdrop" {} (self.draw_dots(&dots, scale)) },
         };
         html! {
             figure { (panel.draw()) }
-            (colour_bar(scale, ranking.colour_caption))
-            @if !self.installed.is_empty() { p.note { "Squares are the installed sensors." } }
+            (colour_bar(Scale::Bold, scale, ranking.colour_caption))
+            p.note { "Each dot is a candidate, and darker is better. The rest is as on the first map." }
             @if dots.len() < ranking.entries.len() { p.note { "Where candidates share a spot, the best is shown." } }
         }
     }
@@ -87,7 +89,7 @@ impl<'a> WorthMap<'a> {
     fn draw_dots(&self, dots: &[Dot], scale: Axis) -> Markup {
         let [width, height] = self.view.size;
         let mean_spacing = (width * height / dots.len() as f64).sqrt();
-        let radius_in_pixels = (0.42 * mean_spacing).clamp(2.0, 9.0);
+        let radius_in_pixels = (0.42 * mean_spacing).clamp(2.0, 8.0);
         // A radius in percent is of the diagonal over √2, and so shrinks with the map.
         let radius = css_percent(radius_in_pixels * 2_f64.sqrt() / width.hypot(height));
         html! {
@@ -95,7 +97,7 @@ impl<'a> WorthMap<'a> {
                 // In reverse, so that the best candidates lie on top.
                 @for dot in dots.iter().rev() {
                     @let [x, y] = dot.place.map(css_percent);
-                    @let fill = css_colour(scale.fraction(dot.entry.merit));
+                    @let fill = Scale::Bold.css_colour(scale.fraction(dot.entry.merit));
                     circle cx=(x) cy=(y) r=(radius) fill=(fill) {
                         title { (dot.entry.name) ": " (dot.entry.merit_label) }
                     }

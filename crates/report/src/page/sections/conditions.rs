@@ -1,12 +1,13 @@
-//! The section on the noise at which the worst case is reached.
+//! The section on the noise, and the numbers in the model and the prior, at which the worst case is reached.
 
 use maud::{Markup, html};
 use study::Outcome;
 
 use super::parts::section;
+use crate::numbers::{number, share};
 use crate::page::chart::plot::css_percent;
 use crate::page::chart::table::{Heading, table};
-use crate::page::text::{name, number, share};
+use crate::page::text::name;
 
 pub fn render(outcome: &Outcome) -> Markup {
     let worst = &outcome.worst_case;
@@ -17,7 +18,7 @@ pub fn render(outcome: &Outcome) -> Markup {
     let mut parameters: Vec<_> = worst.parameters.iter().collect();
     parameters.sort_by_cached_key(|(key, _)| sensor_index(outcome, key));
 
-    let headings = [Heading::left("Noise parameter"), Heading::right("Worst"), Heading::left("Within its range")];
+    let headings = [Heading::left("Uncertain number"), Heading::right("Worst"), Heading::left("Within its range")];
     let rows = parameters.into_iter().map(|(key, &value)| row(outcome, key, value));
     let body = html! {
         p {
@@ -26,7 +27,7 @@ pub fn render(outcome: &Outcome) -> Markup {
         }
         (table(&headings, rows))
     };
-    section("noise", "The worst-case noise", body)
+    section("noise", "Where the worst case lies", body)
 }
 
 /// Returns the index in the design of the sensor that a key `std.NAME` names, or `None` for any other key.
@@ -57,7 +58,7 @@ fn slider(value: f64, low: f64, high: f64) -> Markup {
     }
 }
 
-/// Puts a noise parameter's key, such as `length.x`, into words.
+/// Puts a parameter's key, such as `length.x`, into words.
 fn parameter_name(key: &str) -> Markup {
     html! {
         @match key.split_once('.').unwrap_or((key, "")) {

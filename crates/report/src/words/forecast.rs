@@ -1,0 +1,73 @@
+//! One forecast's figures, all rounded alike.
+
+use study::results::Forecast;
+
+use super::Phrase;
+use crate::magnitude::magnitude;
+use crate::numbers::{number, to_place};
+
+/// Returns a forecast's standard deviation with the sensors that are there today.
+pub fn std_today(forecast: &Forecast) -> f64 {
+    forecast.installed_std.unwrap_or(forecast.prior_std)
+}
+
+/// Writes a forecast's value and its standard deviations down to one digit.
+#[derive(Clone, Copy)]
+pub struct Figures<'a> {
+    forecast: &'a Forecast,
+    /// The power of ten of that digit.
+    place: i32,
+}
+
+impl<'a> Figures<'a> {
+    /// Keeps two digits of the smaller standard deviation, or three if it takes those to tell today's from the design's.
+    pub fn of(forecast: &'a Forecast) -> Self {
+        let today = std_today(forecast);
+        let after = forecast.posterior_std;
+        let least = if after.is_normal() { today.min(after) } else { today };
+        let place = (magnitude(least) - 1).max(magnitude(today) - 4);
+        let is_close = (today - after).abs() < 2.0 * 10_f64.powi(place);
+        Self { forecast, place: place - i32::from(is_close) }
+    }
+
+    pub fn plain(self, value: f64) -> String {
+        if value != 0.0 && magnitude(value) < self.place { number(value) } else { to_place(value, self.place) }
+    }
+
+    /// Writes "± 96".
+    pub fn std(self, std: f64) -> String {
+        format!("± {}", self.plain(std))
+    }
+
+    /// Writes "± 96 m³/d".
+    pub fn std_with_unit(self, std: f64) -> String {
+        self.std(std) + &self.unit()
+    }
+
+    /// Returns the unit after a space, or nothing.
+    pub fn unit(self) -> String {
+        self.forecast.unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"))
+    }
+
+    /// Writes the expected value. A flow is written without its sign, and with its direction.
+    pub fn value(self) -> Option<(String, &'static str)> {
+        let value = self.forecast.value?;
+        let direction = match self.forecast.is_inflow {
+            true if value < 0.0 => "an outflow of ",
+            true => "an inflow of ",
+            false => "",
+        };
+        Some((to_place(if self.forecast.is_inflow { value.abs() } else { value }, self.place), direction))
+    }
+
+    /// Writes "NAME is 800 ± 146 m³/d today, and ± 96".
+    pub fn change(self, name: &str) -> Phrase {
+        let today = self.std_with_unit(std_today(self.forecast));
+        let phrase = Phrase::default().name(name);
+        let phrase = match self.value() {
+            Some((value, direction)) => phrase.text(format!(" is {direction}")).figure(format!("{value} {today}")),
+            None => phrase.text(" is known to ").figure(today),
+        };
+        phrase.text(" today, and ").figure(self.std(self.forecast.posterior_std))
+    }
+}
