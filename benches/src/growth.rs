@@ -4,14 +4,13 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use bayes::rand::RngExt;
 use fixtures::Result;
 use serde_json::Value;
 use wait4::Wait4;
 
 use crate::arrays::{smoothing_rows, write_npy};
-use crate::records;
 use crate::timing::time;
+use crate::{loggers, questions, records};
 
 const PAPER: &str = include_str!("../../crates/study/problems/paper/problem.toml");
 
@@ -21,14 +20,6 @@ prior = { std = 0.5 }
 sensors = { budget = 20 }
 noise = { std = { min = 0.5, max = 1.5 } }
 utility = { criterion = "forecast", forecasts = [{ name = "last", row = 100000 }] }
-"#;
-
-const LOGGERS: &str = r#"
-model = { kind = "sensitivities", jacobians = ["jacobian.npy"] }
-prior = { std = 0.5 }
-noise = { std = 0.1 }
-utility = { criterion = "CRITERION", forecasts = ["flow"] }
-sensors = { file = "sensors.csv", budget = 5, installed = INSTALLED }
 "#;
 
 const LARGE_PLUME: &str = r#"
@@ -105,17 +96,13 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
         write_npy(&folder.path().join("jacobian.npy"), &[100_001, 800], smoothing_rows(100_001, 800))?;
         measure(roed, name, JACOBIAN, &["run"], folder.path())?;
     }
-    for example in ["plume", "pumping"] {
-        let (name, folder) = (format!("the `{example}` example"), tempfile::tempdir()?);
+    for (example, flags) in [("site", &[][..]), ("pumping", &[]), ("plume", &[]), ("plume", &["--prove"])] {
+        let name = format!("the `{example}` example {}", flags.join(" "));
         if name.contains(filter) {
+            let folder = tempfile::tempdir()?;
             fixtures::shell::run(Command::new(roed).args(["init", "--example", example]).arg(folder.path()))?;
-            measure(
-                roed,
-                &name,
-                &std::fs::read_to_string(folder.path().join("problem.toml"))?,
-                &["run"],
-                folder.path(),
-            )?;
+            let problem = std::fs::read_to_string(folder.path().join("problem.toml"))?;
+            measure(roed, name.trim_end(), &problem, &[&["run"], flags].concat(), folder.path())?;
         }
     }
     let name = "transport on 50,176 vertices, 200 steps, 100 sensors × 20 times, budget 8";
@@ -133,41 +120,18 @@ pub fn growth(roed: &Path, filter: &str) -> Result<()> {
         let name = format!("200 loggers × 365 readings × 500 parameters, 20 installed, budget 5, `{criterion}`");
         if name.contains(filter) {
             let folder = tempfile::tempdir()?;
-            write_loggers(folder.path())?;
+            loggers::write(folder.path())?;
             let installed: Vec<String> = (0..20).map(|well| format!("w{well}")).collect();
-            let problem = LOGGERS.replace("CRITERION", criterion).replace("INSTALLED", &format!("{installed:?}"));
+            let problem = loggers::problem(criterion, &format!("budget = 5, installed = {installed:?}"));
             measure(roed, &name, &problem, &["run"], folder.path())?;
         }
     }
-    for (name, command, write) in records::CASES.iter().filter(|case| case.0.contains(filter)) {
+    for (name, command, write) in records::CASES.iter().chain(&questions::CASES).filter(|case| case.0.contains(filter))
+    {
         let folder = tempfile::tempdir()?;
         measure(roed, name, &write(folder.path())?, command, folder.path())?;
     }
     Ok(())
-}
-
-/// Each well answers to each parameter as `1 − exp(−t/τ)`, with its own size and `τ`. The forecast is the last row.
-fn write_loggers(folder: &Path) -> Result<()> {
-    const WELLS: usize = 200;
-    const DAYS: usize = 365;
-    const PARAMETERS: usize = 500;
-    let mut rng = bayes::stream(1, 0);
-    let forecast = bayes::standard_normals(&mut rng, PARAMETERS);
-    let record = |_| {
-        let sizes = bayes::standard_normals(&mut rng, PARAMETERS);
-        let responses: Vec<(f64, f64)> =
-            sizes.into_iter().map(|size| (0.02 * size, rng.random_range(0.2..3.0))).collect();
-        let entry = move |at: usize| {
-            let (time, (size, tau)) =
-                (0.05 + 2.95 * (at / PARAMETERS) as f64 / DAYS as f64, responses[at % PARAMETERS]);
-            size * (1.0 - (-time / tau).exp())
-        };
-        (0..DAYS * PARAMETERS).map(entry)
-    };
-    let shape = [(WELLS * DAYS + 1) as u64, PARAMETERS as u64];
-    write_npy(&folder.join("jacobian.npy"), &shape, (0..WELLS).flat_map(record).chain(forecast))?;
-    let rows: String = (0..WELLS * DAYS).map(|row| format!("w{},{row}\n", row / DAYS)).collect();
-    Ok(std::fs::write(folder.join("sensors.csv"), format!("name,reading\n{rows}"))?)
 }
 
 /// The parts of a result that the table shows. A child inherits this process's peak memory, so the rest is not kept.
