@@ -56,9 +56,10 @@ class Forecast(_Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Target(_Part):
-    """The standard deviation that was asked for, and the greatest that the design leaves, with its standard error."""
+    """The standard deviation that was asked for, and the greatest that the installed sensors and the design leave."""
 
     target_std: float
+    installed_std: float
     worst_std: float
     standard_error: float | None
 

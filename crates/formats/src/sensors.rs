@@ -148,7 +148,8 @@ impl<'a> Reader<'a> {
     }
 
     fn reads_flow(&self, table: &Table, row: &Row) -> bool {
-        self.takes_gauges && table.cell(row, "type").eq_ignore_ascii_case("flow")
+        let kind = table.cell(row, "type");
+        self.takes_gauges && ["flow", "gauge"].iter().any(|word| kind.eq_ignore_ascii_case(word))
     }
 
     /// The columns that give the places.

@@ -91,7 +91,7 @@ pub fn gap(outcome: &Outcome) -> Option<String> {
 fn lead_of_best(outcome: &Outcome, gap: &Gap) -> Option<String> {
     if let Some(cut) = gap.relative_std {
         let is_useful = cut < USELESS_CUT;
-        return is_useful.then(|| format!("lowers the remaining uncertainty by more than {}", at_most_percent(cut)));
+        return is_useful.then(|| format!("leaves an uncertainty that is lower by more than {}", at_most_percent(cut)));
     }
     let measure = Measure::of(outcome);
     let lead = measure.share(gap.upper_bound - outcome.worst_case.utility).filter(|&lead| lead <= USELESS_GAP)?;

@@ -75,7 +75,8 @@ impl Study {
             information_gain: posterior.divergence(map.prior_term),
             newton_steps: map.newton_steps,
             cg_steps: map.cg_steps,
-            warnings: [self.warnings_on_inversion(), posterior::cautions(&map, &data)].concat(),
+            warnings: [self.warnings_on_inversion(), posterior::cautions(&map, &data, self.layout.has_gauges())]
+                .concat(),
             seed: self.spec.seed,
             problem: self.spec.record.of_inversion(&self.layout.findings),
             measured: measured.values().copied().collect(),

@@ -168,6 +168,7 @@ fn targets_are_met_at_the_least_cost() {
         assert_eq!(result["design"], answer["designs"][0]["design"]);
         assert_eq!(result["optimality"]["proven"], true);
         assert_close(&result, "/targets/farm/worst_std", number(answer, "/designs/0/std/farm"), 1e-6);
+        assert_close(&result, "/targets/farm/installed_std", number(&result, "/forecasts/farm/prior_std"), 1e-9);
     }
 }
 

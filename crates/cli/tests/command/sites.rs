@@ -86,6 +86,14 @@ fn noise_can_be_a_fraction_of_the_reading() {
 }
 
 #[test]
+fn a_fraction_that_drowns_the_heads_gets_a_warning() {
+    let folder = basin(&[("std = 0.05", "std = 0.05, fraction = 0.05")]);
+    assert_mentions(&folder.json("run .")["warnings"], "`fraction` adds a noise of 2.");
+    folder.edit("problem.toml", "value = 49.0", "value = 0.0");
+    assert!(!folder.json("run .")["warnings"].to_string().contains("`fraction`"));
+}
+
+#[test]
 fn a_gauge_needs_a_boundary_and_a_noise_of_its_own() {
     let folder = gauged_basin("name,x,y,type,boundary\nw1,500,500,,\nweir,,,flow,right\n");
     assert_mentions(&folder.json("run .")["warnings"], "the gauge `weir` has the same noise");
@@ -196,6 +204,15 @@ fn the_summary_and_the_report_open_with_the_answer() {
         assert_mentions(&report, &format!("<path class=\"{class}\""));
     }
     assert!(!(summary + &report).to_lowercase().contains("worst"));
+}
+
+#[test]
+fn a_forgotten_line_and_a_latitude_put_first_are_pointed_out() {
+    let folder = valley();
+    folder.edit("problem.toml", "boundary.lake = { value = 55.0 }", "");
+    assert_mentions(folder.succeed("check ."), "gives no condition for `lake`");
+    folder.edit("problem.toml", "9.316847, 48.208993", "48.208993, 9.316847");
+    assert_mentions(folder.refusal("check ."), "write [longitude, latitude]");
 }
 
 #[test]

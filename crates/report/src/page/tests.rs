@@ -117,6 +117,25 @@ fn there_is_no_worst_case_where_nothing_is_uncertain() {
 }
 
 #[test]
+fn a_figure_is_promised_under_every_failure_only_where_it_is_the_worst() {
+    let mut outcome = full_outcome(NAMES);
+    outcome.worst_case.failed = vec!["s1".into()];
+    assert_says(&without_map(&outcome), &["which include the failure of s1", "figures are for the scenario s0"]);
+    outcome.scenarios.clear();
+    assert!(!without_map(&outcome).contains("any one sensor"));
+    outcome.criterion = Criterion::Forecast;
+    assert_says(&without_map(&outcome), &["± 0.21 with these 2 sensors, even if any one sensor fails"]);
+}
+
+#[test]
+fn a_target_is_shown_at_its_own_worst_case() {
+    let mut outcome = full_outcome(NAMES);
+    let target = json!({ "s0": { "target_std": 0.3, "installed_std": 0.61, "worst_std": 0.29 } });
+    outcome.targets = serde_json::from_value(target).unwrap();
+    assert_says(&without_map(&outcome), &["± 0.61 s1 today, and ± 0.29 with these 2 sensors (the target is ± 0.3)"]);
+}
+
+#[test]
 fn explains_a_candidate_that_outdoes_the_design() {
     let mut outcome = full_outcome(NAMES);
     assert!(!without_map(&outcome).contains("alone would bring"));

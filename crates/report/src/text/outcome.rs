@@ -29,8 +29,8 @@ impl Summary {
             lines.add("Installed", Phrase::default().names(&outcome.installed, MOST_NAMES));
         }
         add_forecasts(&mut lines, outcome);
-        if let Some(puzzle) = words::puzzles(outcome).first() {
-            lines.add("Note", puzzle);
+        for note in words::directions(outcome).iter().chain(words::puzzles(outcome).first()) {
+            lines.add("Note", note);
         }
         add_checks(&mut lines, outcome);
         add_assumptions(&mut lines, &outcome.assumptions);
@@ -49,7 +49,7 @@ fn add_forecasts(lines: &mut Summary, outcome: &Outcome) {
     let others = outcome.forecasts.iter().filter(|(name, _)| told.iter().all(|(known, _)| known != name));
     let others: Vec<_> = others.collect();
     for (name, forecast) in others.iter().take(MOST_FORECASTS) {
-        lines.add("Forecast", Figures::of(forecast).change(name).text(" afterwards"));
+        lines.add("Forecast", Figures::named(outcome, name, forecast).change(name).text(" afterwards"));
     }
     add_rest(lines, "Forecast", others.len(), MOST_FORECASTS);
 

@@ -14,8 +14,11 @@ use crate::words::is_uncertain;
 const MOST_CONDITIONS: usize = 6;
 
 pub fn add(lines: &mut Summary, outcome: &Outcome) {
-    add_value(lines, outcome);
-    add_conditions(lines, outcome);
+    // A design for targets does not aim at this value, nor are its figures taken where that is least.
+    if outcome.targets.is_empty() {
+        add_value(lines, outcome);
+        add_conditions(lines, outcome);
+    }
     let digits = Digits::of(outcome);
     let steps = claims::budget_curve(outcome).into_iter();
     let steps: Vec<String> =

@@ -1,10 +1,11 @@
 //! One forecast's figures, all rounded alike.
 
+use study::Outcome;
 use study::results::Forecast;
 
 use super::Phrase;
 use crate::magnitude::magnitude;
-use crate::numbers::{number, to_place};
+use crate::numbers::{number, share, to_place};
 
 /// Returns a forecast's standard deviation with the sensors that are there today.
 pub fn std_today(forecast: &Forecast) -> f64 {
@@ -15,19 +16,39 @@ pub fn std_today(forecast: &Forecast) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Figures<'a> {
     forecast: &'a Forecast,
+    /// The standard deviation with today's sensors.
+    pub today: f64,
+    /// The standard deviation with the design.
+    pub after: f64,
     /// The power of ten of that digit.
     place: i32,
 }
 
 impl<'a> Figures<'a> {
-    /// Keeps two digits of the smaller standard deviation, or three if it takes those to tell today's from the design's.
+    /// Takes the figures at the design's worst case.
     pub fn of(forecast: &'a Forecast) -> Self {
-        let today = std_today(forecast);
-        let after = forecast.posterior_std;
+        Self::new(forecast, std_today(forecast), forecast.posterior_std)
+    }
+
+    /// Takes the figures at the forecast's own worst case if it has a target, since that is where the target must be met.
+    pub fn named(outcome: &Outcome, name: &str, forecast: &'a Forecast) -> Self {
+        match outcome.targets.get(name) {
+            Some(target) => Self::new(forecast, target.installed_std, target.worst_std),
+            None => Self::of(forecast),
+        }
+    }
+
+    /// Keeps two digits of the smaller standard deviation, or three if it takes those to tell today's from the design's.
+    fn new(forecast: &'a Forecast, today: f64, after: f64) -> Self {
         let least = if after.is_normal() { today.min(after) } else { today };
         let place = (magnitude(least) - 1).max(magnitude(today) - 4);
         let is_close = (today - after).abs() < 2.0 * 10_f64.powi(place);
-        Self { forecast, place: place - i32::from(is_close) }
+        Self { forecast, today, after, place: place - i32::from(is_close) }
+    }
+
+    /// The share of today's standard deviation that the design takes off.
+    pub fn cut(self) -> f64 {
+        share(self.today - self.after, self.today).unwrap_or(0.0)
     }
 
     pub fn plain(self, value: f64) -> String {
@@ -62,12 +83,12 @@ impl<'a> Figures<'a> {
 
     /// Writes "NAME is 800 ± 146 m³/d today, and ± 96".
     pub fn change(self, name: &str) -> Phrase {
-        let today = self.std_with_unit(std_today(self.forecast));
+        let today = self.std_with_unit(self.today);
         let phrase = Phrase::default().name(name);
         let phrase = match self.value() {
-            Some((value, direction)) => phrase.text(format!(" is {direction}")).figure(format!("{value} {today}")),
+            Some((value, _)) => phrase.text(" is ").figure(format!("{value} {today}")),
             None => phrase.text(" is known to ").figure(today),
         };
-        phrase.text(" today, and ").figure(self.std(self.forecast.posterior_std))
+        phrase.text(" today, and ").figure(self.std(self.after))
     }
 }

@@ -5,9 +5,9 @@ use std::f64::consts::LN_2;
 use study::results::{Fields, Forecast};
 use study::{Criterion, Outcome};
 
-use super::{Figures, Phrase, field_name, std_today};
+use super::{Figures, Phrase, field_name, proviso};
 use crate::measure::Measure;
-use crate::numbers::{count, number, percent, share};
+use crate::numbers::{count, number, percent};
 
 /// The sentence gives the figures of up to this many forecasts.
 pub const MOST_IN_LEAD: usize = 2;
@@ -22,16 +22,11 @@ pub fn title(outcome: &Outcome) -> &str {
     }
 }
 
-/// Returns whether the problem leaves anything open over which there can be a worst case.
-pub fn is_uncertain(outcome: &Outcome) -> bool {
-    !outcome.worst_case.parameters.is_empty() || outcome.scenarios.len() > 1 || outcome.intact_utility.is_some()
-}
-
 pub fn lead(outcome: &Outcome) -> Phrase {
     if outcome.design.is_empty() && outcome.dropped.is_empty() {
         return Phrase::of("With no sensor on, nothing is measured.");
     }
-    action(outcome).text(": ").then(benefit(outcome)).text(condition(outcome)).text(".")
+    action(outcome).text(": ").then(benefit(outcome)).then(proviso(outcome)).text(".")
 }
 
 fn action(outcome: &Outcome) -> Phrase {
@@ -70,19 +65,25 @@ fn afterwards(outcome: &Outcome) -> String {
     }
 }
 
-fn condition(outcome: &Outcome) -> String {
-    match outcome.worst_case.failed.len() {
-        0 if is_uncertain(outcome) => ", in the worst case".into(),
-        0 => String::new(),
-        1 => ", even if any one sensor fails".into(),
-        failures => format!(", even if any {failures} sensors fail"),
-    }
-}
-
 /// The forecasts that the sentence is about: those with a target, or else all.
 pub fn lead_forecasts(outcome: &Outcome) -> Vec<(&String, &Forecast)> {
     let has_target = |name: &String| outcome.targets.is_empty() || outcome.targets.contains_key(name);
     outcome.forecasts.iter().filter(|(name, _)| has_target(name)).collect()
+}
+
+/// Says which way each forecast of a flow goes, since its figure has no sign.
+pub fn directions(outcome: &Outcome) -> Vec<Phrase> {
+    let mut sentences = Vec::new();
+    for (is_outward, way) in [(true, "out of"), (false, "into")] {
+        let goes_that_way = |forecast: &Forecast| forecast.value.is_some_and(|value| (value < 0.0) == is_outward);
+        let flows = outcome.forecasts.iter().filter(|(_, forecast)| forecast.is_inflow && goes_that_way(forecast));
+        let names: Vec<&String> = flows.map(|(name, _)| name).collect();
+        if !names.is_empty() {
+            let start = Phrase::of("The flow given for ").names(&names, MOST_NAMES_IN_LEAD);
+            sentences.push(start.text(format!(" is {way} the model.")));
+        }
+    }
+    sentences
 }
 
 fn benefit(outcome: &Outcome) -> Phrase {
@@ -91,11 +92,11 @@ fn benefit(outcome: &Outcome) -> Phrase {
         return without_forecasts(outcome);
     }
     if forecasts.len() > MOST_IN_LEAD {
-        return for_many(&forecasts);
+        return for_many(outcome, &forecasts);
     }
     let mut phrase = Phrase::default();
     for (index, (name, forecast)) in forecasts.into_iter().enumerate() {
-        let figures = Figures::of(forecast);
+        let figures = Figures::named(outcome, name, forecast);
         phrase = phrase.text(if index > 0 { "; " } else { "" }).then(figures.change(name));
         phrase = phrase.text(if index > 0 { " then".into() } else { afterwards(outcome) });
         if let Some(target) = outcome.targets.get(name) {
@@ -105,11 +106,9 @@ fn benefit(outcome: &Outcome) -> Phrase {
     phrase
 }
 
-fn for_many(forecasts: &[(&String, &Forecast)]) -> Phrase {
-    let mut cuts: Vec<f64> = forecasts
-        .iter()
-        .map(|(_, forecast)| share(std_today(forecast) - forecast.posterior_std, std_today(forecast)).unwrap_or(0.0))
-        .collect();
+fn for_many(outcome: &Outcome, forecasts: &[(&String, &Forecast)]) -> Phrase {
+    let mut cuts: Vec<f64> =
+        forecasts.iter().map(|(name, forecast)| Figures::named(outcome, name, forecast).cut()).collect();
     cuts.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     let direction = if cuts.iter().sum::<f64>() < 0.0 { "rises" } else { "falls" };
     let start = format!("the uncertainty of the {} {direction} by between ", count(cuts.len(), "forecast"));

@@ -21,6 +21,10 @@ pub fn puzzles(outcome: &Outcome) -> Vec<Phrase> {
 
 /// Explains why one candidate does more for a forecast than the whole design.
 fn outdone(outcome: &Outcome, name: &str, forecast: &Forecast) -> Option<Phrase> {
+    // A single candidate's figure is that after its own worst failure, which may be another.
+    if !outcome.worst_case.failed.is_empty() {
+        return None;
+    }
     let singles = outcome.worth.iter().filter_map(|worth| Some((&worth.name, *worth.forecasts.get(name)?)));
     let (rival, std) = singles.min_by(|a, b| a.1.total_cmp(&b.1))?;
     if std > (1.0 - SLIGHT) * forecast.posterior_std {

@@ -97,6 +97,10 @@ impl Layout {
         self.candidates.readings.len()
     }
 
+    pub fn has_gauges(&self) -> bool {
+        self.candidates.readings.iter().any(|reading| !reading.boundaries.is_empty())
+    }
+
     pub fn all_readings(&self) -> Vec<usize> {
         (0..self.reading_count()).collect()
     }

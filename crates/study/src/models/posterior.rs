@@ -66,7 +66,7 @@ impl Fitter<'_> {
 }
 
 /// The warnings that a fit to `data` earns.
-pub fn cautions(map: &MapPoint, data: &Data) -> Vec<String> {
+pub fn cautions(map: &MapPoint, data: &Data, has_gauges: bool) -> Vec<String> {
     let mut cautions = Vec::new();
     if !map.converged {
         let cure = match map.stop {
@@ -76,7 +76,8 @@ pub fn cautions(map: &MapPoint, data: &Data) -> Vec<String> {
         cautions.push(format!("the MAP point did not converge; {cure}"));
     }
     if !map.is_plausible(data) {
-        let cure = "check their units and the boundary values";
+        let signs = if has_gauges { ", and that a gaining river's flow is negative" } else { "" };
+        let cure = format!("check their units and the boundary values{signs}");
         cautions.push(format!("the data are far from what the prior and the noise allow; {cure}"));
     }
     cautions

@@ -41,7 +41,12 @@ pub fn plainly(message: &str) -> String {
 
 /// What to say of a key, or of a choice for one, that is not among the `known`.
 fn unknown(found: &str, known: &[&str], is_key: bool) -> String {
-    let cure = if is_key && let Some(table) = home_of(found) {
+    // An unknown number's own table has namesakes of the prior's keys.
+    let is_in_unknown = known.contains(&"median");
+    let cure = if is_key
+        && !is_in_unknown
+        && let Some(table) = home_of(found)
+    {
         format!("; it belongs under [{table}].")
     } else if let Some(closest) = nearest(found, known) {
         format!("; did you mean `{closest}`?")

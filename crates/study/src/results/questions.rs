@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 pub struct TargetResult {
     /// The standard deviation that was asked for.
     pub target_std: f64,
+    /// The forecast's greatest standard deviation with the installed sensors alone.
+    pub installed_std: f64,
     /// The forecast's greatest standard deviation with the design, over the noise, the scenarios and any failures.
     pub worst_std: f64,
     /// The standard error that the samples leave in `worst_std`, or `None` with a single sample.

@@ -26,7 +26,8 @@ pub fn cautions(run: Run<'_>) -> Result<Vec<String>> {
         let Some(simulator) = forward.simulator() else { continue };
         let Some(posterior) = &simulator.draws.posterior else { continue };
         let place = if names.len() > 1 { format!("in the scenario `{name}`, ") } else { String::new() };
-        for caution in posterior::cautions(posterior.mode(simulator.fitter(), run.options())?, &posterior.data) {
+        let mode = posterior.mode(simulator.fitter(), run.options())?;
+        for caution in posterior::cautions(mode, &posterior.data, run.study.layout.has_gauges()) {
             warnings.push(format!("{place}the model cannot fit the data well: {caution}"));
         }
     }

@@ -68,16 +68,23 @@ impl<'a> Demands<'a> {
 
 impl Demand<'_> {
     fn result(&self, run: Run<'_>, design: &[usize], options: &WorstCaseOptions) -> Result<TargetResult> {
-        let mut result = TargetResult { target_std: self.target.std, worst_std: 0.0, standard_error: None };
+        let (installed_std, _) = self.worst_std(run, &run.study.layout.candidates.installed, options)?;
+        let (worst_std, standard_error) = self.worst_std(run, design, options)?;
+        Ok(TargetResult { target_std: self.target.std, installed_std, worst_std, standard_error })
+    }
+
+    /// The forecast's greatest standard deviation over the scenarios, and the standard error of that.
+    fn worst_std(&self, run: Run<'_>, design: &[usize], options: &WorstCaseOptions) -> Result<(f64, Option<f64>)> {
+        let mut worst = (0.0, None);
         for (scenario, utility) in self.shares.scenarios.iter().enumerate() {
             let theta = self.shares.worst_theta(run, scenario, design, options)?;
             if let Some(std) = utility.forecast_std_estimate(self.target.forecast, design, &theta)?
-                && std.value >= result.worst_std
+                && std.value >= worst.0
             {
-                result = TargetResult { worst_std: std.value, standard_error: std.standard_error, ..result };
+                worst = (std.value, std.standard_error);
             }
         }
-        Ok(result)
+        Ok(worst)
     }
 }
 

@@ -4,11 +4,11 @@ use maud::{Markup, html};
 use study::Outcome;
 use study::results::Forecast;
 
-use super::parts::{at_worst, section};
-use crate::numbers::{number, percent, share};
+use super::parts::section;
+use crate::numbers::{number, percent};
 use crate::page::chart::table::{Heading, bar_cell, table};
-use crate::page::text::{name, names};
-use crate::words::{self, Figures, std_today};
+use crate::page::text::name;
+use crate::words::{self, Figures};
 
 const MOST_PUZZLES: usize = 4;
 
@@ -23,15 +23,12 @@ pub fn render(outcome: &Outcome) -> Markup {
     let mut headings = vec![Heading::left("Forecast")];
     headings.extend(columns.iter().map(|(heading, _)| Heading::right(*heading)));
     headings.push(Heading::left(if outcome.dropped.is_empty() { "Cut" } else { "Rise" }));
-    let rows = outcome.forecasts.iter().map(|(name, forecast)| row(&columns, name, forecast));
+    let rows = outcome.forecasts.iter().map(|(name, forecast)| row(outcome, &columns, name, forecast));
     let body = html! {
         p {
             "How uncertain each forecast is, as a standard deviation"
-            (at_worst(outcome))
+            (words::proviso(outcome))
             "."
-            @if !outcome.worst_case.failed.is_empty() {
-                " That comes with the failure of " (names(&outcome.worst_case.failed)) "."
-            }
             @if outcome.forecasts.values().any(|forecast| forecast.value.is_some()) {
                 " The expected value will move once the new readings are in."
             }
@@ -48,8 +45,8 @@ fn columns(outcome: &Outcome) -> Vec<Column<'_>> {
     let has_installed = !outcome.installed.is_empty();
     let mut columns: Vec<Column<'_>> = vec![
         ("No sensors", Box::new(move |_, forecast| Some(forecast.prior_std).filter(|_| has_installed))),
-        ("Today", Box::new(|_, forecast| Some(std_today(forecast)))),
-        ("After", Box::new(|_, forecast| Some(forecast.posterior_std))),
+        ("Today", Box::new(|name, forecast| Some(Figures::named(outcome, name, forecast).today))),
+        ("After", Box::new(|name, forecast| Some(Figures::named(outcome, name, forecast).after))),
         ("If none fails", Box::new(|_, forecast| forecast.intact_std)),
         ("On other runs", Box::new(|_, forecast| forecast.held_out_std)),
         ("Target", Box::new(|name, _| Some(outcome.targets.get(name)?.target_std))),
@@ -58,9 +55,9 @@ fn columns(outcome: &Outcome) -> Vec<Column<'_>> {
     columns
 }
 
-fn row(columns: &[Column<'_>], forecast_name: &str, forecast: &Forecast) -> Markup {
-    let figures = Figures::of(forecast);
-    let change = share((std_today(forecast) - forecast.posterior_std).abs(), std_today(forecast)).unwrap_or(0.0);
+fn row(outcome: &Outcome, columns: &[Column<'_>], forecast_name: &str, forecast: &Forecast) -> Markup {
+    let figures = Figures::named(outcome, forecast_name, forecast);
+    let change = figures.cut().abs();
     html! {
         td {
             (name(forecast_name))

@@ -1,7 +1,7 @@
 use bayes::{Interval, NoiseFamily};
 
-use super::file;
 use super::timing::timing;
+use super::{file, fraction};
 use crate::error::{Error, Result};
 use crate::layout::candidates::Candidates;
 use crate::layout::readings::fill_by_medians;
@@ -23,27 +23,11 @@ pub fn build(
         fill_by_medians(&mut candidates.readings, notes);
     }
     if let Some(fraction) = spec.noise.fraction {
-        add_fraction(spec, fraction, &mut candidates, typical)?;
+        fraction::add(spec, fraction, &mut candidates.readings, typical, notes)?;
     }
 
     let family = family(spec, &candidates, stated.correlations)?;
     Ok((candidates, family))
-}
-
-/// Adds a fraction of each reading's `typical` size to its standard deviation, in quadrature.
-fn add_fraction(spec: &Spec, fraction: f64, candidates: &mut Candidates, typical: Option<&[f64]>) -> Result<()> {
-    let default = spec.noise.std.map_or(0.0, |std| std.ends().1);
-    for (index, reading) in candidates.readings.iter_mut().enumerate() {
-        let size = typical.map_or(1.0, |values| values[index]);
-        let std = reading.std.unwrap_or(default).hypot(fraction * size);
-        if std < 1e-100 {
-            let cause =
-                format!("`{}` is typically 0, so a fraction of it is no noise; give a `std` too", reading.row_name());
-            return Err(spec.source.fail("noise.fraction", cause));
-        }
-        reading.std = Some(std);
-    }
-    Ok(())
 }
 
 /// `matrix` holds the correlations that a file gave.

@@ -2,6 +2,7 @@
 
 mod family;
 mod file;
+mod fraction;
 mod timing;
 
 pub use family::build;

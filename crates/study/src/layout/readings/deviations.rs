@@ -29,8 +29,9 @@ pub fn fill(spec: &Spec, readings: &mut [Reading], notes: &mut Notes) -> Result<
     } else if unstated < readings.len() {
         let (least, most) = std.ends();
         let std = if least == most { number(least) } else { format!("{} to {}", number(least), number(most)) };
+        let on_top = if spec.noise.fraction.is_some() { ", and `fraction` adds to all" } else { "" };
         notes.assume(format!(
-            "the noise given, {std}, is for the {} with no `std` or `weight`; the others keep their own",
+            "the noise given, {std}, is for the {} with no `std` or `weight`; the others keep their own{on_top}",
             counted(unstated, "reading")
         ));
     }

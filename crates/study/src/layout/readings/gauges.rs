@@ -43,6 +43,6 @@ pub fn borrowed_noise(spec: &Spec, readings: &[Reading]) -> Option<String> {
     if spec.noise.fraction.is_some() || spec.noise.covariance.is_some() {
         return None;
     }
-    let cure = "give it a `std` in the table, or set `fraction` under [noise]";
+    let cure = "give it a `std` in the table";
     Some(format!("the gauge `{}` has the same noise as the readings of the state, in other units; {cure}", gauge.name))
 }

@@ -1,5 +1,6 @@
 //! A mesh from a GeoJSON outline.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use fem::Mesh;
@@ -13,7 +14,7 @@ use crate::problem::Source;
 use crate::problem::either::Either;
 use crate::problem::schema::{ModelKeys, ProblemFile};
 use crate::spec::Frame;
-use crate::text::number;
+use crate::text::{list, number};
 
 /// Meshes the outline in `file`, and takes each point of the keys to the mesh's coordinates.
 ///
@@ -28,6 +29,10 @@ pub fn mesh(
 ) -> Result<(Mesh, Frame)> {
     let path = source.beside(file);
     let site = read_site(&path)?;
+    if let Some(point) = points(keys).into_iter().find(|point| is_swapped(&site, point)) {
+        let cause = format!("the point {point:?} has its latitude first; write [longitude, latitude]");
+        return Err(source.fail_whole(cause));
+    }
     let frame = Frame::new(site.projection.clone(), site.domain[0][0]);
     models(keys).flat_map(corners).for_each(|corner| frame.adopt(corner));
     points(keys).into_iter().for_each(|point| frame.adopt(point));
@@ -54,6 +59,10 @@ pub fn mesh(
     if let Some(statement) = site.projection.statement() {
         notes.assume(format!("in {}, {statement}", file.display()));
     }
+    let idle = idle_lines(&site, keys);
+    if !idle.is_empty() {
+        notes.assume(format!("[model] gives no condition for {}, so nothing enters or leaves there", list(&idle)));
+    }
     if cell_size.is_none() {
         notes
             .assume(format!("the mesh's cells are about {} across; `cell_size` sets that", number(meshed.cell_size())));
@@ -62,6 +71,29 @@ pub fn mesh(
     let frame = frame.with_mesh(meshed);
     frame.keep_inside(points(keys));
     Ok((mesh, frame))
+}
+
+/// Whether a point in degrees lies in the site only with its coordinates the other way round.
+fn is_swapped(site: &Site, point: &[f64]) -> bool {
+    let [x, y] = *point else { return false };
+    let is_within = |point: [f64; 2]| {
+        let is_between = |axis: usize| {
+            let corners = || site.domain[0].iter().map(|corner| corner[axis]);
+            corners().any(|low| low <= point[axis]) && corners().any(|high| high >= point[axis])
+        };
+        is_between(0) && is_between(1)
+    };
+    let projects_within = |point| site.projection.forward(point).is_ok_and(is_within);
+    let is_in_degrees = site.projection.statement().is_some() && x.abs() <= 90.0 && y.abs() <= 180.0;
+    is_in_degrees && !projects_within([x, y]) && projects_within([y, x])
+}
+
+/// The drawn lines that no model gives a condition.
+fn idle_lines(site: &Site, keys: &mut ProblemFile) -> Vec<String> {
+    let driven: BTreeSet<&String> =
+        models(keys).flat_map(|model| model.boundary.iter().flatten()).map(|(name, _)| name).collect();
+    let drawn: BTreeSet<&String> = site.boundaries.iter().map(|line| &line.name).collect();
+    drawn.difference(&driven).map(|name| format!("`{name}`")).collect()
 }
 
 fn drawing(site: &Site) -> Outline {
