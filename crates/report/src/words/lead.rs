@@ -74,13 +74,13 @@ pub fn lead_forecasts(outcome: &Outcome) -> Vec<(&String, &Forecast)> {
 /// Says which way each forecast of a flow goes, since its figure has no sign.
 pub fn directions(outcome: &Outcome) -> Vec<Phrase> {
     let mut sentences = Vec::new();
-    for (is_outward, way) in [(true, "out of"), (false, "into")] {
+    for (is_outward, way) in [(true, "leaves"), (false, "enters")] {
         let goes_that_way = |forecast: &Forecast| forecast.value.is_some_and(|value| (value < 0.0) == is_outward);
         let flows = outcome.forecasts.iter().filter(|(_, forecast)| forecast.is_inflow && goes_that_way(forecast));
         let names: Vec<&String> = flows.map(|(name, _)| name).collect();
         if !names.is_empty() {
             let start = Phrase::of("The flow given for ").names(&names, MOST_NAMES_IN_LEAD);
-            sentences.push(start.text(format!(" is {way} the model.")));
+            sentences.push(start.text(format!(" {way} the modelled area.")));
         }
     }
     sentences
