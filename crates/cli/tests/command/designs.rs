@@ -88,7 +88,7 @@ fn a_run_bounds_all_other_designs_or_says_that_it_cannot() {
     );
 
     let fixed_map = Folder::with(&format!("{}criterion = \"fixed-map\"", small(&[TOO_MANY_TO_COVER])));
-    assert!(fixed_map.json("run .")["gap"].is_null() && fixed_map.succeed("run .").contains("no useful bound"));
+    assert!(fixed_map.json("run .")["gap"].is_null() && fixed_map.succeed("run .").contains("No useful bound"));
     assert!(Folder::with(&format!("{SMALL}precision = 1")).refusal("run .").contains("write 0.01"));
 }
 
