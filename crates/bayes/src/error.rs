@@ -72,6 +72,14 @@ impl Error {
         Self::Unsolvable { reason: reason.to_string() }
     }
 
+    /// A failed solve. One that overflowed is the point's fault, but one that was stopped, or did not converge, is not.
+    pub(crate) fn of_solve(error: fem::Error) -> Self {
+        match error {
+            fem::Error::Interrupted | fem::Error::NotConverged { .. } => error.into(),
+            other => Self::unsolvable(other),
+        }
+    }
+
     /// The fatal failure of a model, with its own error as the source.
     pub fn model(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         Self::Model(error.into())

@@ -76,6 +76,7 @@ pub use pde::{
 };
 #[doc(hidden)]
 pub use prior::Coordinates;
+pub use prior::VarianceError;
 pub use prior::{
     BiLaplacian, CovarianceRoot, FieldPlan, GaussianPrior, JointPrior, Law, NamedPrior, Prior, ScatteredField,
 };

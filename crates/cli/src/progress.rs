@@ -34,6 +34,7 @@ impl Observer for Progress {
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
             }
+            Event::Solving { steps, .. } => bar.set_message(format!("{} solver steps", count(steps as f64))),
             Event::Round { number: round, worst_case, .. } => {
                 bar.set_message(format!("round {round}: worst case {}", number(worst_case)));
             }

@@ -24,11 +24,9 @@ impl Sample {
         }
         let before = dense_diagonal(&self.gram, size);
         self.gram = combine_both_sides(matrix, self.gram);
-        if let Some(before) = before
-            && let Some(after) = dense_diagonal(&self.gram, size)
-        {
-            self.precision *= error_growth(matrix, noise, &before, &after);
-        }
+        let diagonals = before.zip(dense_diagonal(&self.gram, size));
+        let growth = diagonals.map_or(1.0, |(before, after)| error_growth(matrix, noise, &before, &after));
+        self.precision *= growth;
         if let Some(mut variance) = self.variance {
             variance.matrix = combine_both_sides(matrix, variance.matrix);
             self.variance = Some(variance);
@@ -43,7 +41,7 @@ impl Sample {
                     Arc::new(combine_rows(matrix, &root.readings, root.width))
                 }
             };
-            root.gram_error *= self.precision / f64::EPSILON;
+            root.gram_error *= growth;
         }
         Ok(self)
     }

@@ -162,8 +162,11 @@ impl Sample {
 
     /// Says that the matrices' entries are good to this relative error and no better, as when they were printed with
     /// few digits. Rounding errors and proofs allow for it.
-    pub fn with_precision(self, precision: f64) -> Result<Self, Error> {
+    pub fn with_precision(mut self, precision: f64) -> Result<Self, Error> {
         check_finite("the precision", &[precision])?;
+        if let Some(root) = &mut self.root {
+            root.gram_error = root.gram_error.max(precision);
+        }
         Ok(Self { precision: self.precision.max(precision), ..self })
     }
 

@@ -2,6 +2,7 @@
 //! the sparse structure is read once for it. Each vector gets the same arithmetic in a batch as it would alone.
 
 use std::cell::Cell;
+use std::ops::{Deref, DerefMut, Range};
 
 use pulp::Simd;
 use sprs::CsMatView;
@@ -45,10 +46,46 @@ pub(crate) fn aligned<const WIDTH: usize>(storage: &mut Vec<f64>, count: usize) 
     storage[offset..][..count * WIDTH].as_chunks_mut().0
 }
 
-/// Fuses the multiplication and the addition wherever `S` is a real instruction set, all of which can.
+/// Entries of their own, aligned to a cache line.
+pub(crate) struct Aligned<T, const WIDTH: usize> {
+    storage: Vec<T>,
+    span: Range<usize>,
+}
+
+impl<T: Copy + Default, const WIDTH: usize> Aligned<T, WIDTH> {
+    pub fn zeros(count: usize) -> Self {
+        let slack = 64 / size_of::<T>();
+        let storage = vec![T::default(); count * WIDTH + slack];
+        let offset = storage.as_ptr().align_offset(64).min(slack);
+        Self { storage, span: offset..offset + count * WIDTH }
+    }
+}
+
+impl<T, const WIDTH: usize> Deref for Aligned<T, WIDTH> {
+    type Target = [[T; WIDTH]];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        self.storage[self.span.clone()].as_chunks().0
+    }
+}
+
+impl<T, const WIDTH: usize> DerefMut for Aligned<T, WIDTH> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        self.storage[self.span.clone()].as_chunks_mut().0
+    }
+}
+
+/// Whether to fuse a multiplication and an addition. Every real instruction set can.
+#[inline(always)]
+pub(crate) const fn is_fused<S: Simd>() -> bool {
+    cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) && size_of::<S::f64s>() > size_of::<f64>()
+}
+
 #[inline(always)]
 pub(crate) fn add_scaled<S: Simd, const WIDTH: usize>(_: S, sum: &mut Lanes<WIDTH>, scale: f64, term: &Lanes<WIDTH>) {
-    let fused = cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) && size_of::<S::f64s>() > size_of::<f64>();
+    let fused = is_fused::<S>();
     for lane in 0..WIDTH {
         sum[lane] = if fused { scale.mul_add(term[lane], sum[lane]) } else { sum[lane] + scale * term[lane] };
     }

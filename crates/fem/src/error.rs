@@ -1,4 +1,4 @@
-/// What can go wrong with a mesh, an assembly or a factorisation.
+/// What can go wrong with a mesh, an assembly or a solve.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
@@ -46,6 +46,17 @@ pub enum Error {
          keep the matrix as assembled, and give it to `apply_to_load`"
     )]
     AlreadyApplied,
+    #[error("the matrix differs from its transpose in row {row}, column {column}; solve it by LU")]
+    NotSymmetric { row: usize, column: usize },
+    #[error("the tolerance is {tolerance}; it must be at least 1e-15, and below 1")]
+    Tolerance { tolerance: f64 },
+    #[error(
+        "multigrid left an error of {error:.1e} after {steps} steps, above its tolerance of {tolerance:.0e}; use the direct \
+         solver, or a mesh with less distorted cells"
+    )]
+    NotConverged { steps: usize, error: f64, tolerance: f64 },
+    #[error("the solver was interrupted")]
+    Interrupted,
 }
 
 fn listing(names: &[String]) -> String {

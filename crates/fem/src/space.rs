@@ -2,7 +2,7 @@ use std::sync::OnceLock;
 
 use crate::error::check_finite;
 use crate::simplex::dot;
-use crate::{Cholesky, Error, Matrix, Mesh, SymbolicCholesky};
+use crate::{Cholesky, Error, Matrix, Mesh, Method, Solver, SymbolicCholesky};
 
 /// The continuous piecewise-linear functions on a mesh: one unknown, and one hat function `φ_i`, for each vertex.
 ///
@@ -17,6 +17,7 @@ pub struct Space {
     volumes: Vec<f64>,
     laplacians: Vec<f64>,
     analysis: OnceLock<Result<SymbolicCholesky, Error>>,
+    method: Method,
 }
 
 /// One cell, as an assembly kernel sees it.
@@ -79,7 +80,17 @@ impl Space {
                 }
             }
         }
-        Self { mesh, zero, scatter, volumes, laplacians, analysis: OnceLock::new() }
+        Self { mesh, zero, scatter, volumes, laplacians, analysis: OnceLock::new(), method: Method::Direct }
+    }
+
+    /// Sets the method that [`solver`](Self::solver) uses, which is the direct one otherwise.
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The method that [`solver`](Self::solver) uses.
+    pub fn method(&self) -> &Method {
+        &self.method
     }
 
     /// The mesh.
@@ -127,6 +138,14 @@ impl Space {
             return analysis.factor(&self.sum(&[(1.0, matrix)])?);
         }
         analysis.factor(matrix)
+    }
+
+    /// Prepares to solve with a symmetric positive definite matrix within this space's pattern, by the space's method.
+    pub fn solver(&self, matrix: &Matrix) -> Result<Solver, Error> {
+        match &self.method {
+            Method::Direct => self.cholesky(matrix).map(Solver::Direct),
+            iterative => Solver::new(matrix, iterative),
+        }
     }
 
     fn has_pattern(&self, matrix: &Matrix) -> bool {

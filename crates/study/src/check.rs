@@ -3,6 +3,7 @@
 use fem::{Group, Mesh};
 use roed::{Alone, CheckedTeam};
 
+use crate::choices::Solver;
 use crate::error::Result;
 use crate::estimators::{self, Setting, Supply};
 use crate::models::Forward;
@@ -44,6 +45,8 @@ impl Study {
             uncertain_parameters: layout.uncertainty.count(),
             samples: self.first_samples(&*self.forwards[0]),
             memory_bytes: self.plan.memory as u64,
+            solver: self.solver(),
+            seconds_per_sample: self.built_in.as_ref().map(|_| 1e-9 * self.plan.work_per_sample),
             warnings,
             assumptions: self.notes.assumptions.clone(),
             forecasts: layout.forecast_names().collect(),
@@ -56,6 +59,11 @@ impl Study {
             fresh_samples: spec.sampling.fresh_after(first),
             linearize: self.linearize(),
         })
+    }
+
+    fn solver(&self) -> Option<Solver> {
+        self.built_in.as_ref()?;
+        Some(if self.tolerance().is_some() { Solver::Multigrid } else { Solver::Direct })
     }
 
     /// Reads a source whose samples are all there already, which shows any fault in them. Gives a warning on them.

@@ -47,6 +47,20 @@ pub enum Linearize {
     Posterior,
 }
 
+/// How a built-in model's equations are solved.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Solver {
+    /// Whichever suits the mesh.
+    #[default]
+    Auto,
+    /// By factorisations.
+    Direct,
+    /// By conjugate gradients with algebraic multigrid.
+    Multigrid,
+}
+
 /// How designs are proposed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -42,8 +42,9 @@ impl Study {
     }
 
     fn fit(&self, measured: &Measured, options: &Options<'_>) -> Result<Inversion> {
-        let (mut inversion, warnings) = self.keeping_runs(options, |study| study.find_posterior(measured, options))?;
-        inversion.warnings.extend(warnings);
+        let (mut inversion, warnings) =
+            self.keeping_runs(options, |study| study.watching(options, || study.find_posterior(measured, options)))?;
+        inversion.warnings.extend(warnings.into_iter().chain(self.variance_caveat()));
         Ok(inversion)
     }
 

@@ -51,7 +51,7 @@ mod study;
 #[doc(hidden)]
 pub mod text;
 
-pub use choices::{Criterion, Linearize, Method};
+pub use choices::{Criterion, Linearize, Method, Solver};
 pub use error::Error;
 pub use examples::Example;
 pub use observer::{Event, Observer, Stage};

@@ -81,6 +81,12 @@ pub enum Event {
         /// How many samples the stage has.
         total: usize,
     },
+    /// Multigrid has taken more steps. This comes several times a second, even within one long sample.
+    #[non_exhaustive]
+    Solving {
+        /// The steps of all solves since the run began.
+        steps: usize,
+    },
     /// A search has finished a round.
     #[non_exhaustive]
     Round {

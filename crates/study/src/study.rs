@@ -12,9 +12,11 @@ use crate::layout::{ExtraTime, Layout};
 use crate::models::pde::PdeProblem;
 use crate::models::{Forward, Opened};
 use crate::notes::Notes;
+use crate::options::Options;
 use crate::plan::{self, Plan};
 use crate::problem::{Problem, Resolved, resolve};
 use crate::spec::{DataSource, RangePoint, Spec};
+use crate::text::at_most_percent;
 
 /// A [`Problem`] with all its files read and checked against each other, ready to be worked on any number of times.
 pub struct Study {
@@ -116,6 +118,27 @@ impl Study {
         let costs: Vec<_> = forwards.iter().map(|forward| forward.cost()).collect();
         let plan = Plan::new(&spec, &layout, &costs, reserved, notes);
         Ok(Self { problem, spec, layout, forwards, built_in, plan, notes: std::mem::take(notes) })
+    }
+
+    /// The tolerance of multigrid, if that solves the models.
+    pub(crate) fn tolerance(&self) -> Option<f64> {
+        self.forwards[0].simulator()?.tolerance()
+    }
+
+    /// Does `work` so that the observer hears of long solves, and can stop them.
+    pub(crate) fn watching<T>(&self, options: &Options<'_>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.tolerance().is_some() { self.problem.pulse.watch(options.observer, work) } else { work() }
+    }
+
+    /// Says how good the prior's variances are, if any that were used are estimates.
+    pub(crate) fn variance_caveat(&self) -> Option<String> {
+        let errors = self.forwards.iter().filter_map(|forward| forward.simulator()?.prior.variance_error());
+        let worst = errors.max_by(|a, b| a.of_each.total_cmp(&b.of_each))?;
+        Some(format!(
+            "under multigrid, the prior's variance is estimated: to about {} at one place, and {} over the whole mesh",
+            at_most_percent(worst.of_each),
+            at_most_percent(worst.of_total)
+        ))
     }
 
     /// The files that the problem names, which nothing should be written over.

@@ -1,4 +1,4 @@
-use fem::{Cholesky, Matrix, Space};
+use fem::{Matrix, Solver, Space};
 
 use crate::Error;
 use crate::error::check_length;
@@ -56,9 +56,9 @@ impl<'a> Conductivity<'a> {
         })
     }
 
-    /// Factors a matrix that is made of a `K(m)`, and so can fail only through its contrast.
-    pub(crate) fn factor(space: &Space, matrix: &Matrix) -> Result<Cholesky, Error> {
-        space.cholesky(matrix).map_err(|error| match error {
+    /// Prepares to solve with a matrix that is made of a `K(m)`, and so can fail only through its contrast.
+    pub(crate) fn solver(space: &Space, matrix: &Matrix) -> Result<Solver, Error> {
+        space.solver(matrix).map_err(|error| match error {
             fem::Error::NotPositiveDefinite => Error::unsolvable(
                 "the conductivity's contrast is beyond double precision; lower the prior's spread, which is that of a logarithm",
             ),

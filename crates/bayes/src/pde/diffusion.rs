@@ -1,7 +1,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use fem::{Cholesky, Matrix, Space};
+use fem::{Matrix, Solver, Space};
 
 use super::products::product;
 use crate::{
@@ -21,7 +21,7 @@ pub struct Diffusion {
 struct Solved<'a> {
     loading: Cow<'a, Loading>,
     conductivity: Conductivity<'a>,
-    factor: Cholesky,
+    solver: Solver,
     state: Vec<f64>,
 }
 
@@ -47,9 +47,9 @@ impl Diffusion {
         let mut matrix = conductivity.stiffness_with(loading.leakage.as_ref())?;
         let mut state = loading.load.clone();
         loading.fixed.apply(&mut matrix, &mut state)?;
-        let factor = Conductivity::factor(&self.space, &matrix)?;
-        factor.solve(&mut state).map_err(Error::unsolvable)?;
-        Ok(Solved { loading, conductivity, factor, state })
+        let solver = Conductivity::solver(&self.space, &matrix)?;
+        solver.solve_closely(&mut state).map_err(Error::of_solve)?;
+        Ok(Solved { loading, conductivity, solver, state })
     }
 }
 
@@ -74,7 +74,7 @@ impl StateEquation for Solved<'_> {
 
     fn solve(&self, block: &mut [f64]) -> Result<(), Error> {
         self.loading.fixed.clear(block)?;
-        Ok(self.factor.solve(block)?)
+        Ok(self.solver.solve(block)?)
     }
 
     fn solve_transpose(&self, block: &mut [f64]) -> Result<(), Error> {

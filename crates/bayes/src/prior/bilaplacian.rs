@@ -1,14 +1,19 @@
 use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
-use fem::{Cholesky, Matrix, Space};
+use fem::{Matrix, Solver, Space};
 use rand::Rng;
 
+use super::VarianceError;
+use super::surveyed::{Survey, Surveyor};
 use crate::error::{check_finite, check_length, check_positive};
 use crate::{Error, Prior, dense, standard_normals};
 
 /// Bounds the working memory of an operation on a large block.
 const VECTORS_AT_A_TIME: usize = 16;
+
+/// Under multigrid, the variances are still exact on a mesh of up to this many vertices, in 2D and in 3D.
+const MOST_FACTORED: [usize; 2] = [300_000, 30_000];
 
 /// The Gaussian field with covariance `C = A⁻¹ M A⁻¹`, where `M` is the mass matrix and
 ///
@@ -17,6 +22,9 @@ const VECTORS_AT_A_TIME: usize = 16;
 /// ```
 ///
 /// The Robin term `β` keeps the variance near the boundary close to that inside. The mean is zero until it is set.
+///
+/// It solves by its space's [method](Space::method). Under multigrid, the variances on a large mesh are
+/// [estimates](Prior::variance_error).
 #[derive(Debug, Clone)]
 pub struct BiLaplacian {
     space: Arc<Space>,
@@ -25,9 +33,11 @@ pub struct BiLaplacian {
     mean: Vec<f64>,
     mass: Matrix,
     operator: Matrix,
-    factor: Cholesky,
+    solver: Solver,
     /// `C` within the pattern of the mesh.
     near_covariance: OnceLock<Result<Matrix, fem::Error>>,
+    /// What stands in for that where `A` is too large to factor.
+    survey: OnceLock<Survey>,
 }
 
 impl BiLaplacian {
@@ -42,9 +52,10 @@ impl BiLaplacian {
         dense::add_scaled(operator.data_mut(), delta, mass.data());
         let robin = space.boundary_mass(&space.mesh().exterior_facets())?;
         dense::add_scaled(operator.data_mut(), (gamma * delta / 2.0).sqrt(), robin.data());
-        let factor = space.cholesky(&operator)?;
+        let solver = space.solver(&operator)?;
         let mean = vec![0.0; space.unknowns()];
-        Ok(Self { space: space.clone(), gamma, delta, mean, mass, operator, factor, near_covariance: OnceLock::new() })
+        let (near_covariance, survey) = (OnceLock::new(), OnceLock::new());
+        Ok(Self { space: space.clone(), gamma, delta, mean, mass, operator, solver, near_covariance, survey })
     }
 
     /// From the standard deviation `σ` and the distance `ρ` at which the correlation falls to about 0.14, both as they
@@ -109,12 +120,25 @@ impl BiLaplacian {
         self.near_covariance.get_or_init(compute).as_ref().map_err(|error| error.clone().into())
     }
 
+    /// Gives `None` where the variances are exact. A failure is not kept, since it may be an interrupt.
+    fn survey(&self) -> Result<Option<&Survey>, Error> {
+        let Self { space, operator, mass, solver, .. } = self;
+        if matches!(solver, Solver::Direct(_)) || self.mean.len() <= MOST_FACTORED[space.mesh().dimension() - 2] {
+            return Ok(None);
+        }
+        if let Some(survey) = self.survey.get() {
+            return Ok(Some(survey));
+        }
+        let survey = Surveyor { space, operator, mass, solver, least_eigenvalue: self.least_eigenvalue()? }.survey()?;
+        Ok(Some(self.survey.get_or_init(|| survey)))
+    }
+
     /// A close upper bound for the pencil `(A, M)`, from one inverse iteration on the constant field.
     fn least_eigenvalue(&self) -> Result<f64, fem::Error> {
         let [mut load, mut weighted] = [(); 2].map(|()| vec![0.0; self.mean.len()]);
         fem::multiply(&self.mass, &vec![1.0; self.mean.len()], &mut load)?;
         let mut mode = load.clone();
-        self.factor.solve(&mut mode)?;
+        self.solver.solve(&mut mode)?;
         fem::multiply(&self.mass, &mode, &mut weighted)?;
         Ok(dense::dot(&mode, &load) / dense::dot(&mode, &weighted))
     }
@@ -143,9 +167,9 @@ impl Prior for BiLaplacian {
     fn apply_covariance(&self, block: &mut [f64]) -> Result<(), Error> {
         for batch in block.chunks_mut(VECTORS_AT_A_TIME * self.mean.len()) {
             let mut solved = batch.to_vec();
-            self.factor.solve(&mut solved)?;
+            self.solver.solve(&mut solved)?;
             fem::multiply(&self.mass, &solved, batch)?;
-            self.factor.solve(batch)?;
+            self.solver.solve(batch)?;
         }
         Ok(())
     }
@@ -162,7 +186,7 @@ impl Prior for BiLaplacian {
             let shared = normal * (element.volume() / (corners * (corners + 1)) as f64).sqrt();
             element.vertices().iter().for_each(|&vertex| draw[vertex] += shared);
         }
-        self.factor.solve(&mut draw)?;
+        self.solver.solve_closely(&mut draw)?;
         dense::add_scaled(&mut draw, 1.0, &self.mean);
         Ok(draw)
     }
@@ -170,14 +194,21 @@ impl Prior for BiLaplacian {
     /// `(A⁻¹v_i)ᵀ M (A⁻¹v_j)`: one solve for each vector, not two.
     fn gram(&self, block: &[f64]) -> Result<Vec<f64>, Error> {
         let mut solved = block.to_vec();
-        self.factor.solve(&mut solved)?;
+        self.solver.solve(&mut solved)?;
         dense::symmetric_products(&solved, self.mean.len(), |batch, weighted| {
             Ok(fem::multiply(&self.mass, batch, weighted)?)
         })
     }
 
     fn variances(&self) -> Result<Vec<f64>, Error> {
-        Ok(self.near_covariance()?.diag().data().to_vec())
+        Ok(match self.survey()? {
+            Some(survey) => survey.variances.clone(),
+            None => self.near_covariance()?.diag().data().to_vec(),
+        })
+    }
+
+    fn variance_error(&self) -> Option<VarianceError> {
+        self.survey.get().map(|survey| survey.error)
     }
 
     fn apply_metric(&self, block: &mut [f64]) -> Result<(), Error> {
@@ -189,6 +220,9 @@ impl Prior for BiLaplacian {
     }
 
     fn total_variance(&self) -> Result<f64, Error> {
-        Ok(dense::dot(self.near_covariance()?.data(), self.mass.data()))
+        Ok(match self.survey()? {
+            Some(survey) => survey.total,
+            None => dense::dot(self.near_covariance()?.data(), self.mass.data()),
+        })
     }
 }

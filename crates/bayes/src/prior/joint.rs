@@ -130,6 +130,10 @@ impl Prior for JointPrior {
         self.field.total_variance()
     }
 
+    fn variance_error(&self) -> Option<super::VarianceError> {
+        self.field.variance_error()
+    }
+
     fn field_and_nuisances(&self) -> Option<(&dyn Prior, &[f64])> {
         Some((&*self.field, &self.stds))
     }

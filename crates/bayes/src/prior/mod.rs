@@ -8,6 +8,7 @@ mod named;
 mod pieces;
 mod roughness;
 mod scattered;
+mod surveyed;
 
 pub use bilaplacian::BiLaplacian;
 pub use coordinates::Coordinates;
@@ -64,6 +65,12 @@ pub trait Prior: Sync {
         Ok(self.variances()?.iter().sum())
     }
 
+    /// How far [`variances`](Self::variances) and [`total_variance`](Self::total_variance) may be off, if either has
+    /// given an estimate.
+    fn variance_error(&self) -> Option<VarianceError> {
+        None
+    }
+
     /// A square root of `C`, if one is at hand. Precise readings then keep their digits whatever the parameters' units.
     fn root(&self) -> Option<&dyn CovarianceRoot> {
         None
@@ -74,6 +81,17 @@ pub trait Prior: Sync {
     fn field_and_nuisances(&self) -> Option<(&dyn Prior, &[f64])> {
         None
     }
+}
+
+/// The relative errors of a [`Prior`]'s estimated variances.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct VarianceError {
+    /// The root mean square error of one parameter's variance, as measured at parameters drawn at random. On a mesh's
+    /// edges, single vertices may be off by ten times as much, or a little more.
+    pub of_each: f64,
+    /// The standard error of the total variance.
+    pub of_total: f64,
 }
 
 /// A square matrix `R` with `R Rᵀ = C`, for a [`Prior`] whose parameters carry the Euclidean norm.

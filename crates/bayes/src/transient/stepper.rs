@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use fem::{Cholesky, Lu, Matrix, Space, SymbolicLu};
+use fem::{Lu, Matrix, Solver, Space, SymbolicLu};
 
 use super::record::Record;
 use super::scheme::second_origin;
@@ -107,7 +107,7 @@ impl Course {
 
 #[derive(Debug)]
 pub(super) enum Factor {
-    Symmetric(Cholesky),
+    Symmetric(Solver),
     General(Box<Lu>),
 }
 
@@ -119,7 +119,14 @@ impl Factor {
             Self::Symmetric(factor) => factor.solve(block),
             Self::General(factor) => factor.solve(block),
         }
-        .map_err(Error::unsolvable)
+        .map_err(Error::of_solve)
+    }
+
+    /// The same, for a solution that may hold a large datum.
+    fn solve_closely(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
+        let Self::Symmetric(solver) = self else { return self.solve(course, block) };
+        course.loading().fixed.clear(block)?;
+        solver.solve_closely(block).map_err(Error::of_solve)
     }
 
     pub fn solve_transpose(&self, course: &Course, block: &mut [f64]) -> Result<(), Error> {
@@ -128,7 +135,7 @@ impl Factor {
             Self::Symmetric(factor) => factor.solve(block),
             Self::General(factor) => factor.solve_transpose(block),
         }
-        .map_err(Error::unsolvable)
+        .map_err(Error::of_solve)
     }
 }
 
@@ -180,7 +187,7 @@ impl Stepper {
         course.loading().fixed.apply_to_matrix(&mut matrix)?;
         let factor = Arc::new(match &self.analysis {
             Some(analysis) => Factor::General(Box::new(analysis.factor(&matrix)?)),
-            None => Factor::Symmetric(Conductivity::factor(&course.space, &matrix)?),
+            None => Factor::Symmetric(Conductivity::solver(&course.space, &matrix)?),
         });
         Ok(slot.map_or(factor.clone(), |slot| slot.get_or_init(|| factor).clone()))
     }
@@ -204,7 +211,11 @@ impl Stepper {
         let mut now = origin.to_vec();
         course.loading().fixed.values().for_each(|(vertex, value)| now[vertex] = value);
         let mut change = self.residual(course, moment, origin, &now)?;
-        factor.solve(course, &mut change)?;
+        if moment == 0 {
+            factor.solve_closely(course, &mut change)?;
+        } else {
+            factor.solve(course, &mut change)?;
+        }
         add_scaled(&mut now, -1.0, &change);
         Ok(now)
     }

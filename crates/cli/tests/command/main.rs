@@ -19,6 +19,7 @@ mod resolution;
 mod resources;
 mod sensitivities;
 mod sites;
+mod solvers;
 mod spreadsheets;
 mod tables;
 mod transient;

@@ -17,7 +17,7 @@ use crate::{Error, Matrix};
 const SUSPECT_PIVOT: f64 = 1e-4;
 
 /// With a unit diagonal, a matrix that has an eigenvalue below this is singular but for rounding.
-const LEAST_EIGENVALUE: f64 = 8.0 * f64::EPSILON;
+pub(crate) const LEAST_EIGENVALUE: f64 = 8.0 * f64::EPSILON;
 
 /// The ordering and the structure of the Cholesky factor, for every matrix with one symmetric pattern.
 ///

@@ -10,5 +10,6 @@ mod pattern;
 mod small_lu;
 mod triangular;
 
+pub(crate) use cholesky::LEAST_EIGENVALUE;
 pub use cholesky::{Cholesky, SymbolicCholesky};
 pub use lu::{Lu, SymbolicLu};

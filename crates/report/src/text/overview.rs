@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use study::results::{Entity, MeshOverview};
-use study::text::{MAX_LISTED, counted, gigabytes};
-use study::{Linearize, Overview};
+use study::text::{MAX_LISTED, counted, duration, gigabytes};
+use study::{Linearize, Overview, Solver};
 
 use super::Summary;
 
@@ -21,6 +21,10 @@ impl Summary {
             } else {
                 lines.add("Model", model);
             }
+        }
+        if let (Some(solver), Some(seconds)) = (overview.solver, overview.seconds_per_sample) {
+            let name = if solver == Solver::Multigrid { "multigrid" } else { "direct" };
+            lines.add("Solver", format!("{name}; roughly {} of one core for each sample", duration(seconds)));
         }
         lines.add("Candidates", describe_candidates(overview));
         lines.add_list("Forecasts", &overview.forecasts);
@@ -109,7 +113,7 @@ fn describe_needs(overview: &Overview) -> String {
         None => "from the files",
         Some(Linearize::Map) => "each a MAP point, then two solves a reading",
         Some(Linearize::Posterior) => "each a fit to the data, then two solves a reading",
-        Some(_) => "each one factorisation and two solves a reading",
+        Some(_) => "each one run and two solves a reading",
     };
     format!("{samples} {fresh_samples} fresh ones for each model, {work}; about {memory} of memory")
 }

@@ -54,7 +54,10 @@ impl<'a> Linearizer<'a> {
             |index| self.encoded_sample(index, order, shape, &request),
             |index, numbers, origin| {
                 let (run, numbers) = split_readings(numbers);
-                let (point, sample) = shape.decode(numbers).map_err(failed(index))?;
+                let (point, mut sample) = shape.decode(numbers).map_err(failed(index))?;
+                if let Some(tolerance) = self.simulator.tolerance() {
+                    sample = sample.with_precision(tolerance).map_err(failed(index))?;
+                }
                 receive(Delivery { index, point, sample, origin, run: run.to_vec() }).map_err(failed(index))
             },
         )

@@ -19,6 +19,7 @@ use crate::layout::{Available, Forecasts, Layout, Listing, Outputs, Reading};
 use crate::needs::{FIRST_SAMPLES, MOST_OWN_SAMPLES};
 use crate::notes::Notes;
 use crate::plan::memory::{self, Demand, NUMBER};
+use crate::plan::solver::System;
 use crate::plan::work::{self, Cost};
 use crate::samples::cache;
 use crate::spec::Spec;
@@ -145,8 +146,8 @@ impl OwnModels {
     fn simulator(&self, case: &OwnCase, spec: &Spec, layout: &Layout) -> Result<Box<dyn Forward>> {
         self.check_sizes(case, spec, layout)?;
         let parameters = case.model.parameter_count();
-        let work =
-            work::of_linearizing(self.mesh(), parameters, layout.reading_count(), spec.sampling.solves_for_a_point());
+        let system = self.mesh().map(|mesh| System::direct(mesh.dimension(), parameters as f64));
+        let work = work::of_linearizing(system, parameters, layout.reading_count(), spec.sampling.solves_for_a_point());
         let draws = Draws::new(spec, layout)?;
         let lists_parameters =
             self.space.is_none() && spec.route.has_grams() && spec.assessing.parameters != Some(false);

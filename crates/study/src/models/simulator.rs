@@ -110,6 +110,10 @@ impl Draws {
 }
 
 impl Simulator {
+    /// The relative error that an iterative solver leaves in the samples, if one computes them.
+    pub fn tolerance(&self) -> Option<f64> {
+        self.space.as_ref()?.method().tolerance()
+    }
     /// The number of the candidates' readings, which are the model's first outputs.
     pub fn reading_count(&self) -> usize {
         bayes::Noise::reading_count(&*self.draws.noise)

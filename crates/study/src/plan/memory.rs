@@ -69,19 +69,3 @@ pub fn triangles(samples: usize, readings: f64) -> f64 {
 pub fn for_runs(spec: &Spec, outputs: f64) -> f64 {
     4.0 * NUMBER * spec.sampling.first() as f64 * outputs
 }
-
-/// The number of entries in a Cholesky factor under nested dissection.
-pub fn factor_entries(dimension: usize, vertices: f64) -> f64 {
-    if dimension == 2 { 3.0 * vertices * vertices.log2() } else { 8.0 * vertices.powf(4.0 / 3.0) }
-}
-
-/// The bytes of a factor with its matrices.
-pub fn factor(dimension: usize, vertices: f64) -> f64 {
-    NUMBER * (factor_entries(dimension, vertices) + 60.0 * vertices)
-}
-
-/// The bytes of a mesh and of one solve on it.
-pub fn for_one_solve(dimension: usize, vertices: f64) -> f64 {
-    let geometry = if dimension == 2 { 700.0 } else { 3000.0 };
-    geometry * vertices + 2.0 * factor(dimension, vertices)
-}

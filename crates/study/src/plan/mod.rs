@@ -3,6 +3,7 @@
 mod growth;
 mod limits;
 pub mod memory;
+pub mod solver;
 pub mod work;
 
 pub use growth::{Plan, reserve};

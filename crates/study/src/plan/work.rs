@@ -1,8 +1,6 @@
 //! Rough counts of work, in nanoseconds of one core. Limits rest on them, not on a clock, so that a seed gives one result.
 
-use fem::Mesh;
-
-use super::memory;
+use super::solver::System;
 
 /// The ensemble grows by multiples of this, which fill the lanes of any SIMD width.
 pub const GROWTH_STEP: usize = 32;
@@ -27,10 +25,10 @@ impl Cost {
 }
 
 /// The work of one sample of one scenario.
-pub fn of_linearizing(mesh: Option<&Mesh>, parameters: usize, readings: usize, solves_for_a_point: f64) -> f64 {
+pub fn of_linearizing(system: Option<System>, parameters: usize, readings: usize, solves_for_a_point: f64) -> f64 {
     let parameters = parameters as f64;
     let readings = readings as f64;
-    let solve = mesh.map_or(parameters, |mesh| memory::factor_entries(mesh.dimension(), parameters));
+    let solve = system.map_or(parameters, System::work_of_solve);
     let other_solves = solves_for_a_point.max(20.0);
     solve * (readings + other_solves) + parameters * readings * readings.min(parameters) / 16.0
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::either::Either;
 use super::forms::{Amount, Boundaries, Date, Entities, Factor, Level, VelocityKeys};
-use crate::choices::{Criterion, DateForm, Linearize, Method};
+use crate::choices::{Criterion, DateForm, Linearize, Method, Solver};
 
 pub const VERSION: u32 = 1;
 
@@ -38,6 +38,15 @@ pub struct ProblemFile {
 }
 
 impl ProblemFile {
+    /// Multigrid needs a symmetric operator, which only flow has.
+    pub fn solver(&self) -> Solver {
+        if self.model.kind == Some(ModelKind::Diffusion) {
+            self.model.solver.unwrap_or_default()
+        } else {
+            Solver::Direct
+        }
+    }
+
     pub fn seed(&self) -> u64 {
         self.seed.unwrap_or(1)
     }
@@ -144,6 +153,7 @@ pub struct ModelKeys {
     pub initial: Option<f64>,
     pub diffusivity: Option<f64>,
     pub decay: Option<f64>,
+    pub solver: Option<Solver>,
 }
 
 impl ModelKeys {

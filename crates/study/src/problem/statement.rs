@@ -11,6 +11,7 @@ use super::schema::{ProblemFile, Range, UtilityKeys, to_json};
 use super::source::{Parsed, Source};
 use crate::choices::{Criterion, Linearize};
 use crate::error::{Error, Result};
+use crate::models::pde::Pulse;
 use crate::models::{OwnCase, OwnModel};
 use crate::spec::{DataSource, RangePoint};
 
@@ -41,6 +42,8 @@ pub struct Problem {
     pub(super) chosen_forecasts: Option<Vec<String>>,
     /// Whether `noise.std` may go unused.
     pub(super) std_is_default: bool,
+    /// What the solvers of every study of this problem report to.
+    pub(crate) pulse: Arc<Pulse>,
 }
 
 impl Problem {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use crate::choices::Linearize;
+use crate::choices::{Linearize, Solver};
 
 /// What was read of a problem, and what a run of it will need.
 #[derive(Debug, Clone, Serialize)]
@@ -26,6 +26,10 @@ pub struct Overview {
     pub max_samples: Option<usize>,
     /// A generous estimate of the memory that a run needs, in bytes.
     pub memory_bytes: u64,
+    /// The solver that a built-in model gets, which is never `Auto`. It is `None` for any other model.
+    pub solver: Option<Solver>,
+    /// Roughly how long one core takes for one sample of a built-in model, from a count of its work.
+    pub seconds_per_sample: Option<f64>,
     /// The cautions to read before relying on a run.
     pub warnings: Vec<String>,
     /// What the problem's files left open, and how each point was settled.

@@ -35,6 +35,7 @@ pub fn outcome(
     let added = choice.added(run);
     let runs = run.study.forwards[choice.worst.scenario()].runs();
     let optimality = choice.proof.as_ref().map(|proof| with_caveat(run, proof.optimality.clone(), &assessment));
+    let fields = fields::map(run, decision)?;
     Ok(Outcome {
         version: VERSION,
         title: spec.title.clone(),
@@ -79,14 +80,14 @@ pub fn outcome(
         parameters: assessment.parameters.parameters,
         worth: assessment.worths.candidates,
         runs: runs.map(|screened| RunCounts { used: screened.runs.count(), failed: screened.failed }),
-        assumptions: run.study.notes.assumptions.clone(),
+        assumptions: run.study.notes.assumptions.iter().cloned().chain(run.study.variance_caveat()).collect(),
         ensemble,
         seconds: seconds(&timings),
         problem: run.study.recorded_keys(decision.samples()),
         sites: sites(&layout.candidates),
         landmarks: landmarks::list(run.study, choice.worst.scenario()),
         projection: layout.projection.clone(),
-        fields: fields::map(run, decision)?,
+        fields,
     })
 }
 

@@ -79,8 +79,8 @@ impl Study {
     ) -> Result<Option<Outcome>> {
         self.plan.check_run(&self.spec)?;
         true_gain::check(self, options)?;
-        let (mut outcome, warnings) =
-            self.keeping_runs(options, |study| study.take_steps(space, given, options, team))?;
+        let (mut outcome, warnings) = self
+            .keeping_runs(options, |study| study.watching(options, || study.take_steps(space, given, options, team)))?;
         if let Some(outcome) = &mut outcome {
             outcome.warnings.extend(warnings);
         }

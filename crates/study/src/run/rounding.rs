@@ -29,6 +29,10 @@ pub fn check(run: Run<'_>, decision: &Decision<'_>) -> Result<Option<String>, St
         "a Gram matrix holds squares, and the noise is too small beside the signal for double precision; give \
          `jacobians`, or raise the noise to cover the model's error"
             .into()
+    } else if run.study.tolerance().is_some() {
+        "the noise is too small beside the signal for the tolerance of multigrid; set solver = \"direct\" under [model], or \
+         raise the noise to cover the model's error"
+            .into()
     } else {
         "the noise is too small beside the signal for double precision; raise it to cover the model's error".into()
     };

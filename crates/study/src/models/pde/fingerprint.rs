@@ -2,7 +2,7 @@
 
 use bayes::Probe;
 use blake3::Hash;
-use fem::Mesh;
+use fem::{Mesh, Method};
 use serde_json::{Value, json};
 
 use super::equation::Correction;
@@ -17,12 +17,14 @@ pub struct Fingerprinter {
     mesh: String,
     seed: u64,
     inversion: Value,
+    /// That of multigrid, if the samples come from it.
+    tolerance: Option<f64>,
 }
 
 impl Fingerprinter {
-    pub fn new(spec: &Spec, layout: &Layout, mesh: &Mesh) -> Self {
+    pub fn new(spec: &Spec, layout: &Layout, mesh: &Mesh, method: &Method) -> Self {
         let inversion = if spec.sampling.is_at_map_points() { of_inversion(spec, layout) } else { Value::Null };
-        Self { mesh: of_mesh(mesh).to_string(), seed: spec.seed, inversion }
+        Self { mesh: of_mesh(mesh).to_string(), seed: spec.seed, inversion, tolerance: method.tolerance() }
     }
 
     /// `identity` describes the scenario's model and prior.
@@ -42,6 +44,9 @@ impl Fingerprinter {
         }
         if !corrections.is_empty() {
             case["corrections"] = corrections.iter().map(|&correction| of_correction(correction)).collect();
+        }
+        if let Some(tolerance) = self.tolerance {
+            case["multigrid"] = tolerance.into();
         }
         cache::key(json!({ "mesh": self.mesh, "case": case, "seed": self.seed, "inversion": self.inversion }))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fem::{Mesh, Space};
+use fem::{Mesh, Method, Space};
 
 use super::cost;
 use super::equation::{Correction, Solver};
@@ -18,6 +18,7 @@ use crate::models::parameters::{KeptJacobians, Parameters};
 use crate::models::simulator::{Draws, Simulator};
 use crate::notes::Notes;
 use crate::plan::memory::Demand;
+use crate::plan::solver::System;
 use crate::plan::work::Cost;
 use crate::spec::Spec;
 
@@ -25,6 +26,8 @@ use crate::spec::Spec;
 pub struct PdeModels {
     pub mesh: RefinedMesh,
     pub problem: PdeProblem,
+    pub system: System,
+    pub method: Method,
 }
 
 /// All of a built-in model but its mesh. The scenarios share their steps in time.
@@ -67,8 +70,8 @@ impl ModelBuilder for PdeModels {
     fn memory(&self, spec: &Spec, layout: &Layout) -> Demand {
         let stages = self.most_stages(spec, layout);
         Demand {
-            bytes: cost::bytes(spec, layout, &self.mesh.mesh, stages),
-            for_inversion: Some(cost::bytes_of_models(spec, &self.mesh.mesh, stages)),
+            bytes: cost::bytes(spec, layout, self.system, stages),
+            for_inversion: Some(cost::bytes_of_models(spec, self.system, stages)),
             samples: self.problem.scenarios.len() * spec.sampling.first(),
             cure: "use fewer samples, candidates or threads, or a coarser mesh",
         }
@@ -79,8 +82,9 @@ impl ModelBuilder for PdeModels {
         let shared = Shared {
             spec,
             layout,
-            fingerprinter: Fingerprinter::new(spec, layout, &mesh),
-            space: Arc::new(Space::new(mesh)),
+            fingerprinter: Fingerprinter::new(spec, layout, &mesh, &self.method),
+            space: Arc::new(Space::new(mesh).with_method(self.method)),
+            system: self.system,
             origin,
             stepping: self.problem.stepping.as_ref(),
         };
@@ -97,6 +101,7 @@ struct Shared<'a> {
     spec: &'a Spec,
     layout: &'a Layout,
     space: Arc<Space>,
+    system: System,
     origin: Origin,
     stepping: Option<&'a Stepping>,
     fingerprinter: Fingerprinter,
@@ -147,12 +152,11 @@ impl Shared<'_> {
     }
 
     fn cost(&self, solver: &Solver) -> Cost {
-        let mesh = self.space.mesh();
-        let mut work = cost::work_of_sample(self.spec, self.layout, mesh);
+        let mut work = cost::work_of_sample(self.spec, self.layout, self.system);
         let steps = solver.in_time.as_ref().map_or(0, |model| cost::stages(model.steps()));
         if let Some(stepping) = self.stepping {
-            work += cost::work_of_steps(self.spec, self.layout, mesh, steps, stepping.growth);
+            work += cost::work_of_steps(self.spec, self.layout, self.system, steps, stepping.growth);
         }
-        Cost { run_work: Some(cost::work_of_run(mesh, steps)), ..Cost::of(work) }
+        Cost { run_work: Some(cost::work_of_run(self.system, steps)), ..Cost::of(work) }
     }
 }

@@ -59,7 +59,7 @@ impl Varier<'_> {
         let mut prolongation = None;
         if variation == Variation::RefinedMesh {
             let Refinement { mesh, prolongation: matrix, .. } = space.mesh().refined().map_err(Error::computation)?;
-            space = Arc::new(Space::new(mesh));
+            space = Arc::new(Space::new(mesh).with_method(space.method().clone()));
             prolongation = Some(Arc::new(matrix));
         }
         let scenarios = 0..self.simulators.len();

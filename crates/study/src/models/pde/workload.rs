@@ -3,6 +3,7 @@
 use super::mesh::MeshSize;
 use super::variations::{Variation, Varier};
 use crate::plan::memory::{self, NUMBER};
+use crate::plan::solver::System;
 
 /// How much of a model a sample covers.
 #[derive(Clone, Copy)]
@@ -37,9 +38,9 @@ impl Workload {
             Variation::RefinedMesh => MeshSize::of_refined(mesh, 1),
         };
         let MeshSize { dimension, vertices } = size;
-        let entries = memory::factor_entries(dimension, vertices);
-        // In 3D the dense blocks of a factor dominate.
-        let factoring = 20.0 * entries + if dimension == 3 { 0.2 * vertices * vertices } else { 0.0 };
+        let system = System { dimension, vertices, by_multigrid: varier.space().method().tolerance().is_some() };
+        let entries = system.work_of_solve();
+        let factoring = system.work_to_prepare();
         let assembling = vertices * if dimension == 3 { 600.0 } else { 100.0 };
         let matrices = memory::matrices(varier.spec);
         let rows = (reads.readings + varier.layout.forecasts.len()) as f64;
@@ -51,13 +52,13 @@ impl Workload {
         let factors_to_build = if varier.spec.criterion.needs().variance_matrix { 8.0 } else { 2.0 };
         let to_build = factors_to_build * factoring + 20.0 * assembling;
         let states = if varier.spec.offers.is_linear { 0.0 } else { sweeps.solves };
-        let factor = memory::factor(dimension, vertices);
+        let factor = system.bytes_of_solver();
         let kept_factors = 2.0 + sweeps.lengths.min(3e5 / vertices);
         let scenarios = varier.simulators.len() as f64;
         Self {
             work_to_build: if variation == Variation::AsStated { 0.0 } else { scenarios * to_build },
             work_of_field: scenarios * (sweeps.lengths * factoring + of_sweeps + of_prior),
-            bytes_to_build: memory::for_one_solve(dimension, vertices) + scenarios * kept_factors * factor,
+            bytes_to_build: system.bytes_for_one_solve() + scenarios * kept_factors * factor,
             bytes_of_field: kept_factors * factor + NUMBER * (vertices * states + 4.0 * rows * (vertices + rows)),
         }
     }

@@ -27,6 +27,8 @@ pub fn of_model(keys: &ModelKeys) -> Value {
         initial,
         diffusivity,
         decay,
+        // The solver that this leads to is hashed with the models.
+        solver: _,
         // Models from files are never cached.
         jacobians: _,
         gram: _,

@@ -5,10 +5,12 @@ use std::path::Path;
 use fem::Mesh;
 
 use super::{groups, outline};
+use crate::choices::Solver;
 use crate::error::{Error, Result};
 use crate::models::pde::MeshSize;
 use crate::notes::Notes;
 use crate::plan::memory;
+use crate::plan::solver::System;
 use crate::problem::schema::ProblemFile;
 use crate::problem::{Problem, Source};
 use crate::spec::{Entities, Frame};
@@ -41,12 +43,12 @@ pub fn load(problem: &Problem, mut keys: ProblemFile, notes: &mut Notes) -> Resu
             mesh = drawn;
             frame = Some(own);
         }
-        (None, None, Some(size), Some(cells)) => mesh = generate(size, cells, source)?,
+        (None, None, Some(size), Some(cells)) => mesh = generate(size, cells, keys.solver(), source)?,
         _ => return Err(source.fail("mesh", "give either `outline`, or `file`, or both `size` and `cells`")),
     }
     let refinements = keys.refinements();
     if refinements > 0 {
-        check_refined_size(&mesh, refinements, source)?;
+        check_refined_size(&mesh, refinements, keys.solver(), source)?;
     }
     let (keys, mesh) = groups::settle(keys, mesh, &entities, source)?;
     let entities = refined(entities, 1 << (mesh.dimension() * refinements));
@@ -54,10 +56,11 @@ pub fn load(problem: &Problem, mut keys: ProblemFile, notes: &mut Notes) -> Resu
 }
 
 /// Refuses, before any of it is built, a refined mesh that is too large.
-fn check_refined_size(mesh: &Mesh, times: usize, source: &Source) -> Result<()> {
+fn check_refined_size(mesh: &Mesh, times: usize, solver: Solver, source: &Source) -> Result<()> {
     let children = 1_usize << mesh.dimension();
     let cells = mesh.cell_count() as f64 * (children as f64).powf(times as f64);
-    let bytes = memory::for_one_solve(mesh.dimension(), MeshSize::of_refined(mesh, times).vertices);
+    let bytes =
+        System::leanest(mesh.dimension(), MeshSize::of_refined(mesh, times).vertices, solver).bytes_for_one_solve();
     let excess = if cells > Mesh::MAX_CELLS as f64 {
         format!("has more than the limit of {} cells", count(Mesh::MAX_CELLS as f64))
     } else if !memory::fits(bytes) {
@@ -99,9 +102,9 @@ fn read(file: &Path, source: &Source, notes: &mut Notes) -> Result<(Mesh, Entiti
     Ok((import.into_mesh(), entities))
 }
 
-fn generate(size: &[f64], cells: &[usize], source: &Source) -> Result<Mesh> {
+fn generate(size: &[f64], cells: &[usize], solver: Solver, source: &Source) -> Result<Mesh> {
     let vertices = cells.iter().map(|&count| count as f64 + 1.0).product();
-    memory::check(memory::for_one_solve(cells.len(), vertices), source, CURE)?;
+    memory::check(System::leanest(cells.len(), vertices, solver).bytes_for_one_solve(), source, CURE)?;
     let mesh = match (size, cells) {
         (&[x, y], &[nx, ny]) => Mesh::rectangle([x, y], [nx, ny]),
         (&[x, y, z], &[nx, ny, nz]) => Mesh::cuboid([x, y, z], [nx, ny, nz]),

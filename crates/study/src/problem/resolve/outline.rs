@@ -10,6 +10,7 @@ use formats::gis::{Projection, Site, read_site};
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::plan::memory;
+use crate::plan::solver::System;
 use crate::problem::Source;
 use crate::problem::either::Either;
 use crate::problem::schema::{ModelKeys, ProblemFile};
@@ -50,7 +51,8 @@ pub fn mesh(
     }
     let refusal = |error| refusal(&path, &site.projection, &error);
     let vertices = outline.estimated_cells().map_err(refusal)? as f64 / 2.0;
-    memory::check(memory::for_one_solve(2, vertices), source, "raise `cell_size` under [mesh]")?;
+    let bytes = System::leanest(2, vertices, keys.solver()).bytes_for_one_solve();
+    memory::check(bytes, source, "raise `cell_size` under [mesh]")?;
     let meshed = outline.mesh().map_err(refusal)?;
 
     for notice in site.notices.iter().chain(meshed.notices()) {

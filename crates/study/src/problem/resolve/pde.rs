@@ -9,12 +9,14 @@ use super::drivers::{self, Domain};
 use super::identity;
 use super::leftovers::Leftovers;
 use super::scenarios::{self, ModelInput, Scenario};
+use crate::choices::Solver;
 use crate::error::Result;
 use crate::models::ModelSpec;
 use crate::models::pde::{
     Equation, FieldPrior, Flow, PdeModels, PdeProblem, PdeScenario, PriorSpread, Reaction, RefinedMesh, Stepping,
     Storage, Transport, Velocity,
 };
+use crate::plan::solver::System;
 use crate::problem::Source;
 use crate::problem::forms::{PolarKeys, VelocityKeys};
 use crate::problem::schema::{ModelKeys, ModelKind, PriorKeys, ProblemFile, SchemeKey, TimeKeys};
@@ -32,7 +34,9 @@ pub fn resolve(input: ModelInput<'_>, take: Taker) -> Result<Box<dyn ModelSpec>>
     let domain = Domain { dimension: given.dimension(), frame: input.frame };
     let problem = problem(input.keys, source, input.scenarios, take, domain)?;
     let mesh = RefinedMesh::new(given, problem.refinements).map_err(|error| source.fail("mesh.refine", error))?;
-    Ok(Box::new(PdeModels { mesh, problem }))
+    let system = System::on(&mesh.mesh, input.keys.solver());
+    let method = if system.by_multigrid { input.problem.pulse.method() } else { fem::Method::Direct };
+    Ok(Box::new(PdeModels { mesh, problem, system, method }))
 }
 
 /// The description of a built-in model that a study keeps, to pose it again more finely. Other models have none.
@@ -53,6 +57,8 @@ fn problem(
     take: Taker,
     domain: Domain<'_>,
 ) -> Result<PdeProblem> {
+    let is_unserved = keys.model.solver == Some(Solver::Multigrid) && keys.solver() != Solver::Multigrid;
+    source.forbid(&[(is_unserved, "model.solver", "multigrid serves only kind = \"diffusion\"; remove this key")])?;
     let stepping = stepping(&keys.time.clone().unwrap_or_default(), source)?;
     let mut scenarios = Vec::new();
     for scenario in given {
@@ -65,6 +71,7 @@ fn resolve_scenario(scenario: Scenario, take: Taker, domain: Domain<'_>, is_tran
     let Scenario { mut model, prior, source, .. } = scenario;
     let mut identity = json!({ "model": identity::of_model(&model), "prior": identity::of_prior(&prior) });
     let leftovers = Leftovers { source: &source, kind: model.take_kind(), names_homes: true };
+    model.solver = None;
     let driver_keys = drivers::take_keys(&mut model);
     let equation = take(model, &leftovers, is_transient)?;
     let drivers = drivers::resolve(driver_keys, &source, domain, is_transient)?;

@@ -82,6 +82,7 @@ fn check(changes: &ScenarioKeys, earlier: &[Scenario], source: &Source) -> Resul
     let changes_kind = changes.model.kind.is_some() && changes.model.kind != earlier[0].model.kind;
     source.forbid(&[
         (changes_kind, "model.kind", "a scenario cannot change the kind of model; remove this key"),
+        (changes.model.solver.is_some(), "model.solver", "all scenarios share one; set it under [model]"),
         (
             changes.model.control.is_some(),
             "model.control",
@@ -127,6 +128,7 @@ fn override_model(base: ModelKeys, changes: ModelKeys) -> ModelKeys {
         initial: changes.initial.or(base.initial),
         diffusivity: changes.diffusivity.or(base.diffusivity),
         decay: changes.decay.or(base.decay),
+        solver: base.solver,
     }
 }
 
