@@ -70,6 +70,11 @@ impl Problem {
 
     /// Runs the model at `count` draws from the prior. Run `i` draws from stream `i` of `seed`.
     pub fn runs(&self, count: usize, seed: u64) -> Result<Runs> {
+        Ok(Runs::new(count, self.model.reading_count(), self.rows_of_runs(count, seed)?)?)
+    }
+
+    /// The same [`runs`](Self::runs) as plain numbers, with one row for each reading.
+    pub fn rows_of_runs(&self, count: usize, seed: u64) -> Result<Vec<f64>> {
         let readings = self.model.reading_count();
         let mut rows = vec![0.0; readings * count];
         for run in 0..count {
@@ -78,7 +83,7 @@ impl Problem {
                 rows[reading * count + run] = value;
             }
         }
-        Ok(Runs::new(count, readings, rows)?)
+        Ok(rows)
     }
 }
 

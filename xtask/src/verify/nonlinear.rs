@@ -12,8 +12,8 @@ use super::{Findings, SEED, SEEDS, Sizes};
 const JUDGES_SEED: u64 = 1000;
 
 const JUDGES_RUNS: usize = 32_768;
-/// The judge takes the mean of this many sets of simulated experiments.
-const JUDGES_SETS: u64 = 8;
+/// An estimate takes its truths from a table's first runs, and this many leave it an error of over 1%.
+const TRUTHS_IN_A_SET: usize = 1024;
 const FALSE_ALARM_SEEDS: u64 = 50;
 
 /// The sensors of the paper's grid that are best by the information gain on hIPPYlib's Gram matrices.
@@ -51,7 +51,7 @@ fn study_of(make: Maker, seed: u64) -> Result<Study> {
 fn judge_defaults(make: Maker, findings: &mut Findings) -> Result<()> {
     let known = make()?;
     let name = known.name;
-    let table = known.runs(JUDGES_RUNS, JUDGES_SEED)?;
+    let table = known.rows_of_runs(JUDGES_RUNS, JUDGES_SEED)?;
     let best = true_gain(&known, &table, &known.best.design)?;
     let what = format!("{name}: the judge's error on the best known design");
     below(findings, what, (best / known.best.gain - 1.0).abs(), 0.02);
@@ -77,14 +77,18 @@ fn judge_defaults(make: Maker, findings: &mut Findings) -> Result<()> {
     Ok(())
 }
 
-/// The middle of the bracket on a design's gain. The nested estimate alone is far too high wherever a truth has no run near it.
-fn true_gain(known: &nonlinear::Problem, table: &Runs, design: &[usize]) -> Result<f64> {
+/// The mean of estimates in which each run of the table is a truth once.
+fn true_gain(known: &nonlinear::Problem, table: &[f64], design: &[usize]) -> Result<f64> {
     let noise = known.noise_of(design)?;
+    let sets = JUDGES_RUNS / TRUTHS_IN_A_SET;
+    let mut rows = table.to_vec();
     let mut sum = 0.0;
-    for set in 0..JUDGES_SETS {
-        sum += table.gain(&noise, JUDGES_SEED + set)?.value;
+    for set in 0..sets {
+        let runs = Runs::new(JUDGES_RUNS, rows.len() / JUDGES_RUNS, rows.clone())?;
+        sum += runs.gain(&noise, JUDGES_SEED + set as u64)?.value;
+        rows.chunks_exact_mut(JUDGES_RUNS).for_each(|row| row.rotate_left(TRUTHS_IN_A_SET));
     }
-    Ok(sum / JUDGES_SETS as f64)
+    Ok(sum / sets as f64)
 }
 
 fn on_papers_problem(sizes: Sizes, findings: &mut Findings) -> Result<()> {
