@@ -37,6 +37,12 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 Table = Literal["worth", "design", "forecasts", "sensors", "scenarios", "budget_curve", "parameters", "runs"]
 
+# Scripts take a frame's columns by their places too, so these stay as they are when the JSON grows.
+_STDS = ("prior_std", "installed_std", "posterior_std", "held_out_std")
+_LOSSES = ("name", "loss", "substitute", "substitute_worst_case")
+
+_MOST_IN_REPR = 40
+
 
 class _Kept:
     """All that a native answer can give, in a form that pickles."""
@@ -161,6 +167,19 @@ class Result(_Answer):
         """A result that an earlier release pickled lacks some attributes."""
         vars(self).update({"dropped": [], "targets": {}, "intact_utility": None, "parameters": []} | state)
 
+    def __repr__(self) -> str:
+        names = ", ".join(self.added[:_MOST_IN_REPR])
+        if len(self.added) > _MOST_IN_REPR:
+            names += f" and {len(self.added) - _MOST_IN_REPR} more"
+        result = self.to_dict()
+        if not self.added:
+            headline = "No new sensors."
+        elif result["search"] is None:
+            headline = f"Design: {names}"
+        else:
+            headline = f"Place {len(self.added)} of {result['candidates']} candidates: {names}"
+        return f"<roed.Result: {headline}>"
+
     def to_frame(self, table: Table = "worth") -> "pandas.DataFrame":
         """One of the result's tables. `worth` and `design` have the columns of their CSV files. It needs pandas.
 
@@ -178,8 +197,8 @@ class Result(_Answer):
         tables: dict[str, list[Row]] = {
             "worth": self._with_sites(worth),
             "design": self._with_sites(design),
-            "forecasts": [_flat({"name": name} | std) for name, std in result["forecasts"].items()],
-            "sensors": [_flat(sensor) for sensor in result["sensors"]],
+            "forecasts": [{"name": name} | _only(_STDS, row) for name, row in result["forecasts"].items()],
+            "sensors": [_only(_LOSSES, sensor) for sensor in result["sensors"]],
         }
         tables |= {name: result.get(name, []) for name in ("scenarios", "budget_curve", "parameters")} | {"runs": []}
         return _frame(tables, table)
@@ -265,12 +284,8 @@ class Inversion(_Answer):
         return [prior.layout.unpack(own[key]) for key in ("map", "prior_std", "posterior_std")]
 
 
-def _flat(row: Row) -> Row:
-    """Gives each entry of a dict within the row a column of its own, such as `forecasts.farm`."""
-    flat: Row = {}
-    for key, value in row.items():
-        flat |= {f"{key}.{name}": entry for name, entry in value.items()} if isinstance(value, dict) else {key: value}
-    return flat
+def _only(columns: tuple[str, ...], row: Row) -> Row:
+    return {column: row.get(column) for column in columns}
 
 
 def _frame(tables: dict[str, list[Row]], name: str) -> "pandas.DataFrame":

@@ -130,7 +130,7 @@ def test_a_result_saves_the_commands_files_and_shows_its_report(command):
         pd.testing.assert_frame_equal(result.to_frame(table), read(f"ours/{table}.csv", index_col=0), check_dtype=False)
     page = re.fullmatch('<iframe [^>]*srcdoc="([^"]*)"></iframe>', result._repr_html_())[1]
     assert html.unescape(page) == Path("ours/report.html").read_text()
-    assert str(result).startswith("Place 3 of") and len(result.to_frame("forecasts")) == 2
+    assert f"Add {result.added[0]}, " in str(result) and len(result.to_frame("forecasts")) == 2
 
 
 @pytest.mark.parametrize(

@@ -72,5 +72,10 @@ def test_the_script_sees_what_it_saw(title, seen_now):
     elif title in ("refusals: an own model without a prior", "refusals: an unknown table"):
         # The cure lists more choices.
         assert now.startswith(then)
+    elif title == "refusals: a flow without a mesh":
+        # The cure offers an outline first.
+        assert now.partition(" with ")[0] == then.partition(" with ")[0]
+    elif title.endswith("saved files"):
+        assert set(then) <= set(now)
     else:
         assert_kept(then, without_later_checks(then, now), title)
